@@ -1,0 +1,66 @@
+cmake_minimum_required(VERSION 3.22)
+project(Jackpot VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Monte-Carlo comparison of variance estimators for survey samples")
+
+option(JACKPOT_TESTS "Build the tests" OFF)
+option(JACKPOT_BENCHMARKS "Build the benchmarks" OFF)
+option(JACKPOT_MPI "Run under mpirun, where MPI is found" ON)
+option(JACKPOT_WERROR "Treat warnings in the source as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# Without fused multiply-adds every instruction set rounds alike, so unlike nodes write equal bytes.
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra)
+
+include(GNUInstallDirs)
+include(cmake/Sources.cmake)
+
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(fmt 9 REQUIRED)
+find_package(hwy 1.0 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
+add_library(jackpot_library SHARED)
+add_library(Jackpot::jackpot ALIAS jackpot_library)
+jackpot_add_folders(jackpot_library core samplers studies)
+set_target_properties(jackpot_library PROPERTIES
+  OUTPUT_NAME jackpot EXPORT_NAME jackpot VERSION ${PROJECT_VERSION})
+target_compile_features(jackpot_library PUBLIC cxx_std_20)
+target_include_directories(jackpot_library
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+         $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/generated>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/jackpot>)
+target_include_directories(jackpot_library SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(jackpot_library
+  PUBLIC fmt::fmt nlohmann_json::nlohmann_json
+  PRIVATE OpenMP::OpenMP_CXX Threads::Threads Eigen3::Eigen Boost::headers hwy::hwy CLI11::CLI11
+          OpenSSL::Crypto ${CMAKE_DL_LIBS})
+target_compile_definitions(jackpot_library PRIVATE EIGEN_DONT_PARALLELIZE)
+target_compile_options(jackpot_library PRIVATE
+  -fno-semantic-interposition $<$<BOOL:${JACKPOT_WERROR}>:-Werror>)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  target_link_options(jackpot_library PRIVATE -Wl,-Bsymbolic-functions)
+endif()
+configure_file(cmake/version.hpp.in generated/core/version.hpp)
+
+include(cmake/FileFormats.cmake)
+
+if(JACKPOT_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(JACKPOT_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

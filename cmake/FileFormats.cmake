@@ -1,0 +1,1 @@
+# Optional readers for statistical file formats, on where their library is found.

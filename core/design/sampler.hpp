@@ -1,0 +1,102 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/random/stream.hpp"
+#include "core/support/scratch.hpp"
+
+namespace jackpot {
+
+/// One selection problem: the units of a stratum, or of a cluster, in frame order.
+///
+/// Certain units and units of size zero are already set aside, so 0 < pi < 1 and 1 <= n < N. The
+/// probabilities are proportional to size and add up to n. A method whose size is random gets n
+/// rounded up; a method that declares `may_skip_capping` may get pi >= 1 and n >= N.
+struct Selection {
+  std::span<const double> pi;
+  Index n;
+  /// The most that the sampler's tables may hold; past it, use an exact algorithm that needs less.
+  std::size_t table_budget = std::size_t{1} << 30;
+};
+
+/// Second-order inclusion probabilities of one selection problem. Thread-safe.
+class JointProbabilities {
+ public:
+  virtual ~JointProbabilities() = default;
+
+  /// Writes pi_kl of units[i] and units[j] to out[i * units.size() + j], for every j < i. The
+  /// units are distinct and ascending. A pair that cannot occur gets exactly 0. For a large frame
+  /// this is called with every sample, so it must not hold or need an N x N matrix.
+  virtual void fill(std::span<const Index> units, Scratch& scratch, double* out) const = 0;
+
+  /// D_kl = 1 - pi_k pi_l / pi_kl where all pairs share it, which makes a double sum O(n).
+  virtual std::optional<double> constant_d() const { return std::nullopt; }
+};
+
+/// Receives one sample, in any order, and its probability.
+using LawVisitor = std::function<void(std::span<const Index> sample, double probability)>;
+
+/// A sampling method prepared for one selection problem. Everything that does not depend on the
+/// random numbers is done in the constructor. Threads share one object.
+class Sampler {
+ public:
+  virtual ~Sampler() = default;
+
+  /// Writes a sample to `out`, in any order, and returns its size. `out` has room for n units, or
+  /// for N if the size is random. The sample depends on the stream alone. The caller gives back
+  /// what is taken from `scratch`.
+  virtual Index draw(Stream& stream, Scratch& scratch, Index* out) const = 0;
+
+  /// For a fixed size n: the samples that draw() gives for every lane's stream, with unit i of a
+  /// lane at out[i * lanes + lane]. `lanes` is a multiple of 8. Override it only to be faster.
+  virtual void draw_lanes(LaneStreams streams, Index n, Scratch& scratch, Index* out) const;
+
+  /// The inclusion probabilities, if the method has its own in place of the requested ones.
+  virtual std::vector<double> own_probabilities() const { return {}; }
+
+  /// Exact joint probabilities, for a method that declares them. They may refer to the sampler.
+  virtual std::unique_ptr<JointProbabilities> joint() const { return nullptr; }
+
+  /// Whether some pair of units is never drawn together. Asked of methods with exact joints.
+  virtual bool excludes_pairs() const { return false; }
+
+  /// For a method that declares its law: at most how many samples enumerate() visits.
+  virtual double support_size() const { return 0; }
+
+  /// For a method that declares its law: visits each sample of positive probability once.
+  virtual void enumerate(const LawVisitor& /*visit*/) const {}
+
+  /// The memory that the tables hold.
+  virtual std::size_t bytes() const { return 0; }
+};
+
+/// What a sampling method offers, and how to prepare it.
+struct SamplerMethod {
+  std::string name;
+  std::string summary;
+  std::string source;
+  bool fixed_size = true;
+  /// Whether the probabilities used as weights are the true ones, not an approximation.
+  bool exact_pi = true;
+  bool exact_joint = false;
+  bool known_law = false;
+  /// Whether it accepts a `size`.
+  bool unequal_pi = true;
+  /// Whether a unit can be drawn twice; pi is then the expected number of draws.
+  bool replacement = false;
+  bool may_skip_capping = false;
+  std::unique_ptr<Sampler> (*make)(const Selection&) = nullptr;
+};
+
+/// The usual value of SamplerMethod::make.
+template <class Method>
+std::unique_ptr<Sampler> make_sampler(const Selection& selection) {
+  return std::make_unique<Method>(selection);
+}
+
+}  // namespace jackpot

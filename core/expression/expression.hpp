@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace jackpot {
+
+/// A parsed formula.
+struct Expression {
+  enum class Kind { kNumber, kText, kColumn, kCall };
+
+  Kind kind = Kind::kNumber;
+  double number = 0;
+  /// The text, the column's name, or the function's. Operators are calls named "+", "-", "*", "/",
+  /// "^", "==", "!=", "<", "<=", ">", ">=", "&", "|" and "!"; a leading minus is "-" with one
+  /// argument.
+  std::string name;
+  std::vector<Expression> arguments;
+
+  bool operator==(const Expression&) const = default;
+};
+
+/// Parses a formula, without checking its function or column names. An InputError starts with
+/// `place` and gives the position in the formula.
+Expression parse_expression(std::string_view formula, std::string_view place);
+
+/// A formula that parses back to the same expression; equal expressions give equal text.
+std::string to_string(const Expression& expression);
+
+/// Every column name in the expression, once each.
+std::vector<std::string> columns_in(const Expression& expression);
+
+}  // namespace jackpot

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/expression/expression.hpp"
+#include "core/support/index.hpp"
+#include "core/support/settings.hpp"
+
+namespace jackpot {
+
+/// A column read as categories: strata, clusters, or the levels of a calibration variable.
+struct Categories {
+  /// Each row's category. Categories are numbered in order of first appearance, so that renaming
+  /// them changes no sample.
+  std::vector<Index> codes;
+  std::vector<std::string> labels;
+};
+
+/// The population's file is in none of the folders searched.
+class MissingPopulation : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// The prepared population: read or generated, then filtered, extended and duplicated.
+///
+/// A failing accessor throws an InputError that starts with `place`, the study file's setting that
+/// asked, and names the data file, row and column where a value is at fault.
+class Population {
+ public:
+  /// Prepares a study file's `population`. A relative file is sought in each of `folders` in turn.
+  /// `in_use` names the columns that the rest of the study reads; the others may hold anything.
+  Population(const Settings& settings, const std::vector<std::filesystem::path>& folders,
+             const std::vector<std::string>& in_use);
+  ~Population();
+
+  Index rows() const;
+
+  /// A finite value for every row.
+  std::vector<double> evaluate(const Expression& expression, std::string_view place) const;
+  Categories categories(const std::string& column, std::string_view place) const;
+  /// Whether the column holds labels, not numbers.
+  bool is_text(const std::string& column, std::string_view place) const;
+
+  /// The file that was read, and the SHA-256 of its bytes; both empty if it was generated.
+  const std::string& file() const;
+  const std::string& checksum() const;
+  /// What the user must be told, such as how many rows were dropped for missing values.
+  const std::vector<std::string>& warnings() const;
+
+ private:
+  struct Data;
+  std::unique_ptr<Data> data_;
+};
+
+}  // namespace jackpot

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace jackpot {
+
+/// Something the user can mend: the program prints the message and exits 2. The message names the
+/// file, the place and the cause. Any other exception is a failure, and exits 1.
+class InputError : public std::runtime_error {
+ public:
+  template <class... Args>
+  explicit InputError(fmt::format_string<Args...> format, Args&&... args)
+      : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)) {}
+};
+
+/// "a, b, c".
+std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
+
+/// Advice after an unknown word: the nearest valid one, if any is near, and the valid ones.
+std::string suggestion(std::string_view word, const std::vector<std::string>& valid);
+
+}  // namespace jackpot

@@ -1,0 +1,78 @@
+#include "core/support/files.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+
+#include "core/support/error.hpp"
+
+namespace jackpot {
+namespace {
+
+class Descriptor {
+ public:
+  Descriptor(const std::filesystem::path& path, int flags)
+      : number_(::open(path.c_str(), flags | O_CLOEXEC, 0666)) {}
+  ~Descriptor() {
+    if (number_ >= 0) ::close(number_);
+  }
+  Descriptor(const Descriptor&) = delete;
+  Descriptor& operator=(const Descriptor&) = delete;
+  int number() const { return number_; }
+
+ private:
+  int number_;
+};
+
+/// Returns 0, or the reason for failing as an errno.
+int write_and_sync(const std::filesystem::path& path, std::string_view content) {
+  const Descriptor file(path, O_WRONLY | O_CREAT | O_TRUNC);
+  if (file.number() < 0) return errno;
+  while (!content.empty()) {
+    const ssize_t written = ::write(file.number(), content.data(), content.size());
+    if (written < 0 && errno != EINTR) return errno;
+    if (written > 0) content.remove_prefix(written);
+  }
+  return ::fsync(file.number()) == 0 ? 0 : errno;
+}
+
+}  // namespace
+
+std::string read_file(const std::filesystem::path& path) {
+  const auto fail = [&] {
+    const int reason = errno;
+    throw InputError("{}: cannot read the file: {}", path.string(), std::strerror(reason));
+  };
+  const Descriptor file(path, O_RDONLY);
+  if (file.number() < 0) fail();
+  std::string content;
+  std::error_code unknown_size;
+  const auto size = std::filesystem::file_size(path, unknown_size);
+  if (!unknown_size) content.reserve(size);
+  std::array<char, 1 << 16> buffer;
+  while (const ssize_t got = ::read(file.number(), buffer.data(), buffer.size())) {
+    if (got < 0 && errno != EINTR) fail();
+    if (got > 0) content.append(buffer.data(), got);
+  }
+  return content;
+}
+
+void write_file(const std::filesystem::path& path, std::string_view content) {
+  const std::filesystem::path temporary = path.string() + ".tmp";
+  int reason = write_and_sync(temporary, content);
+  if (reason == 0 && ::rename(temporary.c_str(), path.c_str()) != 0) reason = errno;
+  if (reason != 0) {
+    ::unlink(temporary.c_str());
+    throw std::runtime_error(
+        fmt::format("{}: cannot write the file: {}. Any earlier version of it is intact.",
+                    path.string(), std::strerror(reason)));
+  }
+  // Makes the rename durable. Some network file systems refuse this, which loses nothing.
+  const Descriptor folder(std::filesystem::absolute(path).parent_path(), O_RDONLY | O_DIRECTORY);
+  if (folder.number() >= 0) ::fsync(folder.number());
+}
+
+}  // namespace jackpot

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace jackpot {
+
+/// A whole file's bytes. Throws InputError, with the system's reason, if it cannot be read.
+std::string read_file(const std::filesystem::path& path);
+
+/// Writes a temporary file, syncs it and renames it, so that `path` always holds either the old
+/// or the new content, whole. Throws std::runtime_error, with the system's reason, on failure.
+void write_file(const std::filesystem::path& path, std::string_view content);
+
+}  // namespace jackpot

@@ -1,0 +1,27 @@
+#include "core/support/scratch.hpp"
+
+#include <algorithm>
+#include <new>
+
+namespace jackpot {
+
+std::size_t Scratch::bytes_held() const {
+  std::size_t total = zeros_.size() * sizeof(Index);
+  for (const Chunk& chunk : chunks_) total += chunk.size;
+  return total;
+}
+
+void Scratch::advance(std::size_t bytes) {
+  constexpr std::size_t kLeastChunk = std::size_t{1} << 20;
+  used_ = 0;
+  if (chunk_ < chunks_.size()) ++chunk_;
+  while (chunk_ < chunks_.size() && chunks_[chunk_].size < bytes) ++chunk_;
+  if (chunk_ < chunks_.size()) return;
+  // Twice the request, so that samples of slowly growing size do not each add a chunk.
+  const std::size_t size = std::max(kLeastChunk, 2 * bytes);
+  auto* start = static_cast<std::byte*>(std::aligned_alloc(kAlignment, size));
+  if (start == nullptr) throw std::bad_alloc();
+  chunks_.push_back({std::unique_ptr<std::byte, Free>(start), size});
+}
+
+}  // namespace jackpot

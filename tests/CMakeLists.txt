@@ -1,0 +1,15 @@
+find_package(GTest REQUIRED)
+
+add_executable(jackpot_tests)
+jackpot_add_folders(jackpot_tests support core samplers studies)
+target_include_directories(jackpot_tests SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(jackpot_tests PRIVATE
+  Jackpot::jackpot GTest::gmock GTest::gtest_main Boost::headers Eigen3::Eigen)
+target_compile_definitions(jackpot_tests PRIVATE
+  JACKPOT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" JACKPOT_BUILD_DIR="${PROJECT_BINARY_DIR}")
+# The work is done in the library; light optimisation halves the tests' compile time.
+target_compile_options(jackpot_tests PRIVATE -O1)
+set_target_properties(jackpot_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+include(GoogleTest)
+gtest_discover_tests(jackpot_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
