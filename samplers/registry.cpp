@@ -1,0 +1,53 @@
+#include "samplers/registry.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/support/error.hpp"
+
+// One line a method. Its file in samplers/methods/ defines the function.
+// clang-format off
+#define JACKPOT_SAMPLERS(METHOD) \
+  METHOD(srs_method) \
+  METHOD(brewer_method)
+// clang-format on
+
+namespace jackpot {
+
+// Weak, so that a listed method whose file is absent is left out.
+#define JACKPOT_DECLARE(describe) [[gnu::weak]] SamplerMethod describe();
+JACKPOT_SAMPLERS(JACKPOT_DECLARE)
+#undef JACKPOT_DECLARE
+
+namespace {
+
+std::vector<SamplerMethod>& registered_samplers() {
+  static std::vector<SamplerMethod> methods = [] {
+    std::vector<SamplerMethod> list;
+#define JACKPOT_LIST(describe) \
+  if (describe != nullptr) list.push_back(describe());
+    JACKPOT_SAMPLERS(JACKPOT_LIST)
+#undef JACKPOT_LIST
+    return list;
+  }();
+  return methods;
+}
+
+}  // namespace
+
+const std::vector<SamplerMethod>& sampler_methods() { return registered_samplers(); }
+
+const SamplerMethod* find_sampler(std::string_view name) {
+  const std::vector<SamplerMethod>& methods = sampler_methods();
+  const auto found = std::ranges::find(methods, name, &SamplerMethod::name);
+  return found == methods.end() ? nullptr : &*found;
+}
+
+void register_sampler(SamplerMethod method) {
+  if (find_sampler(method.name) != nullptr) {
+    throw InputError("a sampler named '{}' is already registered", method.name);
+  }
+  registered_samplers().push_back(std::move(method));
+}
+
+}  // namespace jackpot
