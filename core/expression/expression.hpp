@@ -1,10 +1,18 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace jackpot {
+
+/// Bytes in a formula.
+inline constexpr std::size_t kMostFormulaBytes = 100'000;
+/// Brackets, calls, signs and powers inside one another.
+inline constexpr std::size_t kMostFormulaNesting = 200;
+/// Levels of the parsed tree, so that any walk over it may recurse. A sum of n terms has n levels.
+inline constexpr std::size_t kMostFormulaLevels = 1'000;
 
 /// A parsed formula.
 struct Expression {
@@ -27,6 +35,9 @@ Expression parse_expression(std::string_view formula, std::string_view place);
 
 /// A formula that parses back to the same expression; equal expressions give equal text.
 std::string to_string(const Expression& expression);
+
+/// A column's name as a formula spells it: in backticks, where it needs them.
+std::string quote_name(std::string_view name);
 
 /// Every column name in the expression, once each.
 std::vector<std::string> columns_in(const Expression& expression);

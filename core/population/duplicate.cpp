@@ -1,0 +1,45 @@
+#include "core/population/duplicate.hpp"
+
+#include <vector>
+
+namespace jackpot {
+
+Duplication::Duplication(const Settings& population) {
+  if (!population.has("duplicate")) return;
+  const Settings settings = population["duplicate"];
+  settings.allow({"cluster", "clusters", "units"});
+  place_ = settings.place();
+  if (settings.has("cluster") || settings.has("clusters")) cluster_ = settings["cluster"].text();
+  if (settings.has("clusters")) clusters_ = settings["clusters"].whole(1, kMostRows);
+  if (settings.has("units")) units_ = settings["units"].whole(1, kMostRows);
+}
+
+void Duplication::apply(Table& table) const {
+  if (cluster_) table.column(*cluster_, place_ + ".cluster");
+  const double rows = static_cast<double>(table.rows()) * clusters_ * units_;
+  if (rows == table.rows()) return;
+  if (rows > kMostRows) {
+    throw InputError("{}: this makes {} rows; the limit is {}", place_, rows, kMostRows);
+  }
+  std::vector<Index> chosen;
+  chosen.reserve(static_cast<Index>(rows));
+  for (Index copy = 0; copy < clusters_; ++copy) {
+    for (Index row = 0; row < table.rows(); ++row) chosen.insert(chosen.end(), units_, row);
+  }
+  table.select(chosen);
+}
+
+void Duplication::separate_copies(Categories& categories) const {
+  const Index originals = categories.labels.size();
+  const Index rows_per_copy = categories.codes.size() / clusters_;
+  for (Index row = 0; row < categories.codes.size(); ++row) {
+    categories.codes[row] += row / rows_per_copy * originals;
+  }
+  for (Index copy = 1; copy < clusters_; ++copy) {
+    for (Index code = 0; code < originals; ++code) {
+      categories.labels.push_back(fmt::format("{} (copy {})", categories.labels[code], copy + 1));
+    }
+  }
+}
+
+}  // namespace jackpot

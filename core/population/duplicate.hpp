@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "core/population/population.hpp"
+#include "core/population/table.hpp"
+#include "core/support/settings.hpp"
+
+namespace jackpot {
+
+/// A population's `duplicate`: the whole table `clusters` times, each copy's clusters distinct from
+/// the others', and within a copy each row `units` times in succession.
+class Duplication {
+ public:
+  explicit Duplication(const Settings& population);
+
+  /// The column whose categories the copies multiply.
+  const std::optional<std::string>& cluster() const { return cluster_; }
+  void apply(Table& table) const;
+  /// Tells apart the copies of each category of the cluster column. Its values stay as they are,
+  /// so that a formula treats all copies alike.
+  void separate_copies(Categories& categories) const;
+
+ private:
+  std::string place_;
+  std::optional<std::string> cluster_;
+  Index clusters_ = 1;
+  Index units_ = 1;
+};
+
+}  // namespace jackpot

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace jackpot {
+
+/// An operator or function of one row's numbers. NaN stands for an unknown value and spreads as
+/// R's NA does: to every result that depends on it.
+struct RowFunction {
+  std::string_view name;
+  double (*of_one)(double);
+  double (*of_two)(double, double);
+  /// Takes two or more arguments, from left to right.
+  bool folds = false;
+};
+
+/// Null if there is none of that name.
+const RowFunction* find_row_function(std::string_view name);
+
+/// The names of the functions, without the operators.
+std::vector<std::string> row_function_names();
+
+}  // namespace jackpot

@@ -1,0 +1,93 @@
+#include "core/population/generate.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "core/population/evaluate.hpp"
+#include "core/support/checksum.hpp"
+
+namespace jackpot {
+namespace {
+
+/// Draws are keyed by the column's name, so that adding a variable changes no other.
+Column generate_column(const Settings& formula, const std::string& name, const Table& table,
+                       std::uint64_t seed) {
+  const std::uint64_t key = hash64(fmt::format("generate {} {}", seed, name));
+  return evaluate_rows(parse_expression(formula.text(), formula.place()), table, formula.place(),
+                       {.allow_labels = true, .draw_key = key});
+}
+
+void generate_columns(const Settings& formulas, std::uint64_t seed, Table& table) {
+  for (const std::string& name : formulas.keys()) {
+    if (table.has(name)) formulas[name].fail("there is already a column of this name");
+    table.set(name, generate_column(formulas[name], name, table, seed));
+  }
+}
+
+/// A table with a row for each cluster, and the columns `cluster` and `cluster_size`.
+void generate_clusters(const Settings& settings, std::uint64_t seed, Table& table) {
+  const Settings given = settings["cluster_sizes"];
+  std::vector<double> sizes;
+  if (given.is_list()) {
+    if (settings.has("clusters")) settings["clusters"].fail("the list of sizes already says this");
+    for (const Settings& size : given.items()) sizes.push_back(size.whole(1, kMostRows));
+    if (sizes.empty()) given.fail("give at least one cluster's size");
+    table.number_rows(sizes.size());
+  } else {
+    table.number_rows(settings["clusters"].whole(1, kMostRows));
+  }
+  std::vector<double> numbers(table.rows());
+  std::iota(numbers.begin(), numbers.end(), 1);
+  table.set("cluster", Column::of(std::move(numbers)));
+
+  if (given.is_text()) {
+    sizes = generate_column(given, "cluster_size", table, seed).to_numbers();
+  } else if (!given.is_list()) {
+    sizes.assign(table.rows(), given.whole(1, kMostRows));
+  }
+  for (Index cluster = 0; cluster < sizes.size(); ++cluster) {
+    if (sizes[cluster] >= 1 && sizes[cluster] == std::floor(sizes[cluster])) continue;
+    given.fail("cluster {} gets the size {}; expected a whole number, 1 or more", cluster + 1,
+               sizes[cluster]);
+  }
+  const double rows = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+  if (rows > kMostRows) given.fail("this makes {} rows; the limit is {}", rows, kMostRows);
+  table.set("cluster_size", Column::of(std::move(sizes)));
+}
+
+void expand_clusters(Table& table) {
+  std::vector<Index> clusters;
+  const std::vector<double>& sizes = table.columns.at("cluster_size").numbers;
+  for (Index cluster = 0; cluster < sizes.size(); ++cluster) {
+    clusters.insert(clusters.end(), static_cast<Index>(sizes[cluster]), cluster);
+  }
+  table.select(clusters);
+  table.number_rows(clusters.size());
+}
+
+}  // namespace
+
+Table generate_table(const Settings& settings) {
+  settings.allow({"rows", "clusters", "cluster_sizes", "effects", "variables", "seed"});
+  if (settings.has("rows") == settings.has("cluster_sizes")) {
+    settings.fail("give either \"rows\" or \"cluster_sizes\"");
+  }
+  const std::uint64_t seed = settings["seed"].whole();
+  Table table;
+  if (settings.has("rows")) {
+    for (const char* key : {"clusters", "effects"}) {
+      if (settings.has(key)) settings[key].fail("this goes with \"cluster_sizes\", not \"rows\"");
+    }
+    table.number_rows(settings["rows"].whole(1, kMostRows));
+  } else {
+    table.source = "the table of generated clusters";
+    generate_clusters(settings, seed, table);
+    if (settings.has("effects")) generate_columns(settings["effects"], seed, table);
+    expand_clusters(table);
+  }
+  table.source = "the generated population";
+  if (settings.has("variables")) generate_columns(settings["variables"], seed, table);
+  return table;
+}
+
+}  // namespace jackpot

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/population/table.hpp"
+#include "core/support/settings.hpp"
+
+namespace jackpot {
+
+/// The synthetic population that a study file's `population.generate` describes.
+Table generate_table(const Settings& settings);
+
+}  // namespace jackpot

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/expression/expression.hpp"
+#include "core/population/table.hpp"
+#include "core/support/settings.hpp"
+
+namespace jackpot {
+
+/// A population's `where`, `columns` and `missing`, parsed before any file is read.
+class Preparation {
+ public:
+  /// `in_use` names the columns that are read afterwards.
+  Preparation(const Settings& population, std::vector<std::string> in_use);
+
+  /// The columns to read from the source, where it has them.
+  std::vector<std::string> inputs() const;
+  /// Filters the rows, adds the columns, and drops incomplete rows if asked to.
+  void apply(Table& table) const;
+
+ private:
+  struct Formula {
+    std::string name;
+    Expression expression;
+    std::string place;
+  };
+
+  std::size_t columns_before_filter(const Table& table) const;
+  Index filter(Table& table) const;
+  void drop_incomplete(Table& table, Index undecided) const;
+
+  std::string place_;
+  std::vector<std::string> in_use_;
+  std::optional<Formula> where_;
+  std::vector<Formula> columns_;
+  bool drop_;
+};
+
+}  // namespace jackpot

@@ -1,0 +1,63 @@
+#include "core/population/read_options.hpp"
+
+#include <algorithm>
+
+#include "core/population/table.hpp"
+
+namespace jackpot {
+namespace {
+
+std::vector<std::string> list_of_texts(const Settings& list) {
+  std::vector<std::string> texts;
+  for (const Settings& item : list.items()) texts.push_back(item.text());
+  return texts;
+}
+
+char one_character_of(const Settings& setting, std::string_view valid, std::string_view shown) {
+  const std::string text = setting.text();
+  if (text.size() != 1 || valid.find(text[0]) == std::string_view::npos) {
+    setting.fail("expected {}, found \"{}\"", shown, text);
+  }
+  return text[0];
+}
+
+}  // namespace
+
+const std::vector<std::string>& ReadOptions::keys() {
+  static const std::vector<std::string> keys = {"delimiter", "decimal", "encoding", "skip",
+                                                "skip_last", "na",      "labels",   "table"};
+  return keys;
+}
+
+ReadOptions ReadOptions::from(const Settings& population, std::vector<std::string> wanted) {
+  ReadOptions options;
+  options.wanted = std::move(wanted);
+  options.encoding = population.text("encoding", "");
+  options.table = population.text("table", "");
+  if (population.has("labels")) options.labels = list_of_texts(population["labels"]);
+  if (population.has("na")) options.na = list_of_texts(population["na"]);
+  if (population.has("skip")) options.skip = population["skip"].whole(0, kMostRows);
+  if (population.has("skip_last")) options.skip_last = population["skip_last"].whole(0, kMostRows);
+  if (population.has("delimiter")) {
+    options.delimiter =
+        one_character_of(population["delimiter"], ",;\t| ", R"(",", ";", "\t", "|" or " ")");
+  }
+  if (population.has("decimal")) {
+    options.decimal = one_character_of(population["decimal"], ".,", R"("." or ",")");
+  }
+  return options;
+}
+
+bool ReadOptions::wants(std::string_view column) const {
+  return !column.empty() && (!wanted || std::ranges::find(*wanted, column) != wanted->end());
+}
+
+bool ReadOptions::has_labels(std::string_view column) const {
+  return std::ranges::find(labels, column) != labels.end();
+}
+
+bool ReadOptions::is_na(std::string_view cell) const {
+  return cell.empty() || std::ranges::find(na, cell) != na.end();
+}
+
+}  // namespace jackpot

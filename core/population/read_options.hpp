@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/support/index.hpp"
+#include "core/support/settings.hpp"
+
+namespace jackpot {
+
+/// How to read a population's file. What is not given is worked out from the file.
+struct ReadOptions {
+  /// The columns to keep; all of them if absent.
+  std::optional<std::vector<std::string>> wanted;
+  /// Columns of categories, whatever they look like.
+  std::vector<std::string> labels;
+  /// Besides the empty cell, the spellings of a missing value.
+  std::vector<std::string> na = {"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "."};
+  std::string encoding;
+  /// The data frame of an R workspace, or the sheet of a workbook.
+  std::string table;
+  std::optional<char> delimiter;
+  std::optional<char> decimal;
+  /// Lines above the header, and rows below the data.
+  std::optional<Index> skip;
+  std::optional<Index> skip_last;
+
+  /// The keys of `population` that these come from.
+  static const std::vector<std::string>& keys();
+  static ReadOptions from(const Settings& population, std::vector<std::string> wanted);
+
+  bool wants(std::string_view column) const;
+  bool has_labels(std::string_view column) const;
+  bool is_na(std::string_view cell) const;
+};
+
+}  // namespace jackpot

@@ -1,0 +1,72 @@
+#include "core/population/table.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/population/text/encoding.hpp"
+#include "core/support/error.hpp"
+
+namespace jackpot {
+
+void Table::number_rows(std::size_t count) {
+  if (count > kMostRows) {
+    throw InputError("{}: it has {} rows; the limit is {}", source, count, kMostRows);
+  }
+  origins.resize(count);
+  std::iota(origins.begin(), origins.end(), 0);
+}
+
+bool Table::has(std::string_view name) const {
+  return std::ranges::find(names, name) != names.end();
+}
+
+const Column& Table::column(std::string_view name, std::string_view place) const {
+  if (const auto found = columns.find(name); found != columns.end()) return found->second;
+  if (has(name)) {
+    throw std::logic_error(fmt::format("{}: column \"{}\" was not declared in use", place, name));
+  }
+  std::vector<std::string> shown;
+  for (const std::string& known : names) {
+    if (!known.empty()) shown.push_back(excerpt(known));
+  }
+  throw InputError("{}: {} has no column \"{}\". {}", place, source, name, suggestion(name, shown));
+}
+
+void Table::set(const std::string& name, Column column) {
+  if (!has(name)) names.push_back(name);
+  columns[name] = std::move(column);
+}
+
+void Table::load(const std::string& name, Column column) {
+  if (!columns.emplace(name, std::move(column)).second) {
+    throw InputError("{}: two columns are named \"{}\". Rename one", source, name);
+  }
+}
+
+void Table::select(std::span<const Index> chosen) {
+  for (auto& named : columns) named.second.select(chosen);
+  origins = gather(origins, chosen);
+}
+
+std::string Table::locate(Index row) const {
+  const Index origin = origins[row];
+  if (lines.empty()) return fmt::format("{}, row {}", source, origin + 1);
+  return fmt::format("{}, row {} (line {})", source, origin + 1, lines[origin]);
+}
+
+void Table::refuse_cell(std::string_view name, Index row, std::string_view place) const {
+  const Column& values = column(name, place);
+  const std::string cell = fmt::format("{}: {}, column \"{}\"", place, locate(row), name);
+  if (values.is_missing(row)) {
+    throw InputError(
+        "{}: the value is missing. Fill it in, or leave such rows out with \"missing\": \"drop\" "
+        "in \"population\"",
+        cell);
+  }
+  throw InputError(
+      "{}: \"{}\" is not a number. Mend it, or if it stands for a missing value list it under "
+      "\"na\" in \"population\"",
+      cell, excerpt(values.text(row)));
+}
+
+}  // namespace jackpot

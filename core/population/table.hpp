@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/population/column.hpp"
+#include "core/support/index.hpp"
+
+namespace jackpot {
+
+/// Rows in a population, as read, generated or duplicated.
+inline constexpr Index kMostRows = 100'000'000;
+
+/// Columns of equal length, whose rows remember where they came from.
+struct Table {
+  /// The file's name, for messages.
+  std::string source;
+  /// Every column's name, in order; only those asked for are in `columns`.
+  std::vector<std::string> names;
+  std::map<std::string, Column, std::less<>> columns;
+  /// Each row's position among the source's data rows. Random draws are keyed by it.
+  std::vector<Index> origins;
+  /// The line of a text file on which each of the source's data rows starts; else empty.
+  std::vector<Index> lines;
+  std::vector<std::string> warnings;
+
+  Index rows() const { return origins.size(); }
+  /// Declares that the rows are the source's first `count`.
+  void number_rows(std::size_t count);
+
+  bool has(std::string_view name) const;
+  /// Throws an InputError, starting with `place`, that suggests the nearest name.
+  const Column& column(std::string_view name, std::string_view place) const;
+  /// Adds or replaces a column.
+  void set(const std::string& name, Column column);
+  /// Adds a column of the source, and refuses a second one of the same name.
+  void load(const std::string& name, Column column);
+  /// Keeps these rows, in this order; a row may repeat.
+  void select(std::span<const Index> chosen);
+
+  /// For example "frame.csv, row 3 (line 4)".
+  std::string locate(Index row) const;
+  /// Throws the InputError for a cell that is missing, a word, or infinite.
+  [[noreturn]] void refuse_cell(std::string_view name, Index row, std::string_view place) const;
+};
+
+}  // namespace jackpot

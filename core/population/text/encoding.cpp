@@ -1,0 +1,116 @@
+#include "core/population/text/encoding.hpp"
+
+#include <iconv.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "core/support/error.hpp"
+
+namespace jackpot {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Conversion {
+  /// As far as the bytes were valid.
+  std::string text;
+  bool complete = true;
+};
+
+Conversion convert(std::string_view bytes, const std::string& encoding, std::string_view file) {
+  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+    throw InputError(
+        "{}: unknown encoding \"{}\". Try \"utf-8\" or \"windows-1252\"; `iconv -l` lists all",
+        file, encoding);
+  }
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
+  Conversion result;
+  result.text.reserve(bytes.size());
+  char* in = const_cast<char*>(bytes.data());
+  std::array<char, 1 << 14> buffer;
+  for (std::size_t left = bytes.size(); left > 0 && result.complete;) {
+    char* out = buffer.data();
+    std::size_t room = buffer.size();
+    result.complete = iconv(opened, &in, &left, &out, &room) != SIZE_MAX || errno == E2BIG;
+    result.text.append(buffer.data(), out);
+  }
+  return result;
+}
+
+/// The Unicode encoding that a byte-order mark, or the zero bytes of ASCII characters, reveal.
+std::optional<std::string> evident_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xEF\xBB\xBF")) return "UTF-8";
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+  const std::string_view start = bytes.substr(0, 4096);
+  std::array<std::size_t, 2> zeros{};
+  for (std::size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == '\0';
+  if (zeros[1] > start.size() / 8 && zeros[0] <= zeros[1] / 8) return "UTF-16LE";
+  if (zeros[0] > start.size() / 8 && zeros[1] <= zeros[0] / 8) return "UTF-16BE";
+  return std::nullopt;
+}
+
+std::size_t line_after(std::string_view text) { return std::ranges::count(text, '\n') + 1; }
+
+}  // namespace
+
+DecodedText decode_text(std::string bytes, const std::string& encoding, std::string_view file) {
+  const std::string known = evident_encoding(bytes).value_or(encoding);
+  DecodedText decoded;
+  if (known.empty() && std::ranges::all_of(bytes, [](unsigned char c) { return c < 0x80; })) {
+    decoded.text = std::move(bytes);
+  } else {
+    Conversion conversion = convert(bytes, known.empty() ? "UTF-8" : known, file);
+    decoded.guessed = known.empty() && !conversion.complete;
+    if (decoded.guessed) conversion = convert(bytes, "WINDOWS-1252", file);
+    if (!conversion.complete) {
+      throw InputError(
+          "{}, line {}: this is not text in {}. Save the file as UTF-8, or if it is a population "
+          "give its \"encoding\"",
+          file, line_after(conversion.text), known.empty() ? "UTF-8 or Windows-1252" : known);
+    }
+    decoded.text = std::move(conversion.text);
+  }
+  std::string& text = decoded.text;
+  std::size_t marks = 0;
+  while (text.compare(marks, 3, "\xEF\xBB\xBF") == 0) marks += 3;
+  text.erase(0, marks);
+  if (text.ends_with('\x1A')) text.pop_back();  // The end-of-file mark of DOS programs.
+  if (const std::size_t zero = text.find('\0'); zero != std::string::npos) {
+    throw InputError("{}, line {}: a zero byte shows that the file is damaged, or is not text",
+                     file, line_after(std::string_view(text).substr(0, zero)));
+  }
+  return decoded;
+}
+
+std::string_view trim(std::string_view text) {
+  const auto is_plain = [](char c) { return c > ' ' && c < '\x7F'; };
+  for (std::size_t before = 0; text.size() != before && !text.empty();) {
+    if (is_plain(text.front()) && is_plain(text.back())) break;
+    before = text.size();
+    for (const std::string_view space : {" "sv, "\t"sv, "\u00A0"sv, "\u200B"sv, "\uFEFF"sv}) {
+      if (text.starts_with(space)) text.remove_prefix(space.size());
+      if (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+  }
+  return text;
+}
+
+std::string excerpt(std::string_view text) {
+  std::size_t length = std::min<std::size_t>(text.size(), 80);
+  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;
+  std::string shown(text.substr(0, length));
+  std::ranges::replace_if(
+      shown, [](unsigned char c) { return c < ' '; }, ' ');
+  return length < text.size() ? shown + "..." : shown;
+}
+
+}  // namespace jackpot

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace jackpot {
+
+struct DecodedText {
+  /// UTF-8, without a byte-order mark.
+  std::string text;
+  /// The bytes were not Unicode and no encoding was given, so Windows-1252 was assumed.
+  bool guessed = false;
+};
+
+/// Decodes a text file by its byte-order mark, else by `encoding` (an iconv name, or empty), else
+/// as UTF-16, UTF-8 or Windows-1252, whichever fits first. An InputError starts with `file`.
+DecodedText decode_text(std::string bytes, const std::string& encoding, std::string_view file);
+
+/// Without spaces, tabs and no-break spaces at either end.
+std::string_view trim(std::string_view text);
+
+/// The start of a text, on one line, for a message.
+std::string excerpt(std::string_view text);
+
+}  // namespace jackpot

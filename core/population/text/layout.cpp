@@ -1,0 +1,144 @@
+#include "core/population/text/layout.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+#include <span>
+#include <tuple>
+
+#include "core/population/text/encoding.hpp"
+#include "core/population/text/numbers.hpp"
+#include "core/population/text/records.hpp"
+
+namespace jackpot {
+namespace {
+
+constexpr std::size_t kProbedRecords = 200;
+constexpr std::size_t kMostTitleRecords = 50;
+
+struct Probe {
+  std::vector<std::string> fields;
+  std::string_view raw;
+  Index line;
+  std::string_view rest;
+  Index next_line;
+};
+
+/// One delimiter's reading of the file. The greatest score wins.
+struct Reading {
+  Layout layout;
+  std::tuple<std::size_t, bool, double> score;
+};
+
+bool is_numeral(const std::string& field) {
+  return !std::isnan(read_number(field, '.')) || !std::isnan(read_number(field, ','));
+}
+
+std::size_t count_wanted(const Probe& record, const ReadOptions& options) {
+  if (!options.wanted) return 0;
+  return std::ranges::count_if(record.fields,
+                               [&](const auto& name) { return options.wants(name); });
+}
+
+std::size_t count_filled(const Probe& record) {
+  return record.fields.size() - std::ranges::count(record.fields, "");
+}
+
+std::size_t find_header(std::span<const Probe> records, const ReadOptions& options) {
+  if (options.skip) return 0;
+  std::map<std::size_t, std::size_t> widths;
+  for (const Probe& record : records) ++widths[count_filled(record)];
+  const std::size_t usual = std::ranges::max_element(widths, {}, [](const auto& width) {
+                              return std::pair(width.second, width.first);
+                            })->first;
+  const auto candidates = records.first(std::min(records.size(), kMostTitleRecords));
+  const auto best = std::ranges::max_element(candidates, {}, [&](const Probe& record) {
+    const std::size_t filled = count_filled(record);
+    const bool fills_row = filled + 1 >= usual && (filled > 1 || usual == 1);
+    return std::pair(count_wanted(record, options),
+                     fills_row && !std::ranges::all_of(record.fields, is_numeral));
+  });
+  return best - candidates.begin();
+}
+
+/// R's write.table starts each row with a name that has no heading. The names are distinct, and
+/// either quoted or the row numbers; a stray delimiter in every row is unlikely to look so.
+bool has_row_names(const Probe& header, std::span<const Probe> rows) {
+  std::set<std::string_view> names;
+  bool last_is_used = false;
+  for (const Probe& row : rows) {
+    if (row.fields.size() != header.fields.size() + 1) return false;
+    if (!names.insert(row.fields.front()).second) return false;
+    const bool numbered = header.fields.size() > 1 && row.fields[0] == std::to_string(names.size());
+    if (!numbered && !(row.raw.starts_with('"') && header.raw.starts_with('"'))) return false;
+    last_is_used = last_is_used || !row.fields.back().empty();
+  }
+  return last_is_used;
+}
+
+Reading read_with(char delimiter, std::string_view text, Index line, std::string_view file,
+                  const ReadOptions& options) {
+  std::vector<Probe> probes;
+  for (Records records(text, delimiter, line); probes.size() < kProbedRecords && records.next();) {
+    probes.push_back({{records.fields().begin(), records.fields().end()},
+                      records.raw(),
+                      records.line(),
+                      records.rest(),
+                      records.next_line()});
+  }
+  if (probes.empty()) return {};
+  const std::size_t titles = find_header(probes, options);
+  const Probe& header = probes[titles];
+  const auto rows = std::span(probes).subspan(titles + 1);
+  Layout layout{delimiter, header.fields, header.rest, header.next_line, {}};
+  if (titles > 0) {
+    layout.warnings.push_back(fmt::format(
+        "{}: took line {} as the header, and ignored the text above it. \"skip\": {} confirms this",
+        file, header.line, header.line - 1));
+  }
+  if (has_row_names(header, rows)) {
+    layout.names.insert(layout.names.begin(), "");
+    layout.warnings.push_back(fmt::format(
+        "{}: every row has one field more than the header; took the first as R's row names", file));
+  }
+
+  double fitting = 0;
+  double numerals = 0;
+  double cells = 1;
+  for (const Probe& row : rows) {
+    cells += row.fields.size();
+    if (row.fields.size() < layout.names.size() || count_filled(row) > layout.names.size())
+      continue;
+    fitting += 1;
+    numerals += std::ranges::count_if(row.fields, is_numeral);
+  }
+  const bool is_table = layout.names.size() > 1 && 2 * fitting >= rows.size();
+  return {std::move(layout), {count_wanted(header, options), is_table, numerals / cells}};
+}
+
+}  // namespace
+
+Layout find_layout(std::string_view text, std::string_view file, const ReadOptions& options) {
+  Index line = 1;
+  for (; line <= options.skip.value_or(0) && !text.empty(); ++line) take_line(text);
+  std::string delimiters = "\t;,| ";
+  std::string_view below = text;
+  // Excel's way to declare the delimiter.
+  if (const auto first = take_line(below); first.size() == 5 && first.starts_with("sep=")) {
+    delimiters = first.substr(4);
+    text = below;
+    ++line;
+  }
+  if (options.delimiter) delimiters = std::string(1, *options.delimiter);
+
+  std::optional<Reading> best;
+  for (const char delimiter : delimiters) {
+    Reading reading = read_with(delimiter, text, line, file, options);
+    if (!best || reading.score > best->score) best = std::move(reading);
+  }
+  if (!best || best->layout.names.empty()) throw InputError("{}: the file holds no table", file);
+  return std::move(best->layout);
+}
+
+}  // namespace jackpot
