@@ -9,7 +9,18 @@
 // clang-format off
 #define JACKPOT_SAMPLERS(METHOD) \
   METHOD(srs_method) \
-  METHOD(brewer_method)
+  METHOD(brewer_method) \
+  METHOD(sampford_method) \
+  METHOD(rejective_method) \
+  METHOD(midzuno_method) \
+  METHOD(midzuno_sen_method) \
+  METHOD(tille_method) \
+  METHOD(poisson_method) \
+  METHOD(systematic_method) \
+  METHOD(random_systematic_method) \
+  METHOD(pareto_method) \
+  METHOD(pivotal_method) \
+  METHOD(with_replacement_method)
 // clang-format on
 
 namespace jackpot {

@@ -1,0 +1,137 @@
+#include <algorithm>
+#include <array>
+#include <utility>
+#include <vector>
+
+#include "core/design/sampler.hpp"
+#include "samplers/methods/parts/elimination.hpp"
+#include "samplers/methods/parts/pair_formula.hpp"
+#include "samplers/methods/parts/sparse_shuffle.hpp"
+#include "samplers/methods/parts/subsets.hpp"
+
+namespace jackpot {
+namespace {
+
+/// pi_kl as a sum of positive terms, by conditioning on the step that releases the later unit.
+/// The usual pi_k + pi_l - 1 + product cancels when pi is small.
+class MidzunoPairs {
+ public:
+  explicit MidzunoPairs(const Elimination& plan) : units_(plan.population()) {
+    // The probability that the steps after this one take two given units of the pool.
+    double both = 0;
+    for (auto i = static_cast<Index>(plan.steps.size()); i-- > 0;) {
+      const Elimination::Step& step = plan.steps[i];
+      const double one = step.excess / (1 + step.excess);
+      for (Index rank = step.begin; rank < step.end; ++rank) {
+        units_[plan.units[rank]] = {.step = i,
+                                    .pi = plan.pi[rank],
+                                    .risk = plan.first_risk[rank],
+                                    .excess = step.excess,
+                                    .excess_before = i > 0 ? plan.steps[i - 1].excess : 0,
+                                    .pool_risk = step.pool_risk,
+                                    .one_later = one,
+                                    .both_later = both};
+      }
+      both += 2 * step.pool_risk * (one - both);
+    }
+  }
+
+  double operator()(Index k, Index l) const {
+    const std::array<const Unit*, 2> pair{&units_[k], &units_[l]};
+    const bool swap = pair[0]->step > pair[1]->step;
+    const Unit& early = *pair[swap];
+    const Unit& late = *pair[!swap];
+    if (early.step == late.step) return late.both_taken(early.risk);
+    const double q = 1 - early.pi;
+    const double taken_before = early.risk + q * (early.excess - late.excess_before);
+    return taken_before * late.pi + q * (1 + late.excess_before) * late.both_taken(late.pool_risk);
+  }
+
+ private:
+  /// A unit, and the step that releases it.
+  struct Unit {
+    Index step;
+    double pi, risk, excess, excess_before, pool_risk, one_later, both_later;
+
+    /// The probability of taking this unit and another that is still there at this step.
+    double both_taken(double other_risk) const {
+      return both_later + (risk + other_risk) * (one_later - both_later);
+    }
+  };
+
+  std::vector<Unit> units_;
+};
+
+/// The units that Tillé's procedure eliminates when it is run on 1 - pi.
+///
+/// This is a Fisher-Yates shuffle of the ranks with unequal probabilities: at step i the pool lies
+/// at the positions from i up to the newly released ranks, which are still in place.
+class Midzuno final : public Sampler {
+ public:
+  explicit Midzuno(const Selection& selection)
+      : plan_(selection, Elimination::Sample::kEliminated), n_(selection.n) {}
+
+  Index draw(Stream& stream, Scratch& scratch, Index* out) const override {
+    SparseShuffle shuffle(plan_.population(), n_, scratch);
+    stream = draw_strided(stream, shuffle, out, 1);
+    return n_;
+  }
+
+  void draw_lanes(LaneStreams streams, Index /*n*/, Scratch& scratch, Index* out) const override {
+    const Scratch::Scope scope(scratch);
+    SparseShuffle shuffle(plan_.population(), n_, scratch);
+    for (std::size_t lane = 0; lane < streams.lanes; ++lane) {
+      streams.put(lane, draw_strided(streams.get(lane), shuffle, out + lane, streams.lanes));
+    }
+  }
+
+  std::unique_ptr<JointProbabilities> joint() const override {
+    return joint_from_formula(MidzunoPairs(plan_), d_if_equal(plan_.pi, n_));
+  }
+
+  /// The last step takes at most one of the units that it releases.
+  bool excludes_pairs() const override {
+    return plan_.steps.back().end - plan_.steps.back().begin > 1;
+  }
+
+  double support_size() const override { return count_subsets(plan_.population(), n_); }
+
+  void enumerate(const LawVisitor& visit) const override {
+    plan_.enumerate(Elimination::Sample::kEliminated, n_, visit);
+  }
+
+  std::size_t bytes() const override { return plan_.bytes(); }
+
+ private:
+  /// The stream goes in and out by value, which keeps it in registers.
+  [[gnu::always_inline]] Stream draw_strided(Stream stream, SparseShuffle& shuffle, Index* out,
+                                             std::size_t stride) const {
+    Index i = 0;
+    for (const Elimination::Step& step : plan_.steps) {
+      // One word gives a place in the pool and, from what is left of it, the step's choice.
+      const auto product = static_cast<__uint128_t>(stream()) * std::max(step.begin - i, Index{1});
+      const Index in_pool = i + static_cast<Index>(product >> 64);
+      const Index released = plan_.choices.pick(step.choice, static_cast<std::uint64_t>(product));
+      *out = plan_.units[shuffle.take(i++, std::max(in_pool, released))];
+      out += stride;
+    }
+    shuffle.undo();
+    return stream;
+  }
+
+  Elimination plan_;
+  Index n_;
+};
+
+}  // namespace
+
+SamplerMethod midzuno_method() {
+  return {.name = "midzuno",
+          .summary = "Generalised Midzuno: the complement of Tillé's elimination on 1 - pi",
+          .source = "Deville and Tillé (1998)",
+          .exact_joint = true,
+          .known_law = true,
+          .make = make_sampler<Midzuno>};
+}
+
+}  // namespace jackpot
