@@ -41,6 +41,7 @@ LabelledColumn::LabelledColumn(std::function<double(std::string_view)> read)
 LabelledColumn::LabelledColumn() : LabelledColumn(read_plain_number) {}
 
 void LabelledColumn::add(std::string_view label) {
+  if (label.empty()) return column_.codes.push_back(Column::kNoLabel);
   auto found = known_.find(label);
   if (found == known_.end()) {
     found = known_.emplace(label, column_.labels.size()).first;

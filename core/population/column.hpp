@@ -56,8 +56,8 @@ class LabelledColumn {
   /// Reads labels as numbers with a decimal point.
   LabelledColumn();
 
+  /// An empty label is a missing value.
   void add(std::string_view label);
-  void add_missing() { column_.codes.push_back(Column::kNoLabel); }
   Column finish() && { return std::move(column_); }
 
  private:

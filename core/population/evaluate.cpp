@@ -140,11 +140,8 @@ class Evaluator {
     for (Index row = 0; row < test.size(); ++row) {
       const Column& chosen = test[row] != 0 ? yes : no;
       number = chosen.number(row);
-      if (std::isnan(test[row]) || chosen.is_missing(row)) {
-        result.add_missing();
-      } else {
-        result.add(chosen.labels[chosen.codes[row]]);
-      }
+      const bool missing = std::isnan(test[row]) || chosen.is_missing(row);
+      result.add(missing ? std::string_view() : chosen.labels[chosen.codes[row]]);
     }
     return std::move(result).finish();
   }

@@ -49,7 +49,11 @@ ReadOptions ReadOptions::from(const Settings& population, std::vector<std::strin
 }
 
 bool ReadOptions::wants(std::string_view column) const {
-  return !column.empty() && (!wanted || std::ranges::find(*wanted, column) != wanted->end());
+  return !column.empty() && std::ranges::find(wanted, column) != wanted.end();
+}
+
+std::size_t ReadOptions::count_wanted(const std::vector<std::string>& columns) const {
+  return std::ranges::count_if(columns, [&](const std::string& name) { return wants(name); });
 }
 
 bool ReadOptions::has_labels(std::string_view column) const {
@@ -57,7 +61,10 @@ bool ReadOptions::has_labels(std::string_view column) const {
 }
 
 bool ReadOptions::is_na(std::string_view cell) const {
-  return cell.empty() || std::ranges::find(na, cell) != na.end();
+  static constexpr std::string_view kUsual[] = {"NA",  "N/A", "n/a",  "#N/A",
+                                                "NaN", "nan", "NULL", "."};
+  if (cell.empty()) return true;
+  return na ? std::ranges::count(*na, cell) > 0 : std::ranges::count(kUsual, cell) > 0;
 }
 
 }  // namespace jackpot

@@ -12,15 +12,17 @@ namespace jackpot {
 
 /// How to read a population's file. What is not given is worked out from the file.
 struct ReadOptions {
-  /// The columns to keep; all of them if absent.
-  std::optional<std::vector<std::string>> wanted;
+  /// The columns to keep.
+  std::vector<std::string> wanted;
   /// Columns of categories, whatever they look like.
   std::vector<std::string> labels;
-  /// Besides the empty cell, the spellings of a missing value.
-  std::vector<std::string> na = {"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "."};
+  /// Besides the empty cell, the spellings of a missing value; if absent, the usual ones.
+  std::optional<std::vector<std::string>> na;
   std::string encoding;
   /// The data frame of an R workspace, or the sheet of a workbook.
   std::string table;
+  /// Without `table`, take the one with the most columns, not the most wanted ones.
+  bool widest_table = false;
   std::optional<char> delimiter;
   std::optional<char> decimal;
   /// Lines above the header, and rows below the data.
@@ -32,7 +34,9 @@ struct ReadOptions {
   static ReadOptions from(const Settings& population, std::vector<std::string> wanted);
 
   bool wants(std::string_view column) const;
+  std::size_t count_wanted(const std::vector<std::string>& columns) const;
   bool has_labels(std::string_view column) const;
+  /// For a cell of a text file or a sheet.
   bool is_na(std::string_view cell) const;
 };
 

@@ -18,6 +18,8 @@ inline constexpr Index kMostRows = 100'000'000;
 struct Table {
   /// The file's name, for messages.
   std::string source;
+  /// Which sheet or data frame this is, if the file has several.
+  std::string part;
   /// Every column's name, in order; only those asked for are in `columns`.
   std::vector<std::string> names;
   std::map<std::string, Column, std::less<>> columns;

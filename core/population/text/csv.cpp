@@ -156,7 +156,7 @@ class CsvReader {
     for_each_row([&](const Records& row, Index) {
       for (std::size_t i = 0; i < columns_.size(); ++i) {
         const std::string_view cell = row.fields()[columns_[i].position];
-        options_.is_na(cell) ? built[i].add_missing() : built[i].add(cell);
+        built[i].add(options_.is_na(cell) ? "" : cell);
       }
     });
     for (std::size_t i = 0; i < columns_.size(); ++i) {

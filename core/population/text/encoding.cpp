@@ -58,6 +58,10 @@ std::optional<std::string> evident_encoding(std::string_view bytes) {
   return std::nullopt;
 }
 
+bool is_ascii(std::string_view bytes) {
+  return std::ranges::all_of(bytes, [](unsigned char c) { return c < 0x80; });
+}
+
 std::size_t line_after(std::string_view text) { return std::ranges::count(text, '\n') + 1; }
 
 }  // namespace
@@ -65,7 +69,7 @@ std::size_t line_after(std::string_view text) { return std::ranges::count(text, 
 DecodedText decode_text(std::string bytes, const std::string& encoding, std::string_view file) {
   const std::string known = evident_encoding(bytes).value_or(encoding);
   DecodedText decoded;
-  if (known.empty() && std::ranges::all_of(bytes, [](unsigned char c) { return c < 0x80; })) {
+  if (known.empty() && is_ascii(bytes)) {
     decoded.text = std::move(bytes);
   } else {
     Conversion conversion = convert(bytes, known.empty() ? "UTF-8" : known, file);
@@ -89,6 +93,11 @@ DecodedText decode_text(std::string bytes, const std::string& encoding, std::str
                      file, line_after(std::string_view(text).substr(0, zero)));
   }
   return decoded;
+}
+
+std::string repair_text(std::string text) {
+  if (is_ascii(text) || convert(text, "UTF-8", "").complete) return text;
+  return convert(text, "ISO-8859-1", "").text;
 }
 
 std::string_view trim(std::string_view text) {

@@ -16,6 +16,9 @@ struct DecodedText {
 /// as UTF-16, UTF-8 or Windows-1252, whichever fits first. An InputError starts with `file`.
 DecodedText decode_text(std::string bytes, const std::string& encoding, std::string_view file);
 
+/// A label from a binary file as valid UTF-8: unchanged if it is, else read as Latin-1.
+std::string repair_text(std::string text);
+
 /// Without spaces, tabs and no-break spaces at either end.
 std::string_view trim(std::string_view text);
 

@@ -35,12 +35,6 @@ bool is_numeral(const std::string& field) {
   return !std::isnan(read_number(field, '.')) || !std::isnan(read_number(field, ','));
 }
 
-std::size_t count_wanted(const Probe& record, const ReadOptions& options) {
-  if (!options.wanted) return 0;
-  return std::ranges::count_if(record.fields,
-                               [&](const auto& name) { return options.wants(name); });
-}
-
 std::size_t count_filled(const Probe& record) {
   return record.fields.size() - std::ranges::count(record.fields, "");
 }
@@ -56,7 +50,7 @@ std::size_t find_header(std::span<const Probe> records, const ReadOptions& optio
   const auto best = std::ranges::max_element(candidates, {}, [&](const Probe& record) {
     const std::size_t filled = count_filled(record);
     const bool fills_row = filled + 1 >= usual && (filled > 1 || usual == 1);
-    return std::pair(count_wanted(record, options),
+    return std::pair(options.count_wanted(record.fields),
                      fills_row && !std::ranges::all_of(record.fields, is_numeral));
   });
   return best - candidates.begin();
@@ -114,7 +108,7 @@ Reading read_with(char delimiter, std::string_view text, Index line, std::string
     numerals += std::ranges::count_if(row.fields, is_numeral);
   }
   const bool is_table = layout.names.size() > 1 && 2 * fitting >= rows.size();
-  return {std::move(layout), {count_wanted(header, options), is_table, numerals / cells}};
+  return {std::move(layout), {options.count_wanted(header.fields), is_table, numerals / cells}};
 }
 
 }  // namespace

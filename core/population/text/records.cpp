@@ -1,6 +1,7 @@
 #include "core/population/text/records.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/population/text/encoding.hpp"
 
@@ -29,34 +30,46 @@ std::string_view Records::plain_field() {
   return text_.substr(start, at_ - start);
 }
 
+std::size_t Records::find_closing_quote(char escape) const {
+  std::size_t at = at_ + 1;
+  for (; at < text_.size(); ++at) {
+    if (text_[at] == escape && at + 1 < text_.size() && text_[at + 1] == '"') {
+      ++at;
+    } else if (text_[at] == '"') {
+      break;
+    }
+  }
+  return at;
+}
+
 std::string_view Records::quoted_field() {
-  const std::size_t open = at_;
-  std::size_t close = text_.find('"', open + 1);
-  bool doubled = false;
-  while (close != std::string_view::npos && text_.substr(close, 2) == "\"\"") {
-    doubled = true;
-    close = text_.find('"', close + 2);
+  const auto after = [&](std::size_t close) {
+    return delimiter_ == ' ' ? close + 1 : skip_spaces(close + 1);
+  };
+  const auto closes = [&](std::size_t close) {
+    return close < text_.size() && ends_field(after(close));
+  };
+  char escape = '"';
+  std::size_t close = find_closing_quote(escape);
+  if (!closes(close) && text_[close - 1] == '\\') {
+    escape = '\\';  // As R's write.table does.
+    close = find_closing_quote(escape);
   }
-  if (close == std::string_view::npos) {
-    broken_ = true;
-    at_ = text_.size();
-    return text_.substr(open);
+  const std::string_view inside = text_.substr(at_ + 1, close - at_ - 1);
+  if (!closes(close)) {
+    broken_ = close == text_.size() || inside.find_first_of("\r\n") != std::string_view::npos;
+    // Otherwise it is text that merely starts with a quotation, as in: "Old" mill.
+    if (!broken_) return plain_field();
+    return text_.substr(std::exchange(at_, text_.size()));
   }
-  const std::string_view inside = text_.substr(open + 1, close - open - 1);
-  const auto breaks = std::ranges::count(inside, '\n');
-  const std::size_t after = delimiter_ == ' ' ? close + 1 : skip_spaces(close + 1);
-  if (ends_field(after)) {
-    at_ = after;
-  } else if (inside.find_first_of("\r\n") == std::string_view::npos) {
-    return plain_field();  // Text that merely starts with a quotation, as in: "Old" mill.
-  } else {
-    broken_ = true;
-    at_ = text_.size();
-  }
-  next_line_ += breaks;
-  if (!doubled) return inside;
+  at_ = after(close);
+  next_line_ += std::ranges::count(inside, '\n');
+  if (inside.find('"') == std::string_view::npos) return inside;
   std::string& field = unescaped_.emplace_back();
-  for (std::size_t i = 0; i < inside.size(); i += inside[i] == '"' ? 2 : 1) field += inside[i];
+  for (std::size_t i = 0; i < inside.size(); ++i) {
+    if (inside[i] == escape && i + 1 < inside.size() && inside[i + 1] == '"') ++i;
+    field += inside[i];
+  }
   return field;
 }
 

@@ -35,6 +35,7 @@ class Records {
  private:
   bool ends_field(std::size_t at) const;
   std::size_t skip_spaces(std::size_t at) const;
+  std::size_t find_closing_quote(char escape) const;
   std::string_view plain_field();
   std::string_view quoted_field();
 
@@ -46,7 +47,7 @@ class Records {
   std::size_t at_ = 0;
   bool broken_ = false;
   std::vector<std::string_view> fields_;
-  /// Fields that had doubled quotes. A deque never moves them.
+  /// Fields that had escaped quotes. A deque never moves them.
   std::deque<std::string> unescaped_;
 };
 

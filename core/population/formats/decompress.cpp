@@ -1,0 +1,92 @@
+#include "core/population/formats/formats.hpp"
+
+#ifdef JACKPOT_HAS_COMPRESSED
+#include <bzlib.h>
+#include <lzma.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#endif
+
+namespace jackpot::formats {
+namespace {
+
+#ifdef JACKPOT_HAS_COMPRESSED
+
+enum class Progress { kMore, kDone, kDamaged };
+
+Progress progress_of(int code, int more, int done) {
+  return code == done ? Progress::kDone : code == more ? Progress::kMore : Progress::kDamaged;
+}
+
+// The three libraries' streams have the same fields, and differ only in these calls.
+bool start(z_stream& stream) { return inflateInit2(&stream, MAX_WBITS + 16) == Z_OK; }
+bool start(bz_stream& stream) { return BZ2_bzDecompressInit(&stream, 0, 0) == BZ_OK; }
+bool start(lzma_stream& stream) { return lzma_stream_decoder(&stream, UINT64_MAX, 0) == LZMA_OK; }
+Progress step(z_stream& stream) {
+  return progress_of(inflate(&stream, Z_NO_FLUSH), Z_OK, Z_STREAM_END);
+}
+Progress step(bz_stream& stream) {
+  return progress_of(BZ2_bzDecompress(&stream), BZ_OK, BZ_STREAM_END);
+}
+Progress step(lzma_stream& stream) {
+  return progress_of(lzma_code(&stream, LZMA_RUN), LZMA_OK, LZMA_STREAM_END);
+}
+void stop(z_stream& stream) { inflateEnd(&stream); }
+void stop(bz_stream& stream) { BZ2_bzDecompressEnd(&stream); }
+void stop(lzma_stream& stream) { lzma_end(&stream); }
+
+/// Appends the member that starts at `at` to `out`, and moves `at` past it.
+template <class State>
+bool expand_member(std::string& bytes, std::size_t& at, std::string& out) {
+  struct Decoder {
+    State stream{};
+    ~Decoder() { stop(stream); }
+  } decoder;
+  State& stream = decoder.stream;
+  if (!start(stream)) return false;
+  std::array<char, 1 << 16> buffer;
+  for (;;) {
+    const std::size_t offered = std::min(buffer.size(), bytes.size() - at);
+    stream.next_in = reinterpret_cast<decltype(stream.next_in)>(bytes.data() + at);
+    stream.avail_in = offered;
+    stream.next_out = reinterpret_cast<decltype(stream.next_out)>(buffer.data());
+    stream.avail_out = buffer.size();
+    const Progress progress = step(stream);
+    at += offered - stream.avail_in;
+    out.append(buffer.data(), buffer.size() - stream.avail_out);
+    if (progress != Progress::kMore) return progress == Progress::kDone;
+    if (offered == 0 && stream.avail_out == buffer.size()) return false;
+  }
+}
+
+#endif
+
+}  // namespace
+
+std::string decompress(std::string bytes, const std::string& file) {
+  const bool gzip = bytes.starts_with("\x1F\x8B");
+  const bool bzip2 =
+      bytes.starts_with("BZh") && bytes.size() > 10 && bytes.substr(4, 6) == "1AY&SY";
+  const bool xz = bytes.starts_with("\3757zXZ");
+  if (!gzip && !bzip2 && !xz) return bytes;
+#ifdef JACKPOT_HAS_COMPRESSED
+  const auto expand = gzip    ? expand_member<z_stream>
+                      : bzip2 ? expand_member<bz_stream>
+                              : expand_member<lzma_stream>;
+  std::string out;
+  // Parallel compressors write several members, one after another.
+  for (std::size_t at = 0; bytes.find_first_not_of('\0', at) != std::string::npos;) {
+    if (!expand(bytes, at, out)) {
+      throw InputError("{}: the compressed file is damaged or cut short", file);
+    }
+  }
+  return out;
+#else
+  refuse_unbuilt(file, "compressed", "zlib1g-dev, libbz2-dev and liblzma-dev");
+#endif
+}
+
+}  // namespace jackpot::formats
