@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "core/support/index.hpp"
+
+namespace jackpot {
+
+/// What a column looks like, to guess what it is good for.
+struct ColumnProfile {
+  std::string name;
+  bool numeric = true;
+  bool positive = true;
+  /// By its name or its values: a row number, a code or a key.
+  bool identifier = false;
+  Index missing = 0;
+  /// Counted up to a limit that is enough to tell a measurement from a grouping.
+  Index distinct = 0;
+  /// Rows that hold the rarest of the values counted.
+  Index rarest = 0;
+  std::string first_value;
+};
+
+struct FrameProfile {
+  Index rows = 0;
+  /// The sheet or data frame read, if the file has several.
+  std::string table;
+  /// The file does not show its decimal mark, and a point was assumed.
+  bool assumed_point = false;
+  std::vector<std::string> names;
+  /// Of the first columns, those that can be read and are not empty.
+  std::vector<ColumnProfile> columns;
+};
+
+FrameProfile profile_frame(const std::filesystem::path& frame);
+
+}  // namespace jackpot
