@@ -84,7 +84,7 @@ class MidzunoSen final : public Sampler {
 SamplerMethod midzuno_sen_method() {
   return {.name = "midzuno-sen",
           .summary = "One unit in proportion to size, then a simple random sample of the rest",
-          .source = "Midzuno (1952); Sen (1953)",
+          .source = "Midzuno (1952)",
           .exact_joint = true,
           .known_law = true,
           .may_skip_capping = true,
