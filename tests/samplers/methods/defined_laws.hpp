@@ -1,0 +1,18 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/support/index.hpp"
+
+namespace jackpot {
+
+/// The probability of each sample, which is in ascending order.
+using SampleLaw = std::map<std::vector<Index>, double>;
+
+/// A method's law on a small frame, by brute force from its definition and with none of the
+/// library's code. Samples whose probability is only rounding are left out.
+SampleLaw defined_law(const std::string& method, const std::vector<double>& pi, Index n);
+
+}  // namespace jackpot

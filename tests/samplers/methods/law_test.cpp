@@ -1,0 +1,132 @@
+#include <gtest/gtest.h>
+
+#include <boost/math/special_functions/gamma.hpp>
+
+#include "tests/samplers/methods/defined_laws.hpp"
+#include "tests/samplers/methods/prepared.hpp"
+
+namespace jackpot {
+namespace {
+
+std::vector<TestFrame> small_frames() {
+  return {{{0.2, 0.3, 0.7, 0.8}, 2},
+          {{0.61, 0.07, 0.91, 0.17, 0.83, 0.41}, 3},
+          {{0.3, 0.7}, 1},
+          {{0.1, 0.2, 0.7, 0.1, 0.9, 0.4, 0.6}, 3},
+          frame_of_sizes({1, 1, 1, 1, 1, 1}, 3),
+          frame_of_sizes({3, 1, 3, 1, 2, 3, 2}, 3),
+          frame_of_sizes({5, 1, 30, 2, 4, 3, 40}, 1),
+          frame_of_sizes({10, 11, 9, 10.5, 9.5, 11}, 5),
+          frame_of_sizes({100, 108, 104, 91, 95, 111, 99, 88}, 4),
+          frame_of_sizes({1, 2, 4, 8, 16, 32, 64, 90}, 2)};
+}
+
+/// The p-value of Pearson's test. Samples expected fewer than 20 times are pooled with the next.
+double chi_squared_p_value(const SampleLaw& counts, const SampleLaw& law, int draws) {
+  double statistic = 0;
+  int cells = 0;
+  double expected = 0;
+  double excess = 0;
+  double remaining = draws;
+  for (const auto& [sample, probability] : law) {
+    expected += probability * draws;
+    excess += (counts.contains(sample) ? counts.at(sample) : 0) - probability * draws;
+    remaining -= probability * draws;
+    if (sample != law.rbegin()->first && std::min(expected, remaining) < 20) continue;
+    statistic += excess * excess / expected;
+    ++cells;
+    expected = excess = 0;
+  }
+  return boost::math::gamma_q((cells - 1) / 2.0, statistic / 2);
+}
+
+// 130 tests at 1e-6: a false alarm for about one choice of seeds in 8,000.
+TEST_P(EachSampler, DrawsFollowTheDefinedLaw) {
+  constexpr int kDraws = 100'000;
+  Stream stream(1);
+  for (const TestFrame& frame : small_frames()) {
+    SCOPED_TRACE(testing::PrintToString(frame.pi));
+    PreparedSampler prepared(GetParam(), frame);
+    const SampleLaw law = defined_law(GetParam(), prepared.pi, frame.n);
+    SampleLaw counts;
+    for (int r = 0; r < kDraws; ++r) ++counts[prepared.draw(stream)];
+    for (const auto& [sample, count] : counts) ASSERT_TRUE(law.contains(sample));
+    EXPECT_GT(chi_squared_p_value(counts, law, kDraws), 1e-6);
+  }
+}
+
+TEST_P(EachSampler, DeclaresWhetherItsLawHasItsProbabilities) {
+  const PreparedSampler prepared(GetParam(), small_frames()[1]);
+  std::vector<double> miss = prepared.true_pi();
+  for (const auto& [sample, p] : defined_law(GetParam(), prepared.pi, prepared.n)) {
+    for (const Index k : sample) miss[k] -= p;
+  }
+  const auto [lowest, highest] = std::ranges::minmax(miss);
+  EXPECT_EQ(highest - lowest < 1e-12, prepared.method.exact_pi);
+}
+
+TEST_P(EachKnownLaw, EnumeratesTheDefinedLaw) {
+  for (const TestFrame& frame : small_frames()) {
+    SCOPED_TRACE(testing::PrintToString(frame.pi));
+    const PreparedSampler prepared(GetParam(), frame);
+    const SampleLaw expected = defined_law(GetParam(), prepared.pi, frame.n);
+    SampleLaw law = prepared.enumerated_law();
+    EXPECT_EQ(law.size(), expected.size());
+    EXPECT_LE(law.size(), prepared.sampler->support_size());
+    for (const auto& [sample, p] : expected) EXPECT_NEAR(law[sample], p, 1e-13);
+  }
+}
+
+TEST_P(EachExactJoint, EqualsTheDefinedLawsJoints) {
+  for (const TestFrame& frame : small_frames()) {
+    SCOPED_TRACE(testing::PrintToString(frame.pi));
+    PreparedSampler prepared(GetParam(), frame);
+    const Index population = prepared.population;
+    const auto expected = joints_of(defined_law(GetParam(), prepared.pi, frame.n), population);
+    const std::vector<double> joints = prepared.all_joints();
+    const std::vector<double> pi = prepared.true_pi();
+    const std::optional<double> d = prepared.sampler->joint()->constant_d();
+    bool excludes = false;
+    for (Index k = 0; k < population; ++k) {
+      for (Index l = 0; l < k; ++l) {
+        const Index at = k * population + l;
+        EXPECT_NEAR(joints[at], expected[at], 1e-13);
+        EXPECT_EQ(joints[at] == 0, expected[at] == 0) << k << ", " << l;
+        excludes |= expected[at] == 0;
+        if (d && expected[at] > 0) {
+          EXPECT_NEAR(*d, 1 - pi[k] * pi[l] / expected[at], 1e-12);
+        }
+      }
+    }
+    EXPECT_EQ(prepared.sampler->excludes_pairs(), excludes);
+  }
+}
+
+TEST_P(EachExactJoint, HasAConstantDForEqualSizes) {
+  const PreparedSampler prepared(GetParam(), frame_of_sizes(std::vector(7, 1.0), 3));
+  EXPECT_EQ(prepared.sampler->joint()->constant_d().has_value(), GetParam() != "systematic");
+}
+
+TEST(UncappedSamplers, FollowTheirLawsWithProbabilitiesAboveOne) {
+  const std::vector<std::pair<std::string, TestFrame>> cases{
+      {"midzuno-sen", {{0.1, 1.5, 0.3, 0.1}, 2}},
+      {"midzuno-sen", {{0.5, 1.5}, 2}},
+      {"midzuno-sen", {{1}, 1}},
+      {"with-replacement", {{0.5, 3, 1.5}, 5}}};
+  for (const auto& [name, frame] : cases) {
+    PreparedSampler prepared(name, frame);
+    const SampleLaw expected = defined_law(name, frame.pi, frame.n);
+    SampleLaw law = prepared.enumerated_law();
+    std::vector<double> miss = prepared.true_pi();
+    for (const auto& [sample, p] : expected) {
+      EXPECT_NEAR(law[sample], p, 1e-14);
+      for (const Index k : sample) miss[k] -= p;
+    }
+    for (const double m : miss) EXPECT_NEAR(m, 0, 1e-14);
+    Stream stream(2);
+    EXPECT_TRUE(expected.contains(prepared.draw(stream)));
+  }
+}
+
+}  // namespace
+}  // namespace jackpot
