@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <utility>
 #include <vector>
 
 #include "core/design/sampler.hpp"
@@ -72,16 +71,23 @@ class Midzuno final : public Sampler {
       : plan_(selection, Elimination::Sample::kEliminated), n_(selection.n) {}
 
   Index draw(Stream& stream, Scratch& scratch, Index* out) const override {
-    SparseShuffle shuffle(plan_.population(), n_, scratch);
-    stream = draw_strided(stream, shuffle, out, 1);
+    Stream::State state = stream.state();
+    draw_lanes({state.data(), 1}, n_, scratch, out);
+    stream = Stream(state);
     return n_;
   }
 
   void draw_lanes(LaneStreams streams, Index /*n*/, Scratch& scratch, Index* out) const override {
     const Scratch::Scope scope(scratch);
-    SparseShuffle shuffle(plan_.population(), n_, scratch);
+    const std::span<Index> positions = scratch.take<Index>(n_);
+    Index* zeros = scratch.zeros(plan_.population()).data();
     for (std::size_t lane = 0; lane < streams.lanes; ++lane) {
-      streams.put(lane, draw_strided(streams.get(lane), shuffle, out + lane, streams.lanes));
+      Stream stream = streams.get(lane);
+      for (Index i = 0; i < positions.size(); ++i) positions[i] = position_at_step(i, stream());
+      streams.put(lane, stream);
+      sparse_shuffle(positions, zeros, [&](Index i, Index rank) {
+        out[i * streams.lanes + lane] = plan_.units[rank];
+      });
     }
   }
 
@@ -103,20 +109,13 @@ class Midzuno final : public Sampler {
   std::size_t bytes() const override { return plan_.bytes(); }
 
  private:
-  /// The stream goes in and out by value, which keeps it in registers.
-  [[gnu::always_inline]] Stream draw_strided(Stream stream, SparseShuffle& shuffle, Index* out,
-                                             std::size_t stride) const {
-    Index i = 0;
-    for (const Elimination::Step& step : plan_.steps) {
-      // One word gives a place in the pool and, from what is left of it, the step's choice.
-      const auto product = static_cast<__uint128_t>(stream()) * std::max(step.begin - i, Index{1});
-      const Index in_pool = i + static_cast<Index>(product >> 64);
-      const Index released = plan_.choices.pick(step.choice, static_cast<std::uint64_t>(product));
-      *out = plan_.units[shuffle.take(i++, std::max(in_pool, released))];
-      out += stride;
-    }
-    shuffle.undo();
-    return stream;
+  /// One word gives a place in the pool and, from what is left of it, the step's choice.
+  Index position_at_step(Index i, std::uint64_t word) const {
+    const auto product = static_cast<__uint128_t>(word) * std::max(plan_.pool_before(i), Index{1});
+    const Index in_pool = i + static_cast<Index>(product >> 64);
+    const Index released =
+        plan_.choices.pick(plan_.steps[i].choice, static_cast<std::uint64_t>(product));
+    return std::max(in_pool, released);
   }
 
   Elimination plan_;

@@ -26,10 +26,11 @@ class MidzunoSen final : public Sampler {
   }
 
   Index draw(Stream& stream, Scratch& scratch, Index* out) const override {
-    SparseShuffle shuffle(population_, n_, scratch);
-    out[0] = shuffle.take(0, tables_.pick(first_, stream()));
-    for (Index i = 1; i < n_; ++i) out[i] = shuffle.take(i, i + stream.below(population_ - i));
-    shuffle.undo();
+    const std::span<Index> positions = scratch.take<Index>(n_);
+    positions[0] = tables_.pick(first_, stream());
+    for (Index i = 1; i < n_; ++i) positions[i] = i + stream.below(population_ - i);
+    sparse_shuffle(positions, scratch.zeros(population_).data(),
+                   [out](Index i, Index unit) { out[i] = unit; });
     return n_;
   }
 

@@ -2,33 +2,24 @@
 
 #include <span>
 
-#include "core/support/scratch.hpp"
+#include "core/support/index.hpp"
 
 namespace jackpot {
 
-/// The first n steps of a Fisher-Yates shuffle of 0 ... N - 1, in O(n). A position holds its value
-/// XOR its own number, so an array of zeros is the identity.
-class SparseShuffle {
- public:
-  SparseShuffle(Index population, Index n, Scratch& scratch)
-      : moved_(scratch.zeros(population).data()), touched_(scratch.take<Index>(n)) {}
-
-  /// Step i: returns the value at `position` >= i, and moves the value at i there.
-  Index take(Index i, Index position) {
-    const Index value = moved_[position] ^ position;
-    moved_[position] = moved_[i] ^ i ^ position;
-    touched_[i] = position;
-    return value;
+/// The first n steps of a Fisher-Yates shuffle of 0 ... N - 1, in O(n). Step i takes the value at
+/// positions[i] >= i, calls take(i, value), and moves the value at i to that position.
+///
+/// `zeros` has N of them, and is left so: a position holds its value XOR its own number. With all
+/// positions known beforehand, the steps' cache misses overlap.
+template <class Take>
+void sparse_shuffle(std::span<const Index> positions, Index* zeros, Take take) {
+  for (Index i = 0; i < positions.size(); ++i) {
+    const Index position = positions[i];
+    const Index value = zeros[position] ^ position;
+    zeros[position] = zeros[i] ^ i ^ position;
+    take(i, value);
   }
-
-  /// Restores the identity. Call it after every n steps.
-  void undo() {
-    for (const Index position : touched_) moved_[position] = 0;
-  }
-
- private:
-  Index* moved_;
-  std::span<Index> touched_;
-};
+  for (const Index position : positions) zeros[position] = 0;
+}
 
 }  // namespace jackpot
