@@ -1,5 +1,8 @@
 #include "core/population/population.hpp"
 
+#include <algorithm>
+#include <map>
+
 #include "core/population/categories.hpp"
 #include "core/population/duplicate.hpp"
 #include "core/population/evaluate.hpp"
@@ -7,6 +10,8 @@
 #include "core/population/generate.hpp"
 #include "core/population/locate.hpp"
 #include "core/population/prepare.hpp"
+#include "core/population/suspicions.hpp"
+#include "core/population/text/encoding.hpp"
 #include "core/support/checksum.hpp"
 #include "core/support/files.hpp"
 
@@ -23,6 +28,40 @@ void check_population_keys(const Settings& settings) {
   for (const std::string& key : ReadOptions::keys()) {
     if (settings.has(key) && !settings.has("file")) settings[key].fail("this goes with \"file\"");
   }
+}
+
+/// For each name that the table lacks, the only column whose name differs from it just in case.
+/// SAS and SPSS change the case of names.
+std::map<std::string, std::string> find_case_twins(const Table& table,
+                                                   const Preparation& preparation) {
+  std::map<std::string, std::string> twins;
+  for (const std::string& name : preparation.inputs()) {
+    if (table.has(name) || preparation.defines(name)) continue;
+    const auto is_twin = [&](const auto& other) { return lower_case(other) == lower_case(name); };
+    if (std::ranges::count_if(table.names, is_twin) == 1) {
+      twins[name] = *std::ranges::find_if(table.names, is_twin);
+    }
+  }
+  return twins;
+}
+
+Table load_table(const std::string& file, ReadOptions options, const Preparation& preparation,
+                 std::string& checksum) {
+  const auto read = [&] {
+    std::string bytes = read_file(file);
+    checksum = sha256(bytes);
+    return read_table(std::move(bytes), file, options);
+  };
+  Table table = read();
+  const auto twins = find_case_twins(table, preparation);
+  if (twins.empty()) return table;
+  for (const auto& [name, twin] : twins) options.wanted.push_back(twin);
+  table = read();
+  for (const auto& [name, twin] : twins) {
+    table.set(name, table.column(twin, file));
+    table.warnings.push_back(fmt::format("{}: took column \"{}\" for \"{}\"", file, twin, name));
+  }
+  return table;
 }
 
 }  // namespace
@@ -49,11 +88,10 @@ Population::Population(const Settings& settings, const std::vector<std::filesyst
   } else {
     const ReadOptions options = ReadOptions::from(settings, preparation.inputs());
     data_->file = locate_population(settings["file"], folders).string();
-    std::string bytes = read_file(data_->file);
-    data_->checksum = sha256(bytes);
-    data_->table = read_table(std::move(bytes), data_->file, options);
+    data_->table = load_table(data_->file, options, preparation, data_->checksum);
   }
   preparation.apply(data_->table);
+  warn_of_lookalikes(data_->table);
   data_->duplication.apply(data_->table);
 }
 

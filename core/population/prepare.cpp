@@ -30,6 +30,10 @@ std::vector<std::string> Preparation::inputs() const {
   return names;
 }
 
+bool Preparation::defines(const std::string& name) const {
+  return std::ranges::count(columns_, name, &Formula::name) > 0;
+}
+
 /// The filter comes first, unless it reads new columns: then it waits for the last of those.
 std::size_t Preparation::columns_before_filter(const Table& table) const {
   if (!where_) return 0;

@@ -18,6 +18,8 @@ class Preparation {
 
   /// The columns to read from the source, where it has them.
   std::vector<std::string> inputs() const;
+  /// Whether `columns` makes a column of this name.
+  bool defines(const std::string& name) const;
   /// Filters the rows, adds the columns, and drops incomplete rows if asked to.
   void apply(Table& table) const;
 

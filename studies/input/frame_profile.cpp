@@ -1,12 +1,11 @@
 #include "studies/input/frame_profile.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 #include <map>
-#include <optional>
 
 #include "core/population/formats/read_table.hpp"
+#include "core/population/text/encoding.hpp"
 #include "core/support/files.hpp"
 
 namespace jackpot {
@@ -15,9 +14,8 @@ namespace {
 constexpr std::size_t kProfiledColumns = 60;
 constexpr std::size_t kCountedValues = 100;
 
-bool named_like_identifier(std::string name) {
-  for (char& c : name) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  const std::string last_word = name.substr(name.find_last_of("_. ") + 1);
+bool named_like_identifier(const std::string& name) {
+  const std::string last_word = lower_case(name.substr(name.find_last_of("_. ") + 1));
   for (const char* word : {"id", "key", "code", "label", "no", "nr", "row", "obs", "person", "psu",
                            "cluster", "stratum", "zip"}) {
     if (last_word == word) return true;

@@ -1,7 +1,6 @@
 #include "core/population/formats/read_table.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <filesystem>
 #include <optional>
 
@@ -12,12 +11,6 @@
 
 namespace jackpot {
 namespace {
-
-std::string extension_of(const std::string& file) {
-  std::string extension = std::filesystem::path(file).extension().string();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return extension;
-}
 
 /// By the content where the format has a signature, else by the name.
 std::optional<formats::StatFormat> stat_format(std::string_view bytes, std::string_view extension) {
@@ -32,7 +25,7 @@ std::optional<formats::StatFormat> stat_format(std::string_view bytes, std::stri
 
 Table read_format(std::string bytes, const std::string& file, const ReadOptions& options) {
   using namespace std::string_view_literals;
-  const std::string extension = extension_of(file);
+  const std::string extension = lower_case(std::filesystem::path(file).extension().string());
   if (bytes.starts_with("RDX2\n") || bytes.starts_with("RDX3\n") || bytes.starts_with("X\n\0"sv)) {
     return formats::read_r_data(bytes, file, options);
   }

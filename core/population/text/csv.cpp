@@ -4,11 +4,13 @@
 #include <cmath>
 #include <optional>
 
+#include "core/population/suspicions.hpp"
 #include "core/population/text/decimal_mark.hpp"
 #include "core/population/text/encoding.hpp"
 #include "core/population/text/layout.hpp"
 #include "core/population/text/numbers.hpp"
 #include "core/population/text/records.hpp"
+#include "core/population/text/rows.hpp"
 
 namespace jackpot {
 namespace {
@@ -25,7 +27,8 @@ struct CsvColumn {
   std::vector<double> numbers;
 };
 
-/// Up to three passes: the rows' shape and the decimal marks, the numbers, then the labels.
+/// Passes over the text for the rows, the decimal marks, the numbers and the labels in turn, so
+/// that nothing is held for a cell but its final value.
 class CsvReader {
  public:
   CsvReader(std::string_view text, const std::string& file, const ReadOptions& options)
@@ -41,63 +44,19 @@ class CsvReader {
   }
 
   Table read() && {
-    count_rows();
+    find_rows(layout_, options_, table_);
     settle_decimal_marks();
     read_numbers();
     read_labels();
+    if (!options_.skip_last && table_.rows() > 0) warn_of_summing_row(table_);
     return std::move(table_);
   }
 
  private:
-  Records records() const { return {layout_.body, layout_.delimiter, layout_.body_line}; }
-
   template <class Visit>
   void for_each_row(Visit visit) const {
-    Records row = records();
+    Records row(layout_.body, layout_.delimiter, layout_.body_line);
     for (Index i = 0; i < table_.rows() && row.next(); ++i) visit(row, i);
-  }
-
-  /// Empty fields past the header's last, and absent ones under no name, lose nothing.
-  bool fits(const std::vector<std::string_view>& fields) const {
-    for (std::size_t i = fields.size(); i < layout_.names.size(); ++i) {
-      if (!layout_.names[i].empty()) return false;
-    }
-    for (std::size_t i = layout_.names.size(); i < fields.size(); ++i) {
-      if (!fields[i].empty()) return false;
-    }
-    return true;
-  }
-
-  void count_rows() {
-    std::optional<std::pair<std::size_t, std::string>> misfit;
-    for (Records row = records(); row.next();) {
-      if (row.broken()) {
-        throw InputError("{}, line {}: a quote (\") opens a field and does not close it: {}",
-                         table_.source, row.line(), excerpt(row.raw()));
-      }
-      if (!misfit && !fits(row.fields())) misfit.emplace(table_.lines.size(), describe_misfit(row));
-      table_.lines.push_back(row.line());
-    }
-    const std::size_t all = table_.lines.size();
-    const std::size_t kept = all - std::min<std::size_t>(all, options_.skip_last.value_or(0));
-    if (misfit && misfit->first < kept) {
-      const std::size_t to_end = all - misfit->first;
-      throw InputError("{}. {}", misfit->second,
-                       to_end <= 10 && misfit->first > 0
-                           ? fmt::format("If it is a note below the data, set \"skip_last\": {} in "
-                                         "\"population\"",
-                                         to_end)
-                           : "Quote a field that holds the delimiter; \"delimiter\" and \"skip\" "
-                             "in \"population\" say how the file is laid out");
-    }
-    table_.number_rows(kept);
-  }
-
-  std::string describe_misfit(const Records& row) const {
-    std::string_view raw = row.raw();
-    return fmt::format("{}, line {}: the header has {} fields, but this row has {}: \"{}\"",
-                       table_.source, row.line(), layout_.names.size(), row.fields().size(),
-                       excerpt(take_line(raw)));
   }
 
   void settle_decimal_marks() {

@@ -31,12 +31,12 @@ std::optional<char> MarkEvidence::decide(const MarkEvidence& file, char delimite
     return ',';
   }
   if (doubtful_points_ + doubtful_commas_ == 0) return '.';
-  if (doubtful_commas_ == 0 && delimiter == ',') return '.';
   if (file.points_ > 0 && file.commas_ == 0) return '.';
-  if (file.commas_ > 0 && file.points_ == 0 && (doubtful_points_ == 0 || delimiter == ';')) {
-    return ',';
+  // Outside a semicolon file, other columns' commas are too weak a reason to multiply by 1,000.
+  if (file.commas_ > 0 && file.points_ == 0) {
+    return doubtful_points_ == 0 || delimiter == ';' ? std::optional(',') : std::nullopt;
   }
-  if (doubtful_commas_ == 0 && file.commas_ == 0 && delimiter != ';') return '.';
+  if (doubtful_commas_ == 0 && delimiter == ',') return '.';
   return std::nullopt;
 }
 

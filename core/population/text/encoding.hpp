@@ -22,6 +22,9 @@ std::string repair_text(std::string text);
 /// Without spaces, tabs and no-break spaces at either end.
 std::string_view trim(std::string_view text);
 
+/// With A to Z as a to z.
+std::string lower_case(std::string text);
+
 /// The start of a text, on one line, for a message.
 std::string excerpt(std::string_view text);
 

@@ -6,6 +6,7 @@
 #include <set>
 #include <span>
 #include <tuple>
+#include <utility>
 
 #include "core/population/text/encoding.hpp"
 #include "core/population/text/numbers.hpp"
@@ -39,6 +40,18 @@ std::size_t count_filled(const Probe& record) {
   return record.fields.size() - std::ranges::count(record.fields, "");
 }
 
+std::size_t count_numerals(const Probe& record) {
+  return std::ranges::count_if(record.fields, is_numeral);
+}
+
+/// Whether the first record, though as wide as a header, stands apart above a row of words and a
+/// row with numbers.
+bool is_title(std::span<const Probe> records) {
+  return records.size() > 2 && records[1].line > records[0].next_line &&
+         records[2].line == records[1].next_line && count_numerals(records[1]) == 0 &&
+         count_filled(records[1]) >= count_filled(records[2]) && count_numerals(records[2]) > 0;
+}
+
 std::size_t find_header(std::span<const Probe> records, const ReadOptions& options) {
   if (options.skip) return 0;
   std::map<std::size_t, std::size_t> widths;
@@ -47,13 +60,24 @@ std::size_t find_header(std::span<const Probe> records, const ReadOptions& optio
                               return std::pair(width.second, width.first);
                             })->first;
   const auto candidates = records.first(std::min(records.size(), kMostTitleRecords));
-  const auto best = std::ranges::max_element(candidates, {}, [&](const Probe& record) {
+  const auto first = std::ranges::find_if(candidates, [&](const Probe& record) {
     const std::size_t filled = count_filled(record);
-    const bool fills_row = filled + 1 >= usual && (filled > 1 || usual == 1);
-    return std::pair(options.count_wanted(record.fields),
-                     fills_row && !std::ranges::all_of(record.fields, is_numeral));
+    return filled + 1 >= usual && (filled > 1 || usual == 1) && count_numerals(record) < filled;
   });
-  return best - candidates.begin();
+  std::size_t header = first == candidates.end() ? 0 : first - candidates.begin();
+  if (options.count_wanted(records[header].fields) == 0 && is_title(records.subspan(header))) {
+    ++header;
+  }
+
+  const auto named = std::ranges::max_element(
+      candidates, {}, [&](const Probe& record) { return options.count_wanted(record.fields); });
+  const std::size_t matches = options.count_wanted(named->fields);
+  // One match alone may be a label in a data row.
+  const bool convincing = matches > 1 ||
+                          count_numerals(*named) <= count_numerals(records[header]) ||
+                          std::cmp_less(named - candidates.begin(), header);
+  const bool better = matches > options.count_wanted(records[header].fields);
+  return better && convincing ? named - candidates.begin() : header;
 }
 
 /// R's write.table starts each row with a name that has no heading. The names are distinct, and
@@ -105,7 +129,7 @@ Reading read_with(char delimiter, std::string_view text, Index line, std::string
     if (row.fields.size() < layout.names.size() || count_filled(row) > layout.names.size())
       continue;
     fitting += 1;
-    numerals += std::ranges::count_if(row.fields, is_numeral);
+    numerals += count_numerals(row);
   }
   const bool is_table = layout.names.size() > 1 && 2 * fitting >= rows.size();
   return {std::move(layout), {options.count_wanted(header.fields), is_table, numerals / cells}};
