@@ -1,0 +1,138 @@
+#include "core/kernels/kernels.hpp"
+#include "core/kernels/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/kernels/arithmetic_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/kernels/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace jackpot::kernels::HWY_NAMESPACE {
+
+template <Binary kOperation>
+void combine_as(Operand a, Operand b, Shape shape, double* out) {
+  for (std::size_t row = 0; row < shape.rows; ++row) {
+    for (std::size_t lane = 0; lane < shape.lanes; lane += kWidth, out += kWidth) {
+      const Reals x = load(a, row, lane);
+      const Reals y = load(b, row, lane);
+      if constexpr (kOperation == Binary::kAdd) store(x + y, out);
+      if constexpr (kOperation == Binary::kSubtract) store(x - y, out);
+      if constexpr (kOperation == Binary::kMultiply) store(x * y, out);
+      if constexpr (kOperation == Binary::kDivide) store(x / y, out);
+      if constexpr (kOperation == Binary::kAtLeast) store(hn::IfThenElseZero(x >= y, real(1)), out);
+    }
+  }
+}
+
+void combine(Binary operation, Operand a, Operand b, Shape shape, double* out) {
+  if (a.stride != 0 && b.stride != 0) shape = {1, shape.rows * shape.lanes};
+  switch (operation) {
+    case Binary::kAdd:
+      return combine_as<Binary::kAdd>(a, b, shape, out);
+    case Binary::kSubtract:
+      return combine_as<Binary::kSubtract>(a, b, shape, out);
+    case Binary::kMultiply:
+      return combine_as<Binary::kMultiply>(a, b, shape, out);
+    case Binary::kDivide:
+      return combine_as<Binary::kDivide>(a, b, shape, out);
+    case Binary::kAtLeast:
+      return combine_as<Binary::kAtLeast>(a, b, shape, out);
+  }
+}
+
+void affine(const double* a, double factor, double offset, std::size_t count, double* out) {
+  for (std::size_t i = 0; i < count; i += kWidth) {
+    store(real(factor) * load(a + i) + real(offset), out + i);
+  }
+}
+
+void fill_rows(const double* constants, Shape shape, double* out) {
+  for (std::size_t row = 0; row < shape.rows; ++row) {
+    const Reals constant = real(constants[row]);
+    for (std::size_t lane = 0; lane < shape.lanes; lane += kWidth, out += kWidth)
+      store(constant, out);
+  }
+}
+
+void gather(const double* table, const Index* indices, std::size_t count, double* out) {
+  for (std::size_t i = 0; i < count; i += kWidth) store(look_up(table, load(indices + i)), out + i);
+}
+
+template <int kFactors>
+void segment_sums_of(const double* a, const double* b, const double* c, const Index* starts,
+                     Shape shape, double* out) {
+  for (std::size_t segment = 0; segment < shape.rows; ++segment) {
+    const std::size_t end = starts[segment + 1] * shape.lanes;
+    for (std::size_t lane = 0; lane < shape.lanes; lane += kWidth, out += kWidth) {
+      Reals sum = real(0);
+      for (std::size_t i = starts[segment] * shape.lanes + lane; i < end; i += shape.lanes) {
+        Reals term = load(a + i);
+        if constexpr (kFactors > 1) term *= load(b + i);
+        if constexpr (kFactors > 2) term *= load(c + i);
+        sum += term;
+      }
+      store(sum, out);
+    }
+  }
+}
+
+void segment_sums(const double* a, const double* b, const double* c, const Index* starts,
+                  Shape shape, double* out) {
+  if (b == nullptr) return segment_sums_of<1>(a, b, c, starts, shape, out);
+  if (c == nullptr) return segment_sums_of<2>(a, b, c, starts, shape, out);
+  segment_sums_of<3>(a, b, c, starts, shape, out);
+}
+
+void repeat_rows(const double* a, const Index* starts, Shape shape, double* out) {
+  for (std::size_t segment = 0; segment < shape.rows; ++segment) {
+    const std::size_t end = starts[segment + 1] * shape.lanes;
+    for (std::size_t lane = 0; lane < shape.lanes; lane += kWidth, a += kWidth) {
+      const Reals value = load(a);
+      for (std::size_t i = starts[segment] * shape.lanes + lane; i < end; i += shape.lanes) {
+        store(value, out + i);
+      }
+    }
+  }
+}
+
+}  // namespace jackpot::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace jackpot::kernels {
+
+HWY_EXPORT(combine);
+void combine(Binary operation, Operand a, Operand b, Shape shape, double* out) {
+  HWY_DYNAMIC_DISPATCH(combine)(operation, a, b, shape, out);
+}
+
+HWY_EXPORT(affine);
+void affine(const double* a, double factor, double offset, std::size_t count, double* out) {
+  HWY_DYNAMIC_DISPATCH(affine)(a, factor, offset, count, out);
+}
+
+HWY_EXPORT(fill_rows);
+void fill_rows(const double* constants, Shape shape, double* out) {
+  HWY_DYNAMIC_DISPATCH(fill_rows)(constants, shape, out);
+}
+
+HWY_EXPORT(gather);
+void gather(const double* table, const Index* indices, std::size_t count, double* out) {
+  HWY_DYNAMIC_DISPATCH(gather)(table, indices, count, out);
+}
+
+HWY_EXPORT(segment_sums);
+void segment_sums(const double* a, const double* b, const double* c, const Index* starts,
+                  Shape out_shape, double* out) {
+  HWY_DYNAMIC_DISPATCH(segment_sums)(a, b, c, starts, out_shape, out);
+}
+
+HWY_EXPORT(repeat_rows);
+void repeat_rows(const double* a, const Index* starts, Shape a_shape, double* out) {
+  HWY_DYNAMIC_DISPATCH(repeat_rows)(a, starts, a_shape, out);
+}
+
+}  // namespace jackpot::kernels
+#endif

@@ -1,0 +1,107 @@
+#include "core/kernels/kernels.hpp"
+#include "core/kernels/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/kernels/double_sum_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/kernels/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace jackpot::kernels::HWY_NAMESPACE {
+
+/// Adds rows i to i + kRows. They share each load of b and keep independent accumulators.
+template <std::size_t kRows>
+HWY_INLINE Reals add_rows(Reals total, const double* const* rows, const Index* columns,
+                          std::size_t i, const double* a, const double* b) {
+  Reals sums[kRows];
+  const double* row[kRows];
+  for (std::size_t r = 0; r < kRows; ++r) {
+    sums[r] = real(0);
+    row[r] = rows[i + r];
+  }
+  for (std::size_t j = 0; j < i; ++j) {
+    const Reals right = load(b + kLaneGroup * j);
+    const std::size_t column = columns[j];
+    for (std::size_t r = 0; r < kRows; ++r) sums[r] += real(row[r][column]) * right;
+  }
+  HWY_UNROLL(8)
+  for (std::size_t r = 0; r < kRows; ++r) {
+    HWY_UNROLL(8)
+    for (std::size_t j = 0; j < r; ++j) {
+      sums[r] += real(row[r][columns[i + j]]) * load(b + kLaneGroup * (i + j));
+    }
+    total += sums[r] * load(a + kLaneGroup * (i + r));
+  }
+  return total;
+}
+
+void triangle_sums(const double* const* rows, const Index* columns, std::size_t n, const double* a,
+                   const double* b, double* out) {
+  constexpr std::size_t kRows = 8;
+  for (std::size_t f = 0; f < kLaneGroup; f += kWidth) {
+    Reals total = real(0);
+    std::size_t i = 0;
+    for (; i < n % kRows; ++i) total = add_rows<1>(total, rows, columns, i, a + f, b + f);
+    for (; i < n; i += kRows) total = add_rows<kRows>(total, rows, columns, i, a + f, b + f);
+    store(total, out + f);
+  }
+}
+
+void gather_pairs(const double* triangle, const Index* units, Index first, Shape shape,
+                  double* out) {
+  for (std::size_t i = 1; i < shape.rows; ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      for (std::size_t lane = 0; lane < shape.lanes; lane += kWidth, out += kWidth) {
+        const Words k = load(units + i * shape.lanes + lane) - word(first);
+        const Words l = load(units + j * shape.lanes + lane) - word(first);
+        const auto descending = hn::BitCast(kSigned, k) > hn::BitCast(kSigned, l);
+        const Words high = hn::IfThenElse(hn::RebindMask(kWord, descending), k, l);
+        const Words row = hn::ShiftRight<1>(multiply_halves(high, high - word(1)));
+        store(look_up(triangle, row + (k + l - high)), out);
+      }
+    }
+  }
+}
+
+void pair_sums(const double* pairs, const double* a, const double* b, Shape shape, double* out) {
+  for (std::size_t lane = 0; lane < shape.lanes; lane += kWidth) {
+    const double* pair = pairs + lane;
+    Reals total = real(0);
+    for (std::size_t i = 1; i < shape.rows; ++i) {
+      Reals sum = real(0);
+      for (std::size_t j = 0; j < i; ++j, pair += shape.lanes) {
+        sum += load(pair) * load(b + j * shape.lanes + lane);
+      }
+      total += sum * load(a + i * shape.lanes + lane);
+    }
+    store(total, out + lane);
+  }
+}
+
+}  // namespace jackpot::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace jackpot::kernels {
+
+HWY_EXPORT(triangle_sums);
+void triangle_sums(const double* const* rows, const Index* columns, std::size_t n, const double* a,
+                   const double* b, double* out) {
+  HWY_DYNAMIC_DISPATCH(triangle_sums)(rows, columns, n, a, b, out);
+}
+
+HWY_EXPORT(gather_pairs);
+void gather_pairs(const double* triangle, const Index* units, Index first, Shape shape,
+                  double* out) {
+  HWY_DYNAMIC_DISPATCH(gather_pairs)(triangle, units, first, shape, out);
+}
+
+HWY_EXPORT(pair_sums);
+void pair_sums(const double* pairs, const double* a, const double* b, Shape shape, double* out) {
+  HWY_DYNAMIC_DISPATCH(pair_sums)(pairs, a, b, shape, out);
+}
+
+}  // namespace jackpot::kernels
+#endif

@@ -1,0 +1,160 @@
+#include <cmath>
+
+#include "core/kernels/kernels.hpp"
+#include "core/kernels/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/kernels/moment_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/kernels/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace jackpot::kernels::HWY_NAMESPACE {
+
+/// Sums kept in 8 columns whatever the vector width, so that every width adds in the same order.
+template <std::size_t kSums>
+struct ColumnSums {
+  double columns[kSums][kLaneGroup];
+
+  HWY_INLINE void put(std::size_t column, const Reals (&sums)[kSums]) {
+    for (std::size_t i = 0; i < kSums; ++i) store(sums[i], columns[i] + column);
+  }
+  double total(std::size_t i) const {
+    const double* c = columns[i];
+    return ((c[0] + c[1]) + (c[2] + c[3])) + ((c[4] + c[5]) + (c[6] + c[7]));
+  }
+};
+
+std::size_t weigh_finite(const double* weights, const double* x, std::size_t count, double* out) {
+  std::size_t zeroed = 0;
+  for (std::size_t i = 0; i < count; i += kWidth) {
+    const Reals weight = load(weights + i);
+    const auto finite = hn::IsFinite(load(x + i));
+    zeroed += hn::CountTrue(kReal, hn::AndNot(finite, weight > real(0)));
+    store(hn::IfThenElseZero(finite, weight), out + i);
+  }
+  return zeroed;
+}
+
+void co_moments(const double* weights, const double* x, const double* y, std::size_t count,
+                double* out) {
+  // Offsets from one of the values, so that equal values give a spread of exactly zero.
+  std::size_t pivot = 0;
+  while (pivot < count && weights[pivot] == 0) ++pivot;
+  if (pivot == count) {
+    for (std::size_t i = 0; i < 13; ++i) out[i] = 0;
+    return;
+  }
+  ColumnSums<3> first;
+  for (std::size_t column = 0; column < kLaneGroup; column += kWidth) {
+    Reals sums[3] = {real(0), real(0), real(0)};
+    for (std::size_t i = column; i < count; i += kLaneGroup) {
+      const Reals w = load(weights + i);
+      sums[0] += w;
+      sums[1] += hn::IfThenElseZero(w > real(0), w * (load(x + i) - real(x[pivot])));
+      sums[2] += hn::IfThenElseZero(w > real(0), w * (load(y + i) - real(y[pivot])));
+    }
+    first.put(column, sums);
+  }
+  out[0] = first.total(0);
+  out[1] = x[pivot] + first.total(1) / out[0];
+  out[2] = y[pivot] + first.total(2) / out[0];
+
+  ColumnSums<10> centred;
+  for (std::size_t column = 0; column < kLaneGroup; column += kWidth) {
+    Reals sums[10];
+    for (Reals& sum : sums) sum = real(0);
+    for (std::size_t i = column; i < count; i += kLaneGroup) {
+      const Reals w = load(weights + i);
+      const Reals t = hn::IfThenElseZero(w > real(0), load(x + i) - real(out[1]));
+      const Reals u = hn::IfThenElseZero(w > real(0), load(y + i) - real(out[2]));
+      const Reals wt = w * t;
+      const Reals wtt = wt * t;
+      const Reals uu = u * u;
+      const Reals wuu = w * uu;
+      sums[0] += wtt;
+      sums[1] += wtt * t;
+      sums[2] += wtt * (t * t);
+      sums[3] += wuu;
+      sums[4] += wuu * u;
+      sums[5] += wuu * uu;
+      sums[6] += wt * u;
+      sums[7] += wtt * u;
+      sums[8] += wt * uu;
+      sums[9] += wtt * uu;
+    }
+    centred.put(column, sums);
+  }
+  for (std::size_t i = 0; i < 10; ++i) out[3 + i] = centred.total(i);
+}
+
+void symmetric_intervals(const double* estimate, const double* variance, const double* critical,
+                         std::size_t count, double* se, double* lower, double* upper) {
+  for (std::size_t i = 0; i < count; i += kWidth) {
+    const Reals error = hn::Sqrt(load(variance + i));
+    const Reals margin = load(critical + i) * error;
+    store(error, se + i);
+    store(load(estimate + i) - margin, lower + i);
+    store(load(estimate + i) + margin, upper + i);
+  }
+}
+
+void tally_intervals(const double* weights, const double* variance, const double* lower,
+                     const double* upper, double truth, std::size_t count, double* width,
+                     double* four_sums) {
+  // An interval of no width around an estimate that equals the truth but for rounding holds it.
+  const double rounding = 1e-13 * std::abs(truth);
+  ColumnSums<4> tallies;
+  for (std::size_t column = 0; column < kLaneGroup; column += kWidth) {
+    Reals sums[4] = {real(0), real(0), real(0), real(0)};
+    for (std::size_t i = column; i < count; i += kLaneGroup) {
+      const Reals w = load(weights + i);
+      const Reals low = load(lower + i);
+      const Reals high = load(upper + i);
+      sums[0] += hn::IfThenElseZero(
+          hn::And(low <= real(truth + rounding), high >= real(truth - rounding)), w);
+      sums[1] += hn::IfThenElseZero(low > real(truth + rounding), w);
+      sums[2] += hn::IfThenElseZero(high < real(truth - rounding), w);
+      sums[3] += hn::IfThenElseZero(load(variance + i) < real(0), w);
+      store(high - low, width + i);
+    }
+    tallies.put(column, sums);
+  }
+  for (std::size_t i = 0; i < 4; ++i) four_sums[i] = tallies.total(i);
+}
+
+}  // namespace jackpot::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace jackpot::kernels {
+
+HWY_EXPORT(weigh_finite);
+std::size_t weigh_finite(const double* weights, const double* x, std::size_t count, double* out) {
+  return HWY_DYNAMIC_DISPATCH(weigh_finite)(weights, x, count, out);
+}
+
+HWY_EXPORT(co_moments);
+void co_moments(const double* weights, const double* x, const double* y, std::size_t count,
+                double* out) {
+  HWY_DYNAMIC_DISPATCH(co_moments)(weights, x, y, count, out);
+}
+
+HWY_EXPORT(symmetric_intervals);
+void symmetric_intervals(const double* estimate, const double* variance, const double* critical,
+                         std::size_t count, double* se, double* lower, double* upper) {
+  HWY_DYNAMIC_DISPATCH(symmetric_intervals)(estimate, variance, critical, count, se, lower, upper);
+}
+
+HWY_EXPORT(tally_intervals);
+void tally_intervals(const double* weights, const double* variance, const double* lower,
+                     const double* upper, double truth, std::size_t count, double* width,
+                     double* four_sums) {
+  HWY_DYNAMIC_DISPATCH(tally_intervals)
+  (weights, variance, lower, upper, truth, count, width, four_sums);
+}
+
+}  // namespace jackpot::kernels
+#endif

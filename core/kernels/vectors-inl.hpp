@@ -1,0 +1,47 @@
+// Vector types for the kernels. Included once for each instruction set, so it has no guard.
+
+HWY_BEFORE_NAMESPACE();
+namespace jackpot::kernels::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using RealTag = hn::CappedTag<double, kLaneGroup>;
+using Reals = hn::Vec<RealTag>;
+using WordTag = hn::RebindToUnsigned<RealTag>;
+using Words = hn::Vec<WordTag>;
+using SignedTag = hn::RebindToSigned<RealTag>;
+using IndexTag = hn::Rebind<Index, RealTag>;
+
+inline constexpr RealTag kReal;
+inline constexpr WordTag kWord;
+inline constexpr SignedTag kSigned;
+inline constexpr IndexTag kIndex;
+inline constexpr std::size_t kWidth = hn::MaxLanes(RealTag());
+
+HWY_INLINE Reals load(const double* from) { return hn::LoadU(kReal, from); }
+HWY_INLINE Words load(const Index* from) { return hn::PromoteTo(kWord, hn::LoadU(kIndex, from)); }
+HWY_INLINE Reals load(Operand from, std::size_t row, std::size_t lane) {
+  return load(from.data + row * from.stride + lane);
+}
+HWY_INLINE void store(Reals values, double* to) { hn::StoreU(values, kReal, to); }
+HWY_INLINE void store(Words values, Index* to) {
+  hn::StoreU(hn::TruncateTo(kIndex, values), kIndex, to);
+}
+HWY_INLINE Reals real(double value) { return hn::Set(kReal, value); }
+HWY_INLINE Words word(std::uint64_t value) { return hn::Set(kWord, value); }
+HWY_INLINE Reals look_up(const double* table, Words indices) {
+  return hn::GatherIndex(kReal, table, hn::BitCast(kSigned, indices));
+}
+
+/// The full products of the low halves.
+HWY_INLINE Words multiply_halves(Words a, Words b) {
+#if HWY_TARGET == HWY_SCALAR
+  return word((hn::GetLane(a) & UINT32_MAX) * (hn::GetLane(b) & UINT32_MAX));
+#else
+  const hn::Repartition<std::uint32_t, WordTag> halves;
+  return hn::MulEven(hn::BitCast(halves, a), hn::BitCast(halves, b));
+#endif
+}
+
+}  // namespace jackpot::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
