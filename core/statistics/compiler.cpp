@@ -1,0 +1,179 @@
+#include "core/statistics/compiler.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+namespace jackpot {
+namespace {
+
+/// The functions that turn rows into totals, with their numbers of arguments.
+const std::map<std::string, std::size_t> kAggregates = {
+    {"total", 1},    {"count", 0},      {"mean", 1},        {"ratio", 2},
+    {"variance", 1}, {"covariance", 2}, {"correlation", 2}, {"slope", 2}};
+
+Expression literal(double value) { return {Expression::Kind::kNumber, value, "", {}}; }
+
+Expression binary_call(std::string name, Expression a, Expression b) {
+  return {Expression::Kind::kCall, 0, std::move(name), {std::move(a), std::move(b)}};
+}
+
+double column_total(const std::vector<double>& column) {
+  return static_cast<double>(std::accumulate(column.begin(), column.end(), 0.0L));
+}
+
+}  // namespace
+
+class Variables::Compiler {
+ public:
+  Compiler(Variables& variables, std::string_view place) : variables_(variables), place_(place) {}
+
+  Statistic compile(const Expression& formula) {
+    if (!reads_totals(formula) && columns_in(formula).empty()) fail("it reads no total");
+    // A repeated term reuses its node, so the result need not be the last node written.
+    const Index result = emit(formula);
+    nodes_.resize(result + 1);
+    return Statistic(std::move(nodes_));
+  }
+
+ private:
+  using Operation = Statistic::Operation;
+
+  [[noreturn]] void fail(std::string_view cause) const {
+    throw InputError("{}: {}", place_, cause);
+  }
+
+  Index node(Statistic::Node wanted) {
+    const auto found = std::ranges::find(nodes_, wanted);
+    if (found != nodes_.end()) return found - nodes_.begin();
+    nodes_.push_back(wanted);
+    return nodes_.size() - 1;
+  }
+  Index constant(double value) { return node({Operation::kConstant, 0, 0, value}); }
+  Index times(Index a, Index b) { return node({Operation::kMultiply, a, b}); }
+  Index over(Index a, Index b) { return node({Operation::kDivide, a, b}); }
+
+  Index total(const Expression& row_formula) {
+    auto& known = variables_.expressions_;
+    const Index variable = std::ranges::find(known, row_formula) - known.begin();
+    if (variable == known.size()) {
+      variables_.columns_.push_back(variables_.population_.evaluate(row_formula, place_));
+      known.push_back(row_formula);
+    }
+    return node({Operation::kTotal, variable});
+  }
+
+  /// Second moments do not change under a shift, and about the population mean they do not cancel.
+  Expression centred(const Expression& row_formula) const {
+    const std::vector<double> column = variables_.population_.evaluate(row_formula, place_);
+    return binary_call("-", row_formula, literal(column_total(column) / column.size()));
+  }
+
+  /// N^2 times the covariance.
+  Index cross_product(const Expression& y, const Expression& x) {
+    const Expression dy = centred(y);
+    const Expression dx = centred(x);
+    const Index count = total(literal(1));
+    const Index raw = times(count, total(binary_call("*", dy, dx)));
+    const Index sum_y = total(dy);
+    return node({Operation::kSubtract, raw, times(sum_y, total(dx))});
+  }
+
+  // Operands are emitted one statement at a time, so that every compiler numbers them alike.
+  Index aggregate(const std::string& name, const std::vector<Expression>& arguments) {
+    if (arguments.size() != kAggregates.at(name)) {
+      fail(fmt::format("{}() takes {} argument(s), not {}", name, kAggregates.at(name),
+                       arguments.size()));
+    }
+    if (std::ranges::any_of(arguments, reads_totals)) {
+      fail(fmt::format("the arguments of {}() are values of a row and cannot hold a total", name));
+    }
+    if (name == "count") return total(literal(1));
+    const Expression& y = arguments.front();
+    const Expression& x = arguments.back();
+    if (name == "total") return total(y);
+    if (name == "mean" || name == "ratio") {
+      const Index numerator = total(y);
+      return over(numerator, total(name == "mean" ? literal(1) : x));
+    }
+    const Index yx = cross_product(y, x);
+    if (name == "slope") return over(yx, cross_product(x, x));
+    if (name == "correlation") {
+      const Index yy = cross_product(y, y);
+      return over(yx, node({Operation::kRoot, times(yy, cross_product(x, x))}));
+    }
+    const Index count = total(literal(1));
+    return over(yx, times(count, count));
+  }
+
+  Index power(Index base, const Expression& exponent) {
+    const bool negated = exponent.name == "-" && exponent.arguments.size() == 1;
+    const Expression& size = negated ? exponent.arguments.front() : exponent;
+    const double halves = size.kind == Expression::Kind::kNumber ? 2 * std::abs(size.number) : 0;
+    if (halves < 1 || halves > 64 || halves != std::floor(halves)) {
+      const Index logarithm = node({Operation::kLog, base});
+      return node({Operation::kExp, times(emit(exponent), logarithm)});
+    }
+    // Whole and half powers are products, which also admit a negative base.
+    const bool half = std::fmod(halves, 2) == 1;
+    Index result = half ? node({Operation::kRoot, base}) : base;
+    for (int done = half ? 1 : 2; done < halves; done += 2) result = times(result, base);
+    return negated != (size.number < 0) ? over(constant(1), result) : result;
+  }
+
+  Index emit(const Expression& formula) {
+    static const std::map<std::string, Operation> kUnary = {
+        {"sqrt", Operation::kRoot}, {"log", Operation::kLog}, {"exp", Operation::kExp}};
+    static const std::map<std::string, Operation> kBinary = {{"+", Operation::kAdd},
+                                                             {"-", Operation::kSubtract},
+                                                             {"*", Operation::kMultiply},
+                                                             {"/", Operation::kDivide}};
+    if (formula.kind == Expression::Kind::kNumber) return constant(formula.number);
+    if (formula.kind != Expression::Kind::kCall) {
+      fail(fmt::format("{0} stands outside any total; write total({0}) or mean({0})",
+                       to_string(formula)));
+    }
+    const auto& [kind, number, name, arguments] = formula;
+    if (kAggregates.contains(name)) return aggregate(name, arguments);
+    if (arguments.size() == 1 && (name == "-" || kUnary.contains(name))) {
+      const Index a = emit(arguments[0]);
+      return name == "-" ? times(constant(-1), a) : node({kUnary.at(name), a});
+    }
+    if (arguments.size() == 2 && (name == "^" || kBinary.contains(name))) {
+      const Index a = emit(arguments[0]);
+      return name == "^" ? power(a, arguments[1]) : node({kBinary.at(name), a, emit(arguments[1])});
+    }
+    std::vector<std::string> valid = {"sqrt", "log", "exp"};
+    for (const auto& entry : kAggregates) valid.push_back(entry.first);
+    fail(fmt::format("\"{}\" with {} argument(s) is not a smooth function of totals. {}", name,
+                     arguments.size(), suggestion(name, valid)));
+  }
+
+  Variables& variables_;
+  std::string_view place_;
+  std::vector<Statistic::Node> nodes_;
+};
+
+Statistic Variables::compile(const Expression& formula, std::string_view place) {
+  return Compiler(*this, place).compile(formula);
+}
+
+std::vector<double> Variables::population_totals() const {
+  std::vector<double> totals(size());
+  std::ranges::transform(columns_, totals.begin(), column_total);
+  return totals;
+}
+
+Expression parse_formula(const Settings& setting) {
+  if (setting.is_number()) return literal(setting.number());
+  return parse_expression(setting.text(), setting.place());
+}
+
+bool reads_totals(const Expression& formula) {
+  return formula.kind == Expression::Kind::kCall &&
+         (kAggregates.contains(formula.name) ||
+          std::ranges::any_of(formula.arguments, reads_totals));
+}
+
+}  // namespace jackpot

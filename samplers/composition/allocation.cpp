@@ -1,0 +1,137 @@
+#include "samplers/composition/allocation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/statistics/compiler.hpp"
+
+namespace jackpot {
+namespace {
+
+constexpr Index kMostSampled = 1'000'000'000;
+
+/// N_h S_h, for the totals of a variable over the first stage's units.
+std::vector<double> neyman_shares(const Settings& variable, const Frame& frame,
+                                  const Stage& stage) {
+  const std::vector<double> y =
+      frame.unit_totals(0, frame.population().evaluate(parse_formula(variable), variable.place()));
+  std::vector<double> shares;
+  for (std::size_t h = 0; h + 1 < stage.first.size(); ++h) {
+    const std::span<const double> values(&y[stage.first[h]], stage.first[h + 1] - stage.first[h]);
+    const double count = values.size();
+    const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+    double squares = 0;
+    for (const double value : values) squares += (value - mean) * (value - mean);
+    shares.push_back(count > 1 ? count * std::sqrt(squares / (count - 1)) : 0);
+  }
+  return shares;
+}
+
+std::vector<Index> allocated_sizes(const Settings& n, const Frame& frame, const Stage& stage,
+                                   std::span<const Index> available) {
+  n.allow({"total", "allocation", "variable", "minimum"});
+  const std::string rule = n["allocation"].choice({"equal", "proportional", "neyman"});
+  std::vector<double> shares(available.size(), 1);
+  if (rule == "neyman") shares = neyman_shares(n["variable"], frame, stage);
+  if (rule == "proportional") {
+    for (std::size_t h = 0; h < shares.size(); ++h) shares[h] = stage.first[h + 1] - stage.first[h];
+  }
+  const Index minimum = n.has("minimum") ? n["minimum"].whole(1, kMostSampled) : 1;
+  std::vector<Index> least;
+  for (const Index units : available) least.push_back(std::min(units, minimum));
+
+  const Index total = n["total"].whole(1, kMostSampled);
+  const auto lowest = std::accumulate(least.begin(), least.end(), std::size_t{0});
+  const auto highest = std::accumulate(available.begin(), available.end(), std::size_t{0});
+  if (total < lowest || total > highest) {
+    n["total"].fail("{} cannot be allocated: the {} strata take from {} to {} units in all", total,
+                    shares.size(), lowest, highest);
+  }
+  return allocate(total, shares, least, available);
+}
+
+std::vector<Index> listed_sizes(const Settings& n, const Design& design) {
+  if (design.strata.front().empty()) n.fail("sizes by stratum need \"strata\" in the design");
+  n.allow(design.strata);
+  std::vector<Index> sizes;
+  sizes.reserve(design.strata.size());
+  for (const std::string& label : design.strata) sizes.push_back(n[label].whole(1, kMostSampled));
+  return sizes;
+}
+
+}  // namespace
+
+std::vector<Index> allocate(Index total, std::span<const double> shares,
+                            std::span<const Index> least, std::span<const Index> most) {
+  // Strata without a share get more than their least only once all others are full.
+  const double largest = *std::ranges::max_element(shares);
+  std::vector<double> ideal(shares.size());
+  const auto scale_by = [&](double factor) {
+    for (std::size_t h = 0; h < ideal.size(); ++h) {
+      const double share = largest > 0 ? std::max(shares[h] / largest, 1e-20) : 1;
+      ideal[h] = std::clamp<double>(factor * share, least[h], most[h]);
+    }
+    return std::accumulate(ideal.begin(), ideal.end(), 0.0);
+  };
+  double low = 0;
+  double high = 1e30;
+  for (int halving = 0; halving < 200; ++halving) {
+    const double middle = (low + high) / 2;
+    (scale_by(middle) < total ? low : high) = middle;
+  }
+  scale_by(low);
+
+  std::vector<Index> sizes(ideal.begin(), ideal.end());
+  std::vector<Index> order(sizes.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](Index h) { return ideal[h] - sizes[h]; });
+  Index left = total - std::accumulate(sizes.begin(), sizes.end(), Index{0});
+  for (const Index h : order) {
+    if (left == 0 || sizes[h] == most[h]) continue;
+    ++sizes[h];
+    --left;
+  }
+  return sizes;
+}
+
+std::vector<double> requested_sizes(const Settings& settings, const Frame& frame,
+                                    const Design& design, std::size_t stage,
+                                    std::span<const Index> available) {
+  const Stage& units = design.stages[stage];
+  std::vector<double> sizes(available.size());
+  if (settings.has("n") == settings.has("fraction")) {
+    settings.fail("a stage needs \"n\" or \"fraction\", and not both");
+  }
+  if (settings.has("fraction")) {
+    const double fraction = settings["fraction"].number();
+    if (fraction <= 0 || fraction > 1) {
+      settings["fraction"].fail("a fraction is above 0 and at most 1, not {}", fraction);
+    }
+    for (std::size_t g = 0; g < sizes.size(); ++g) {
+      sizes[g] = fraction * (units.first[g + 1] - units.first[g]);
+      // The nudge rounds a half up even where the product falls a rounding error short of it.
+      if (units.method->fixed_size) sizes[g] = std::max(1.0, std::round(sizes[g] * (1 + 1e-14)));
+    }
+    return sizes;
+  }
+
+  const Settings n = settings["n"];
+  if (!n.is_object()) return std::vector<double>(sizes.size(), n.whole(1, kMostSampled));
+  const bool is_allocation =
+      n.has("allocation") ||
+      (n.has("total") && design.strata.end() == std::ranges::find(design.strata, "total"));
+  if (is_allocation && stage > 0) n.fail("only the first stage can allocate a total to strata");
+  const std::vector<Index> by_stratum =
+      is_allocation ? allocated_sizes(n, frame, units, available) : listed_sizes(n, design);
+  for (std::size_t g = 0; g < sizes.size(); ++g) {
+    Index stratum = g;
+    for (std::size_t above = stage; above > 0; --above) {
+      stratum = design.stages[above - 1].group_of(stratum);
+    }
+    sizes[g] = by_stratum[stratum];
+  }
+  return sizes;
+}
+
+}  // namespace jackpot

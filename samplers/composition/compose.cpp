@@ -1,0 +1,193 @@
+#include "samplers/composition/compose.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "core/design/inclusion.hpp"
+#include "samplers/composition/allocation.hpp"
+#include "samplers/registry.hpp"
+
+namespace jackpot {
+namespace {
+
+constexpr std::size_t kMostStages = 16;
+constexpr double kTableBudget = 1 << 30;
+
+/// Turns one stage's sizes into groups: probabilities, certain units and a prepared sampler.
+class StageBuilder {
+ public:
+  StageBuilder(Stage& stage, std::vector<double> sizes, bool cap)
+      : stage_(stage), sizes_(std::move(sizes)), cap_(cap) {
+    stage.pi.resize(stage.units());
+  }
+
+  std::vector<Index> positive_units() const {
+    std::vector<Index> counts(stage_.first.size() - 1);
+    for (std::size_t g = 0; g < counts.size(); ++g) {
+      counts[g] = std::ranges::count_if(sizes_of(g), [](double size) { return size > 0; });
+    }
+    return counts;
+  }
+
+  /// A census is capped under any method, since it leaves nothing to chance.
+  void add_group(double n, bool census) {
+    const bool cap = cap_ || census;
+    const std::span<const double> sizes = sizes_of(stage_.groups.size());
+    Group group;
+    group.first = stage_.first[stage_.groups.size()];
+    group.count = sizes.size();
+    const std::vector<double> pi = cap ? inclusion_probabilities(sizes, n) : uncapped(sizes, n);
+    std::ranges::copy(pi, &stage_.pi[group.first]);
+
+    std::vector<double> chances;
+    for (Index k = 0; k < group.count; ++k) {
+      if (cap && pi[k] == 1) {
+        group.certain.push_back(group.first + k);
+      } else if (pi[k] > 0) {
+        group.uncertain.push_back(group.first + k);
+        chances.push_back(pi[k]);
+      }
+    }
+    if (chances.size() == group.count) group.uncertain = std::vector<Index>();
+    if (!chances.empty()) {
+      group.n = std::ceil(n - group.certain.size());
+      group.sampler = sampler_for(chances, group.n);
+      const std::vector<double> own = group.sampler->own_probabilities();
+      for (Index k = 0; k < own.size(); ++k) stage_.pi[group.unit(k)] = own[k];
+    }
+    stage_.groups.push_back(std::move(group));
+  }
+
+ private:
+  std::span<const double> sizes_of(std::size_t group) const {
+    return {&sizes_[stage_.first[group]], stage_.first[group + 1] - stage_.first[group]};
+  }
+
+  static std::vector<double> uncapped(std::span<const double> sizes, double n) {
+    const double total = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+    std::vector<double> pi;
+    for (const double size : sizes) pi.push_back(n * (size / total));
+    return pi;
+  }
+
+  /// Groups with equal probabilities and the same numbers share one sampler.
+  std::shared_ptr<const Sampler> sampler_for(const std::vector<double>& pi, Index n) {
+    const auto budget = static_cast<std::size_t>(kTableBudget * pi.size() / stage_.units());
+    const Selection selection{pi, n, budget};
+    if (std::ranges::adjacent_find(pi, std::not_equal_to()) != pi.end()) {
+      return stage_.method->make(selection);
+    }
+    std::shared_ptr<const Sampler>& shared = shared_[{pi.size(), pi.front()}];
+    if (!shared) shared = stage_.method->make(selection);
+    return shared;
+  }
+
+  Stage& stage_;
+  std::vector<double> sizes_;
+  bool cap_;
+  std::map<std::pair<std::size_t, double>, std::shared_ptr<const Sampler>> shared_;
+};
+
+const SamplerMethod* chosen_method(const Settings& setting) {
+  std::vector<std::string> names;
+  for (const SamplerMethod& method : sampler_methods()) names.push_back(method.name);
+  return find_sampler(setting.choice(names));
+}
+
+void warn_of_extreme_units(const Settings& settings, const Stage& stage, Warnings& warnings) {
+  if (const auto never = std::ranges::count(stage.pi, 0.0); never > 0) {
+    warnings.add(fmt::format(
+        "{}: {} unit(s) have size zero and are never drawn, which biases estimated totals",
+        settings.place(), never));
+  }
+  const auto has_certain = [](const Group& group) { return !group.certain.empty(); };
+  if (stage.method->may_skip_capping && settings.has("size") && !settings.has("cap") &&
+      std::ranges::any_of(stage.groups, has_certain)) {
+    warnings.add(fmt::format(
+        "{}: units with n * size / total size of 1 or more are taken once, with certainty; "
+        "\"cap\": false gives the textbook {} design",
+        settings.place(), stage.method->name));
+  }
+}
+
+void build_stage(const Settings& settings, const Frame& frame, Design& design, std::size_t s,
+                 Warnings& warnings) {
+  Stage& stage = design.stages[s];
+  const SamplerMethod& method = *(stage.method = chosen_method(settings["method"]));
+  const bool sized = settings.has("size") && method.unequal_pi;
+  if (settings.has("size") && !sized) {
+    warnings.add(fmt::format("{}: {} ignores \"size\"", settings.place(), method.name));
+  }
+  const bool cap = settings.flag("cap", sized || !method.replacement);
+  if (!cap && !method.may_skip_capping) settings["cap"].fail("{} always caps", method.name);
+  const bool take_all = settings.choice("if_fewer", {"refuse", "take-all"}) == "take-all";
+
+  StageBuilder builder(stage,
+                       sized ? frame.unit_sizes(s, settings["size"], warnings)
+                             : std::vector<double>(stage.units(), 1),
+                       cap);
+  const std::vector<Index> available = builder.positive_units();
+  const std::vector<double> requested = requested_sizes(settings, frame, design, s, available);
+  for (Index g = 0; g < available.size(); ++g) {
+    const bool unlimited = !cap && method.replacement && available[g] > 0;
+    const double n =
+        take_all && !unlimited ? std::min<double>(requested[g], available[g]) : requested[g];
+    if (n == 0 || (n > available[g] && !unlimited)) {
+      const bool has_zeros = available[g] < stage.first[g + 1] - stage.first[g];
+      settings[settings.has("n") ? "n" : "fraction"].fail(
+          "cannot draw {} from {}: only {} {}{}", requested[g], design.describe_group(s, g),
+          available[g] == 1 ? "one unit" : fmt::format("{} units", available[g]),
+          has_zeros ? (available[g] == 1 ? "has a positive size" : "have a positive size")
+                    : (available[g] == 1 ? "is there" : "are there"),
+          available[g] > 0 ? ". Draw fewer, or set \"if_fewer\": \"take-all\"" : "");
+    }
+    builder.add_group(n, !unlimited && n == available[g]);
+  }
+  warn_of_extreme_units(settings, stage, warnings);
+}
+
+void build_census_stage(Stage& stage) {
+  stage.method = find_sampler("srs");
+  StageBuilder builder(stage, std::vector<double>(stage.units(), 1), true);
+  for (const Index count : builder.positive_units()) builder.add_group(count, true);
+}
+
+void finish_stage(Stage& stage, const Stage* above) {
+  stage.overall_pi = stage.pi;
+  stage.same_size = stage.method->fixed_size;
+  for (std::size_t g = 0; g < stage.groups.size(); ++g) {
+    stage.same_size &= stage.groups[g].sample_size() == stage.groups[0].sample_size();
+    for (Index k = stage.first[g]; above != nullptr && k < stage.first[g + 1]; ++k) {
+      stage.overall_pi[k] *= above->overall_pi[g];
+    }
+  }
+}
+
+}  // namespace
+
+Design compose_design(const Population& population, const Settings& settings, Warnings& warnings) {
+  settings.allow({"strata", "stages"});
+  const std::vector<Settings> stages = settings["stages"].items();
+  if (stages.empty() || stages.size() > kMostStages) {
+    settings["stages"].fail("a design has from 1 to {} stages, not {}", kMostStages, stages.size());
+  }
+  for (const Settings& stage : stages) {
+    stage.allow({"method", "n", "fraction", "cluster", "size", "cap", "if_fewer"});
+  }
+
+  Design design;
+  const Frame frame(population, settings, design, warnings);
+  for (std::size_t s = 0; s < design.stages.size(); ++s) {
+    if (s < stages.size()) {
+      build_stage(stages[s], frame, design, s, warnings);
+    } else {
+      build_census_stage(design.stages[s]);
+    }
+    finish_stage(design.stages[s], s > 0 ? &design.stages[s - 1] : nullptr);
+  }
+  return design;
+}
+
+}  // namespace jackpot
