@@ -1,0 +1,86 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/sample/batch.hpp"
+#include "core/support/settings.hpp"
+#include "core/support/warnings.hpp"
+
+namespace jackpot {
+
+class DoubleSums;
+class PairTables;
+
+/// Where an estimator writes its results for a batch.
+struct Output {
+  /// One row for each statistic, 0 at the start. A value left not finite is a counted failure.
+  std::span<const Values> variance;
+  /// The same shape, for an estimator that gives its own intervals.
+  std::span<const Values> lower;
+  std::span<const Values> upper;
+  /// For each lane: the cause of its failures, where it is not just an undefined formula.
+  std::span<Failure> failure;
+  /// For each lane: Event bits.
+  std::span<std::uint8_t> events;
+  /// Takes quadratic forms, to add them to `variance` once all estimators have run.
+  DoubleSums& double_sums;
+};
+
+/// A variance estimator prepared for one scenario. The constructor reads the options, refuses a
+/// design that does not fit, and computes all that no sample changes. Threads share one object.
+class Estimator {
+ public:
+  virtual ~Estimator() = default;
+
+  virtual void estimate(Batch& batch, const Output& output) const = 0;
+
+  /// Whether it uses random numbers of its own, which an exact study cannot enumerate.
+  virtual bool is_random() const { return false; }
+  /// Whether it writes Output::lower and upper, in place of the normal or t interval.
+  virtual bool gives_intervals() const { return false; }
+  /// Whether it forms replicate weights and reports their events.
+  virtual bool reports_events() const { return false; }
+};
+
+/// What an estimator's constructor may use.
+struct EstimatorContext {
+  /// Its entry in the study file. options.fail(...) refuses the study and names the place.
+  Settings options;
+  const Plan& plan;
+  /// The purpose of its own streams: see Batch::streams.
+  std::uint64_t purpose;
+  /// The level of the intervals, as a fraction.
+  double confidence;
+  Warnings& warnings;
+  /// Tables of D that the scenario's estimators share.
+  std::map<std::string, std::shared_ptr<const PairTables>>& pair_tables;
+};
+
+/// A variance estimation method, as `jackpot list` shows it.
+struct EstimatorMethod {
+  struct Option {
+    std::string name;
+    std::string values;
+  };
+
+  std::string name;
+  std::string summary;
+  /// The designs that it fits.
+  std::string designs;
+  std::string source;
+  std::vector<Option> options = {};
+  /// Whether it accounts for calibration. If not, a study that calibrates refuses it.
+  bool calibrates = false;
+  std::unique_ptr<Estimator> (*make)(const EstimatorContext&) = nullptr;
+};
+
+/// The usual value of EstimatorMethod::make.
+template <class Method>
+std::unique_ptr<Estimator> make_estimator(const EstimatorContext& context) {
+  return std::make_unique<Method>(context);
+}
+
+}  // namespace jackpot

@@ -1,0 +1,82 @@
+#include "core/estimators/lonely.hpp"
+
+#include <cmath>
+
+namespace jackpot {
+
+EstimatorMethod::Option LonelyStrata::option() {
+  return {"lonely", "fail (default), certainty, remove, adjust or average"};
+}
+
+LonelyStrata::LonelyStrata(const EstimatorContext& context) {
+  const Settings& options = context.options;
+  const std::string word =
+      options.choice("lonely", {"fail", "certainty", "remove", "adjust", "average"});
+  if (word == "certainty" || word == "remove") choice_ = Choice::kRemove;
+  if (word == "adjust") choice_ = Choice::kAdjust;
+  if (word == "average") choice_ = Choice::kAverage;
+
+  const Design& design = context.plan.design;
+  const Stage& stage = design.stages[0];
+  if (!stage.method->fixed_size) {
+    if (choice_ == Choice::kAdjust || choice_ == Choice::kAverage) {
+      options["lonely"].fail("\"{}\" needs a fixed number of PSUs; use \"remove\"", word);
+    }
+    return;
+  }
+  for (Index h = 0; h < stage.groups.size(); ++h) {
+    if (stage.groups[h].sample_size() == 1 && stage.groups[h].sampler) strata_.push_back(h);
+  }
+  if (!strata_.empty() && choice_ == Choice::kFail) {
+    options.fail(
+        "only one PSU is drawn from {}, so its variance has no estimate. Draw 2, or set \"lonely\" "
+        "to certainty, remove, adjust or average",
+        design.describe_group(0, strata_.front()));
+  }
+  if (choice_ == Choice::kAverage && strata_.size() == stage.groups.size()) {
+    options["lonely"].fail("no stratum has two PSUs, so there is nothing to average");
+  }
+}
+
+double LonelyStrata::inflation(double count) const {
+  return choice_ == Choice::kAverage ? count / (count - strata_.size()) : 1;
+}
+
+void LonelyStrata::adjust(Batch& batch, std::size_t statistic, bool corrected,
+                          const Values& variance) const {
+  if (choice_ != Choice::kAdjust || strata_.empty()) return;
+  const Values totals = batch.linearized(statistic, 0);
+  const Values squares = totals * totals;
+  if (corrected) squares *= 1 - batch.gather(0, batch.design().stages[0].pi);
+  for (const Index h : strata_) variance += squares.row(batch.strata(0)[h]);
+}
+
+void LonelyStrata::fail_lanes(Batch& batch, const Values& variance) const {
+  const Stage& stage = batch.design().stages[0];
+  if (stage.method->fixed_size || choice_ != Choice::kFail) return;
+  const Values n = batch.counts(0);
+  for (std::size_t h = 0; h < n.rows(); ++h) {
+    for (std::size_t lane = 0; lane < n.lanes(); ++lane) {
+      if (n(h, lane) == 1 && stage.groups[h].sampler) variance(0, lane) = NAN;
+    }
+  }
+}
+
+EstimatorMethod::Option removable_lonely_option() {
+  return {"lonely", "fail (default), certainty or remove"};
+}
+
+void require_replicable_strata(const EstimatorContext& context) {
+  const Settings& options = context.options;
+  const SamplerMethod& method = *context.plan.design.stages[0].method;
+  if (!method.fixed_size) {
+    options.fail("{} needs a fixed number of PSUs, which {} sampling does not give",
+                 options["method"].text(), method.name);
+  }
+  const LonelyStrata::Choice choice = LonelyStrata(context).choice();
+  if (choice == LonelyStrata::Choice::kAdjust || choice == LonelyStrata::Choice::kAverage) {
+    options["lonely"].fail("{} offers only certainty and remove", options["method"].text());
+  }
+}
+
+}  // namespace jackpot

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "core/estimators/estimator.hpp"
+
+namespace jackpot {
+
+/// The `lonely` option: what to do about strata whose one sampled PSU is not certain. The choices
+/// are those of R's survey 4.1. A certain one needs no choice, and adds no first-stage variance.
+class LonelyStrata {
+ public:
+  enum class Choice { kFail, kRemove, kAdjust, kAverage };
+
+  static EstimatorMethod::Option option();
+
+  /// Refuses the study if there is such a stratum and no choice is made.
+  explicit LonelyStrata(const EstimatorContext& context);
+
+  Choice choice() const { return choice_; }
+  const std::vector<Index>& strata() const { return strata_; }
+
+  /// For "average", `count` over `count` less the lonely strata; otherwise 1.
+  double inflation(double count) const;
+
+  /// Adds to `variance` what the strata contribute under "adjust": the square of the PSU's
+  /// linearised total, times 1 - pi if `corrected`.
+  void adjust(Batch& batch, std::size_t statistic, bool corrected, const Values& variance) const;
+
+  /// Where the number of PSUs is random and no choice is made, fails each lane with such a stratum.
+  void fail_lanes(Batch& batch, const Values& variance) const;
+
+ private:
+  Choice choice_ = Choice::kFail;
+  std::vector<Index> strata_;
+};
+
+/// For methods that can only pass over a lonely stratum: requires a fixed number of PSUs, and no
+/// such stratum unless `lonely` is "certainty" or "remove".
+void require_replicable_strata(const EstimatorContext& context);
+EstimatorMethod::Option removable_lonely_option();
+
+}  // namespace jackpot

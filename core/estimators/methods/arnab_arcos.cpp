@@ -1,0 +1,74 @@
+#include <cmath>
+
+#include "core/estimators/forms/quadratic_form.hpp"
+#include "core/estimators/requirements.hpp"
+#include "core/estimators/stratum_sums.hpp"
+
+namespace jackpot {
+namespace {
+
+/// Arnab and Arcos (4.5), stratum by stratum: (V_J - B + sum of sigma_i^2 / pi_i) / (1 - S), with
+/// B = sum of Y_i^2 / pi_i - 2 Y (sum of Y_i) / n + Y^2 S, and S the sum of p_i^2, p_i = pi_i / n.
+/// Y_i is the PSU's estimated total of the linearised variable.
+///
+/// (4.6) estimates S by the mean of p_i over the sample; the paper misprints it as that of 1 / p_i.
+class ArnabArcos final : public Estimator {
+ public:
+  explicit ArnabArcos(const EstimatorContext& context)
+      : estimate_squares_(context.options.choice("squares", {"population", "sample"}) == "sample"),
+        within_(context, QuadraticForm::Kind::kWithinPsus) {
+    require_fixed_size(context, 0);
+    require_replicable_strata(context);
+    const Stage& stage = context.plan.design.stages[0];
+    for (const Group& stratum : stage.groups) {
+      double& squares = squares_.emplace_back(0);
+      for (Index i = stratum.first; i < stratum.first + stratum.count; ++i) {
+        squares += std::pow(stage.pi[i] / stratum.sample_size(), 2);
+      }
+    }
+  }
+
+  void estimate(Batch& batch, const Output& output) const override {
+    const Segments strata = batch.strata(0);
+    const std::size_t last = batch.design().last();
+    const Values n = batch.counts(0);
+    const Values pi = batch.gather_once(0, batch.design().stages[0].pi);
+    // A stratum with one PSU has no first-stage term.
+    const Values replicated = at_least(n, 2);
+    const Values s = replicated * (estimate_squares_ ? sums(strata, pi) / (n * n)
+                                                     : batch.workspace().constants(squares_));
+    const Values within_scale =
+        spread(batch.strata(last), transform(s, [](double x) { return 1 / std::sqrt(1 - x); }));
+
+    for (std::size_t i = 0; i < output.variance.size(); ++i) {
+      const Values v_j =
+          jackknife_factors(batch, 0) * squares_about_mean(batch, 0, batch.deletions(i, 0));
+      const Values expanded = batch.linearized(i, 0);  // Y_i / pi_i
+      const Values y = sums(strata, expanded);
+      const Values bias =
+          sums(strata, pi, expanded, expanded) - 2 * y * sums(strata, pi, expanded) / n + y * y * s;
+      output.variance[i] += sum(replicated, (v_j - bias) / (1 - s));
+      within_.add(batch, batch.linearized(i, last) * within_scale, i, output);
+    }
+  }
+
+ private:
+  bool estimate_squares_;
+  QuadraticForm within_;
+  std::vector<double> squares_;
+};
+
+}  // namespace
+
+EstimatorMethod arnab_arcos_method() {
+  return {.name = "arnab-arcos",
+          .summary = "Delete-one-PSU jackknife less an estimate of its bias",
+          .designs = "a fixed number of PSUs without replacement, any strata and stages",
+          .source = "Arnab and Arcos (2018), (4.5) and (4.6)",
+          .options = {{"squares", "population (default) for (4.5), or sample for (4.6)"},
+                      {"joint", "for later stages: exact (default), hajek or asok-sukhatme"},
+                      removable_lonely_option()},
+          .make = make_estimator<ArnabArcos>};
+}
+
+}  // namespace jackpot

@@ -1,0 +1,76 @@
+#include <algorithm>
+#include <cmath>
+
+#include "core/estimators/jackknife_lonely.hpp"
+#include "core/estimators/stratum_sums.hpp"
+
+namespace jackpot {
+namespace {
+
+/// The sum over strata of (n_h - 1) / n_h times the squared changes from deleting each PSU.
+/// The two-stage paper prints (4.7) with that factor squared, but its tables use this one.
+class DeleteCluster final : public Estimator {
+ public:
+  explicit DeleteCluster(const EstimatorContext& context)
+      : fpc_(context.options.flag("fpc", false)),
+        drop_failed_(context.options.choice("failed", {"keep", "drop"}) == "drop"),
+        calibrated_(context.plan.calibration != nullptr),
+        lonely_(context) {}
+
+  bool reports_events() const override { return calibrated_; }
+
+  void estimate(Batch& batch, const Output& output) const override {
+    if (calibrated_) std::ranges::copy(batch.recalibrated().events, output.events.begin());
+    const Values factor = jackknife_factors(batch, 0);
+    if (fpc_) factor *= population_corrections(batch, 0);
+    for (std::size_t i = 0; i < output.variance.size(); ++i) {
+      const Values change = calibrated_ ? batch.recalibrated().changes[i] : batch.deletions(i, 0);
+      output.variance[i] +=
+          sum(factor, calibrated_ && drop_failed_ ? squares_of_calibrated(batch, change, output)
+                                                  : sums(batch.strata(0), change, change));
+    }
+    lonely_.finish(batch, output);
+  }
+
+ private:
+  /// Kott and Liao (6.1): only the n_h* replicates that calibrated, scaled up by n_h / n_h*.
+  static Values squares_of_calibrated(Batch& batch, const Values& change, const Output& output) {
+    const Values failed = batch.recalibrated().failed;
+    const Values squares = change * change;
+    for (std::size_t i = 0; i < squares.size(); ++i) {
+      if (failed.data()[i] != 0) squares.data()[i] = 0;
+    }
+    const Values n = batch.counts(0);
+    const Values remaining = n - sums(batch.strata(0), failed);
+    const Values scaled = sums(batch.strata(0), squares) * divide_or_zero(n, remaining);
+    for (std::size_t i = 0; i < scaled.size(); ++i) {
+      if (remaining.data()[i] > 0 || n.data()[i] == 0) continue;
+      scaled.data()[i] = NAN;
+      output.failure[i % batch.lanes()] = Failure::kNoSolution;
+    }
+    return scaled;
+  }
+
+  bool fpc_;
+  bool drop_failed_;
+  bool calibrated_;
+  JackknifeLonelyStrata lonely_;
+};
+
+}  // namespace
+
+EstimatorMethod delete_cluster_method() {
+  return {.name = "delete-cluster",
+          .summary = "Stratified delete-one-PSU jackknife; recalibrates each replicate",
+          .designs = "any",
+          .source =
+              "Escobar and Berger (2013, Statistica Sinica), (4.7) and (4.8); Kott and Liao, (4.2) "
+              "and (6.1)",
+          .options = {{"fpc", "true multiplies by 1 - n_h / N_h (default false)"},
+                      {"failed", "keep (default) a replicate that does not calibrate, or drop it"},
+                      LonelyStrata::option()},
+          .calibrates = true,
+          .make = make_estimator<DeleteCluster>};
+}
+
+}  // namespace jackpot

@@ -1,0 +1,52 @@
+#include "core/estimators/jackknife_lonely.hpp"
+#include "core/estimators/stratum_sums.hpp"
+
+namespace jackpot {
+namespace {
+
+/// The sum over strata of (n_h - 1) / n_h times the squared changes from deleting each element.
+class DeleteOneJackknife final : public Estimator {
+ public:
+  explicit DeleteOneJackknife(const EstimatorContext& context)
+      : about_mean_(context.options.choice("center", {"mean", "estimate"}) == "mean"),
+        fpc_(context.options.flag("fpc", false)),
+        lonely_(context) {
+    if (context.plan.design.stages.size() > 1) {
+      context.warnings.add(context.options.place() +
+                           ": jackknife deletes single rows and ignores the clusters; "
+                           "delete-cluster allows for them");
+    }
+  }
+
+  void estimate(Batch& batch, const Output& output) const override {
+    const std::size_t last = batch.design().last();
+    const Values factor = jackknife_factors(batch, last);
+    if (fpc_) factor *= population_corrections(batch, last);
+    for (std::size_t i = 0; i < output.variance.size(); ++i) {
+      const Values change = batch.deletions(i, last);
+      output.variance[i] += sum(factor, about_mean_ ? squares_about_mean(batch, last, change)
+                                                    : sums(batch.strata(last), change, change));
+    }
+    lonely_.finish(batch, output);
+  }
+
+ private:
+  bool about_mean_;
+  bool fpc_;
+  JackknifeLonelyStrata lonely_;
+};
+
+}  // namespace
+
+EstimatorMethod jackknife_method() {
+  return {.name = "jackknife",
+          .summary = "Standard jackknife that deletes one row",
+          .designs = "any; it ignores clusters",
+          .source = "Escobar and Berger (2013, Canad. J. Statist.), (20)",
+          .options = {{"center", "mean (default) of the replicates, or estimate"},
+                      {"fpc", "true multiplies by 1 - n_h / N_h (default false)"},
+                      LonelyStrata::option()},
+          .make = make_estimator<DeleteOneJackknife>};
+}
+
+}  // namespace jackpot

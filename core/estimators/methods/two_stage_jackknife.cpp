@@ -1,0 +1,144 @@
+#include <algorithm>
+#include <cmath>
+
+#include "core/design/inclusion.hpp"
+#include "core/estimators/lonely.hpp"
+#include "core/estimators/requirements.hpp"
+#include "core/estimators/stratum_sums.hpp"
+
+namespace jackpot {
+namespace {
+
+/// Escobar and Berger (2013, Statistica Sinica), (4.1) = v_clu + v_obs, stratum by stratum.
+class TwoStageJackknife final : public Estimator {
+ public:
+  explicit TwoStageJackknife(const EstimatorContext& context)
+      : lonely_(context),
+        rate_(context.options.number("subsample", 0)),
+        estimate_d_(context.options.choice("d", {"population", "sample"}) == "sample"),
+        purpose_(context.purpose) {
+    check_fit(context);
+    const Design& design = context.plan.design;
+    d_.resize(design.strata.size());
+    for (Index i = 0; i < design.stages[0].units(); ++i) {
+      const double pi = design.stages[0].pi[i];
+      const double size = design.stages[1].groups[i].count;
+      const double m = design.stages[1].groups[i].sample_size();
+      const double pi_star = m == size ? pi : pi * m / (m - 1) * (size - 1) / size;
+      one_less_pi_star_.push_back(1 - pi_star);
+      phi_.push_back(m == size ? 0 : pi_star * (size - m) / (size - 1));
+      d_[design.stages[0].group_of(i)] += pi * (1 - pi);
+    }
+  }
+
+  bool is_random() const override { return rate_ > 0; }
+
+  void estimate(Batch& batch, const Output& output) const override {
+    const Segments strata = batch.strata(0);
+    const Values q = 1 - batch.gather_once(0, batch.design().stages[0].pi);
+    const Values d = estimate_d_ ? sums(strata, q) : batch.workspace().constants(d_);
+    const Values q_star = batch.gather(0, one_less_pi_star_);
+    const Values cluster_factor = jackknife_factors(batch, 0);
+    const Values unit_factor = jackknife_factors(batch, 1);
+    const double inflation = lonely_.inflation(d_.size());
+    Subsample observed{batch.gather(0, phi_), {}};
+    if (rate_ > 0) observed = subsample(batch, observed.phi);
+
+    for (std::size_t i = 0; i < output.variance.size(); ++i) {
+      // (4.2) and (4.3); the factors (n - 1) / n of the pseudo-values are taken outside the sums.
+      const Values cluster = batch.deletions(i, 0);
+      const Values linear = sums(strata, q, cluster);
+      const Values v_clu =
+          sums(strata, q_star, cluster, cluster) - divide_or_zero(linear * linear, d);
+      const Values unit = batch.deletions(i, 1);
+      const Values v_obs =
+          sums(strata, observed.phi, sums(batch.groups(1), unit, unit, observed.drawn));
+      output.variance[i] += inflation * sum(cluster_factor, cluster_factor, v_clu);
+      output.variance[i] += sum(unit_factor, unit_factor, v_obs);
+      lonely_.adjust(batch, i, true, output.variance[i]);
+    }
+  }
+
+ private:
+  struct Subsample {
+    /// By cluster, over the probability of being subsampled.
+    Values phi;
+    /// By element, 1 if subsampled; empty if all count.
+    Values drawn;
+  };
+
+  void check_fit(const EstimatorContext& context) const {
+    const Settings& options = context.options;
+    const Design& design = context.plan.design;
+    if (design.stages.size() != 2 || design.stages[1].method->name != "srs") {
+      options.fail("two-stage-jackknife needs two stages: clusters, then srs of rows within them");
+    }
+    require_fixed_size(context, 0);
+    require_two_in_each_cluster(context);
+    if (options.has("subsample") && (rate_ > 1 || rate_ * design.expected_size(1) < kCertain)) {
+      options["subsample"].fail(
+          "expected a share, at most 1, that leaves one or more of the {:.0f} "
+          "sampled rows; found {}",
+          design.expected_size(1), rate_);
+    }
+  }
+
+  /// (4.5): Brewer's method on floor(rate n) elements, with probabilities proportional to phi.
+  /// Elements of a cluster share phi, so the capping is done by cluster.
+  Subsample subsample(Batch& batch, const Values& phi) const {
+    const Values present = batch.present(1);
+    const Values m =
+        present ? sums(batch.groups(1), present) : batch.workspace().lengths(batch.groups(1));
+    const Values wanted = transform(sum(batch.counts(1)), [&](double n) {
+      return std::max(1.0, std::floor(rate_ * n / kCertain));
+    });
+    const Values eligible = sum(m, 1 - at_most(phi, 0));
+    Values left = wanted - (wanted - eligible) * at_most(eligible - wanted, 0);
+
+    Values uncapped = phi;
+    Values weight = batch.workspace().filled(phi.rows(), 0);
+    for (;;) {
+      const Values total = sum(m, uncapped);
+      const Values pi = uncapped * divide_or_zero(left, total);
+      const Values capped = at_least(pi, kCertain);
+      const Values taken = sum(m, capped);
+      if (std::all_of(taken.data(), taken.data() + taken.size(), [](double n) { return n == 0; })) {
+        // phi / pi is the same for all uncapped elements.
+        weight += (1 - at_most(uncapped, 0)) * divide_or_zero(total, left);
+        const Values undrawn = repeat(batch.groups(1), pi);
+        if (present) undrawn *= present;
+        kernels::brewer_samples(batch.streams(purpose_), left.data(), undrawn.rows(),
+                                undrawn.data());
+        return {weight, at_most(undrawn, 0)};
+      }
+      weight += capped * phi;
+      uncapped = uncapped * (1 - capped);
+      left = left - taken;
+    }
+  }
+
+  LonelyStrata lonely_;
+  double rate_;
+  bool estimate_d_;
+  std::uint64_t purpose_;
+  /// By stratum.
+  std::vector<double> d_;
+  /// By cluster.
+  std::vector<double> one_less_pi_star_;
+  std::vector<double> phi_;
+};
+
+}  // namespace
+
+EstimatorMethod two_stage_jackknife_method() {
+  return {.name = "two-stage-jackknife",
+          .summary = "Jackknife that deletes both clusters and rows, for self-weighted samples",
+          .designs = "clusters of fixed number without replacement, then srs; any strata",
+          .source = "Escobar and Berger (2013, Statistica Sinica), (4.1) and (4.6)",
+          .options = {{"subsample", "the share of rows to delete, for (4.6); default all"},
+                      {"d", "population (default) or sample"},
+                      LonelyStrata::option()},
+          .make = make_estimator<TwoStageJackknife>};
+}
+
+}  // namespace jackpot

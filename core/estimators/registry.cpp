@@ -1,0 +1,70 @@
+#include "core/estimators/registry.hpp"
+
+#include <algorithm>
+
+// One line a method. Its file in core/estimators/ defines the function.
+// clang-format off
+#define JACKPOT_ESTIMATORS(METHOD) \
+  METHOD(linearization_method) \
+  METHOD(campbell_method) \
+  METHOD(escobar_berger_method) \
+  METHOD(two_stage_unbiased_method) \
+  METHOD(with_replacement_estimator_method) \
+  METHOD(jackknife_method) \
+  METHOD(berger_method) \
+  METHOD(two_stage_jackknife_method) \
+  METHOD(delete_cluster_method) \
+  METHOD(kott_liao_method) \
+  METHOD(group_jackknife_method) \
+  METHOD(arnab_arcos_method)
+// clang-format on
+
+namespace jackpot {
+
+#define JACKPOT_DECLARE(describe) EstimatorMethod describe();
+JACKPOT_ESTIMATORS(JACKPOT_DECLARE)
+#undef JACKPOT_DECLARE
+
+namespace {
+
+std::vector<EstimatorMethod>& registered_estimators() {
+#define JACKPOT_LIST(describe) describe(),
+  static std::vector<EstimatorMethod> methods = {JACKPOT_ESTIMATORS(JACKPOT_LIST)};
+#undef JACKPOT_LIST
+  return methods;
+}
+
+}  // namespace
+
+const std::vector<EstimatorMethod>& estimator_methods() { return registered_estimators(); }
+
+void register_estimator(EstimatorMethod method) {
+  if (std::ranges::count(estimator_methods(), method.name, &EstimatorMethod::name) > 0) {
+    throw InputError("an estimator named '{}' is already registered", method.name);
+  }
+  registered_estimators().push_back(std::move(method));
+}
+
+std::unique_ptr<Estimator> prepare_estimator(const EstimatorContext& context) {
+  const Settings& options = context.options;
+  std::vector<std::string> names;
+  std::vector<std::string> calibrating;
+  for (const EstimatorMethod& method : estimator_methods()) {
+    names.push_back(method.name);
+    if (method.calibrates) calibrating.push_back(method.name);
+  }
+  if (!options.has("method")) options.allow({"method"});
+  const EstimatorMethod& method = *std::ranges::find(
+      estimator_methods(), options["method"].choice(names), &EstimatorMethod::name);
+
+  std::vector<std::string> keys = {"method"};
+  for (const EstimatorMethod::Option& option : method.options) keys.push_back(option.name);
+  options.allow(keys);
+  if (context.plan.calibration && !method.calibrates) {
+    options.fail("{} does not account for calibration. These do: {}", method.name,
+                 join(calibrating));
+  }
+  return method.make(context);
+}
+
+}  // namespace jackpot

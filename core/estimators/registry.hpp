@@ -1,0 +1,18 @@
+#pragma once
+
+#include <vector>
+
+#include "core/estimators/estimator.hpp"
+
+namespace jackpot {
+
+/// The built-in methods, then those of plug-ins.
+const std::vector<EstimatorMethod>& estimator_methods();
+
+/// Adds a plug-in's method, before any study is read. A repeated name is an InputError.
+void register_estimator(EstimatorMethod method);
+
+/// Prepares the estimator that context.options describes, or refuses it with the reason.
+std::unique_ptr<Estimator> prepare_estimator(const EstimatorContext& context);
+
+}  // namespace jackpot

@@ -1,0 +1,43 @@
+#include "core/estimators/requirements.hpp"
+
+#include <algorithm>
+
+namespace jackpot {
+
+void require_one_stage(const EstimatorContext& context) {
+  if (context.plan.design.stages.size() == 1) return;
+  context.options.fail(
+      "{} is defined for designs that draw rows directly, and this one draws clusters",
+      context.options["method"].text());
+}
+
+void require_fixed_size(const EstimatorContext& context, std::size_t stage) {
+  const SamplerMethod& method = *context.plan.design.stages[stage].method;
+  if (method.fixed_size && !method.replacement) return;
+  context.options.fail(
+      "{} needs a fixed number of units drawn without replacement at stage {}, which {} "
+      "sampling does not give",
+      context.options["method"].text(), stage + 1, method.name);
+}
+
+void require_two_in_each_cluster(const EstimatorContext& context) {
+  const Design& design = context.plan.design;
+  for (std::size_t s = 1; s < design.stages.size(); ++s) {
+    const Stage& stage = design.stages[s];
+    for (Index g = 0; stage.method->fixed_size && g < stage.groups.size(); ++g) {
+      if (stage.groups[g].sample_size() > 1 || !stage.groups[g].sampler) continue;
+      context.options.fail(
+          "{} needs at least 2 units from each cluster, but design.stages[{}] draws 1 from {}",
+          context.options["method"].text(), s, design.describe_group(s, g));
+    }
+  }
+}
+
+void warn_unless_functions_of_means(const EstimatorContext& context) {
+  if (std::ranges::all_of(context.plan.statistics, &Statistic::is_scale_free)) return;
+  context.warnings.add(fmt::format(
+      "{}: {} is meant for functions of means; for a total it is biased in small samples",
+      context.options.place(), context.options["method"].text()));
+}
+
+}  // namespace jackpot

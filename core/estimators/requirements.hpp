@@ -1,0 +1,22 @@
+#pragma once
+
+// Checks that estimators make of a design. Each refuses the study with the reason.
+
+#include "core/estimators/estimator.hpp"
+
+namespace jackpot {
+
+/// Elements are drawn directly, with or without strata.
+void require_one_stage(const EstimatorContext& context);
+
+/// A stage draws a fixed number of units, without replacement.
+void require_fixed_size(const EstimatorContext& context, std::size_t stage);
+
+/// No later stage draws just one unit from a cluster of several, which would leave the cluster's
+/// variance with no estimate.
+void require_two_in_each_cluster(const EstimatorContext& context);
+
+/// Warns of statistics that change when all weights are scaled, such as totals.
+void warn_unless_functions_of_means(const EstimatorContext& context);
+
+}  // namespace jackpot

@@ -1,0 +1,41 @@
+#pragma once
+
+// Sums by stratum that several estimators share. Each returns a row for each stratum.
+
+#include "core/sample/batch.hpp"
+
+namespace jackpot {
+
+/// The sum of c (e - mean)^2 over a stage's units, where the mean is weighted by c.
+inline Values squares_about_mean(Batch& batch, std::size_t stage, const Values& e,
+                                 const Values& c = {}) {
+  const Values weights = c ? c : batch.present(stage);
+  const Values centred = deviations(batch.strata(stage), e, weights);
+  return sums(batch.strata(stage), centred, centred, weights);
+}
+
+/// (n_h - 1) / n_h.
+inline Values jackknife_factors(Batch& batch, std::size_t stage) {
+  const Values n = batch.counts(stage);
+  return divide_or_zero(n - 1, n);
+}
+
+/// n_h / (n_h - 1), and 0 where n_h = 1.
+inline Values bessel_factors(Batch& batch, std::size_t stage) {
+  const Values n = batch.counts(stage);
+  return divide_or_zero(n, n - 1);
+}
+
+/// The finite population correction 1 - n_h / N_h for a stage's units.
+inline Values population_corrections(Batch& batch, std::size_t stage) {
+  const Design& design = batch.design();
+  const std::span<Index> starts =
+      batch.workspace().temporary().take<Index>(design.strata.size() + 1);
+  for (Index h = 0; h < starts.size(); ++h) {
+    starts[h] = h;
+    for (std::size_t s = 0; s <= stage; ++s) starts[h] = design.stages[s].first[starts[h]];
+  }
+  return 1 - batch.counts(stage) / batch.workspace().lengths(starts);
+}
+
+}  // namespace jackpot
