@@ -9,7 +9,7 @@ namespace jackpot {
 
 std::filesystem::path locate_population(const Settings& file,
                                         const std::vector<std::filesystem::path>& folders) {
-  const std::filesystem::path name = file.text();
+  std::filesystem::path name = file.text();
   if (name.empty()) file.fail("expected a file's name, found \"\"");
   std::error_code unreachable;
   if (name.is_absolute()) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "core/population/suspicions.hpp"
 #include "core/population/text/encoding.hpp"
@@ -65,6 +66,8 @@ void report_total(Index row, const ReadOptions& options, Table& table) {
 void find_rows(const Layout& layout, const ReadOptions& options, Table& table) {
   std::optional<Misfit> misfit;
   std::optional<Index> total;
+  Index next_line = layout.body_line;
+  Index empty_lines = 0;
   for (Records row(layout.body, layout.delimiter, layout.body_line); row.next();) {
     if (row.broken()) {
       throw InputError("{}, line {}: a quote (\") opens a field and does not close it: {}",
@@ -82,11 +85,17 @@ void find_rows(const Layout& layout, const ReadOptions& options, Table& table) {
     }
     if (!total && is_labelled_total(row.fields())) total = table.lines.size();
     table.lines.push_back(row.line());
+    empty_lines += row.line() - std::exchange(next_line, row.next_line());
   }
   const std::size_t all = table.lines.size();
   table.number_rows(all - std::min<std::size_t>(all, options.skip_last.value_or(0)));
   if (misfit && misfit->row < table.rows()) {
     throw InputError("{}, {}. {}", table.source, misfit->cause, advice_on(*misfit, all));
+  }
+  if (layout.names.size() == 1 && empty_lines > 0) {
+    table.warnings.push_back(fmt::format(
+        "{}: passed over {} empty line(s). In a table of one column, write a missing value as NA",
+        table.source, empty_lines));
   }
   if (total && *total < table.rows()) report_total(*total, options, table);
 }

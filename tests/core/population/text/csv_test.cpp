@@ -124,6 +124,10 @@ TEST(Csv, RowsThatAreNotUnitsAreNeverTakenSilently) {
   EXPECT_THAT(Frame("g,y\na,2\nb,3\nc,4\nd,5\n,14\n", {"y"}).warnings(), HasSubstr("the sum"));
 }
 
+TEST(Csv, AnEmptyLineInASingleColumnMayBeAUnit) {
+  EXPECT_THAT(Frame("y\n1\n\n3\n\n", {"y"}).warnings(), HasSubstr("passed over 1 empty line"));
+}
+
 TEST(Csv, FilesWithoutATableAreRefused) {
   EXPECT_THAT(objection("", "y"), HasSubstr("holds no table"));
   EXPECT_THAT(objection("x,y\n", "y"), HasSubstr("no rows"));
