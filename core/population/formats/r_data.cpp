@@ -19,14 +19,20 @@ jackpot::Table jackpot::formats::read_r_data(std::string_view /*bytes*/, const s
 #include <utility>
 
 #include "core/population/formats/callbacks.hpp"
+#include "core/population/formats/r_plain.hpp"
 #include "core/population/text/encoding.hpp"
 
 namespace jackpot::formats {
 namespace {
 
-constexpr std::string_view kResave =
-    "In R, save a plain data frame with saveRDS(as.data.frame(x), file, version = 2), or use "
-    "write.csv";
+/// The number of rows: a matrix column is longer than its frame, and a list column is empty.
+std::size_t usual_length(const std::vector<std::size_t>& lengths) {
+  std::size_t least = 0;
+  for (const std::size_t length : lengths) {
+    if (length > 0 && (least == 0 || length < least)) least = length;
+  }
+  return least;
+}
 
 /// librdata reports a frame's names after its columns. One pass therefore lists the objects, and a
 /// second keeps the wanted columns of the chosen one.
@@ -51,8 +57,7 @@ class RReader {
     const Object frame = objects_[*chosen_];
     if (frames.size() > 1) table_.part = frame.part.name;
     table_.names = frame.part.columns;
-    // A matrix column is longer than the frame.
-    table_.number_rows(std::ranges::min(frame.lengths));
+    table_.number_rows(usual_length(frame.lengths));
     parse();
     finish_text();
     return std::move(table_);
@@ -86,10 +91,8 @@ class RReader {
     const rdata_error_t error = rdata_parse(parser, "", this);
     if (failure) std::rethrow_exception(failure);
     if (error != RDATA_OK) {
-      throw InputError(
-          "{}: cannot read this R file ({}). It is damaged, or holds a kind of object that "
-          "librdata does not know. {}",
-          table_.source, rdata_error_message(error), kResave);
+      throw InputError("{}: cannot read this R file: {}", table_.source,
+                       rdata_error_message(error));
     }
   }
 
@@ -122,43 +125,41 @@ class RReader {
     objects_.back().lengths.push_back(count);
     if (chosen_ != objects_.size() - 1 || !options_.wants(table_.names.at(position))) return 0;
     name_ = table_.names[position];
-    if (count != table_.rows()) refuse_column("is not as long as the others");
+    if (count != table_.rows()) refuse_column("is a list or a matrix, not one value a row");
     if (type == RDATA_TYPE_STRING) {
       text_.emplace();
-      text_start_ = memory_.position;
     } else if (type == RDATA_TYPE_REAL) {
-      table_.load(name_, reals({static_cast<const double*>(data), table_.rows()}));
-    } else if (type == RDATA_TYPE_INT32 || type == RDATA_TYPE_LOGICAL) {
-      table_.load(name_, integers({static_cast<const std::int32_t*>(data), table_.rows()}, levels));
+      table_.load(name_, reals({static_cast<const double*>(data), table_.rows()}, levels));
     } else {
-      // librdata does not say whether a date is stored in 4 bytes or in 8.
-      refuse_column("holds dates. In R, convert it with as.numeric() or format()");
+      table_.load(name_, integers({static_cast<const std::int32_t*>(data), table_.rows()}, levels));
     }
     return 0;
   }
 
-  Column reals(std::span<const double> values) const {
+  Column reals(std::span<const double> values, const std::vector<std::string>& levels) const {
     if (std::ranges::any_of(values, [](double x) { return std::fpclassify(x) == FP_SUBNORMAL; })) {
       refuse_column(
           "seems to be of class integer64. In R, convert it with as.numeric() or format()");
     }
-    return Column::of({values.begin(), values.end()});
+    return with_levels({values.begin(), values.end()}, levels);
   }
 
   Column integers(std::span<const std::int32_t> values,
                   const std::vector<std::string>& levels) const {
-    if (levels.empty()) {
-      std::vector<double> numbers(values.size());
-      std::ranges::transform(values, numbers.begin(),
-                             [](std::int32_t x) { return x == INT32_MIN ? kNoNumber : x; });
-      return Column::of(std::move(numbers));
-    }
+    std::vector<double> numbers(values.size());
+    std::ranges::transform(values, numbers.begin(),
+                           [](std::int32_t x) { return x == INT32_MIN ? kNoNumber : x; });
+    return with_levels(std::move(numbers), levels);
+  }
+
+  Column with_levels(std::vector<double> codes, const std::vector<std::string>& levels) const {
+    if (levels.empty()) return Column::of(std::move(codes));
     LabelledColumn labels;
-    for (const std::int32_t code : values) {
-      if (code != INT32_MIN && (code < 1 || std::cmp_greater(code, levels.size()))) {
+    for (const double code : codes) {
+      if (code < 1 || code > static_cast<double>(levels.size())) {
         refuse_column("is a factor with a code that has no level");
       }
-      labels.add(code == INT32_MIN ? "" : trim(levels[code - 1]));
+      labels.add(std::isnan(code) ? "" : trim(levels[static_cast<std::size_t>(code) - 1]));
     }
     Column factor = std::move(labels).finish();
     factor.categorical = true;
@@ -166,14 +167,7 @@ class RReader {
   }
 
   int on_text(const char* text, int /*index*/) {
-    if (!text_) return 0;
-    // Text that consumed no bytes is R's deferred as.character() of numbers. librdata rounds those
-    // to whole numbers and spells NA as a number.
-    if (memory_.position == text_start_) {
-      refuse_column(
-          fmt::format("was made by as.character(), which librdata misreads. {}", kResave));
-    }
-    text_->add(trim(text == nullptr ? "" : text));
+    if (text_) text_->add(trim(text == nullptr ? "" : text));
     return 0;
   }
 
@@ -191,13 +185,13 @@ class RReader {
   std::string name_;
   std::vector<std::string> levels_;
   std::optional<LabelledColumn> text_;
-  std::size_t text_start_ = 0;
 };
 
 }  // namespace
 
 Table read_r_data(std::string_view bytes, const std::string& file, const ReadOptions& options) {
-  return RReader(bytes, file, options).read();
+  const std::string plain = plain_r_workspace(bytes, file);
+  return RReader(plain, file, options).read();
 }
 
 }  // namespace jackpot::formats

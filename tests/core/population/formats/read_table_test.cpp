@@ -85,14 +85,25 @@ TEST(Formats, ValueLabelsAndUserMissingValuesAreKept) {
 #endif
 }
 
-TEST(Formats, WhatWouldBeMisreadIsRefusedIfUsed) {
+TEST(Formats, OldWorkbooksAreRefusedWithAdvice) {
   EXPECT_THAT(objection("\xD0\xCF\x11\xE0", "y"), HasSubstr("Save it as .xlsx or CSV"));
-#if defined(JACKPOT_HAS_RDATA) && defined(JACKPOT_HAS_COMPRESSED)
-  EXPECT_THAT(objection("", "code", named("deferred.rds")), HasSubstr("version = 2"));
-  EXPECT_EQ(Frame("", {"y"}, named("deferred.rds")).total("y"), 3);
-  EXPECT_THAT(objection("", "day", named("frame.rds")), HasSubstr("holds dates"));
-#endif
 }
+
+#if defined(JACKPOT_HAS_RDATA) && defined(JACKPOT_HAS_COMPRESSED)
+TEST(Formats, CompactVectorsOfRAreExpanded) {
+  const Frame frame("", {"y", "sorted", "group", "id", "code", "latin"}, named("compact.RData"));
+  EXPECT_THAT(frame.values("y + sorted"), ElementsAre(11, 22, 33, 44));
+  EXPECT_THAT(frame.labels("group"), ElementsAre("7", "9", "7", "9"));
+  EXPECT_TRUE(frame->is_text("group", "use"));
+  EXPECT_THAT(frame.labels("id"), ElementsAre("11", "12", "13", "14"));
+  EXPECT_THAT(frame.values("ifelse(is.na(code), 0, code)"), ElementsAre(1.25, 1.375, 0, 2));
+  EXPECT_THAT(frame.labels("latin"), ElementsAre("é", "é", "a", "a"));
+  for (const char* column : {"nested", "grid"}) {
+    EXPECT_THAT(objection("", column, named("compact.RData")), HasSubstr("a list or a matrix"));
+  }
+  EXPECT_EQ(Frame("", {"day"}, named("frame.rds")).values("day")[0], 18262);
+}
+#endif
 
 }  // namespace
 }  // namespace jackpot::testing
