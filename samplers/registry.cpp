@@ -25,22 +25,16 @@
 
 namespace jackpot {
 
-// Weak, so that a listed method whose file is absent is left out.
-#define JACKPOT_DECLARE(describe) [[gnu::weak]] SamplerMethod describe();
+#define JACKPOT_DECLARE(describe) SamplerMethod describe();
 JACKPOT_SAMPLERS(JACKPOT_DECLARE)
 #undef JACKPOT_DECLARE
 
 namespace {
 
 std::vector<SamplerMethod>& registered_samplers() {
-  static std::vector<SamplerMethod> methods = [] {
-    std::vector<SamplerMethod> list;
-#define JACKPOT_LIST(describe) \
-  if (describe != nullptr) list.push_back(describe());
-    JACKPOT_SAMPLERS(JACKPOT_LIST)
+#define JACKPOT_LIST(describe) describe(),
+  static std::vector<SamplerMethod> methods{JACKPOT_SAMPLERS(JACKPOT_LIST)};
 #undef JACKPOT_LIST
-    return list;
-  }();
   return methods;
 }
 
