@@ -20,7 +20,26 @@ bool named_like_identifier(const std::string& name) {
                            "cluster", "stratum", "zip"}) {
     if (last_word == word) return true;
   }
-  return false;
+  return last_word.ends_with("num");
+}
+
+/// Whether the coefficient of skewness exceeds 1/2.
+bool is_skewed(const Column& column) {
+  double count = 0;
+  double sum = 0;
+  for (Index row = 0; row < column.rows(); ++row) {
+    if (column.is_missing(row)) continue;
+    count += 1;
+    sum += column.number(row);
+  }
+  double squares = 0;
+  double cubes = 0;
+  for (Index row = 0; row < column.rows(); ++row) {
+    const double deviation = column.is_missing(row) ? 0 : column.number(row) - sum / count;
+    squares += deviation * deviation;
+    cubes += deviation * deviation * deviation;
+  }
+  return cubes / count > 0.5 * std::pow(squares / count, 1.5);
 }
 
 ColumnProfile profile_column(const std::string& name, const Column& column) {
@@ -40,6 +59,7 @@ ColumnProfile profile_column(const std::string& name, const Column& column) {
     profile.positive = profile.positive && number > 0;
     counts_up = counts_up && number == column.number(0) + row;
   }
+  profile.skewed = profile.numeric && is_skewed(column);
   profile.distinct = counts.size();
   profile.rarest = column.rows();
   for (const auto& [value, count] : counts) profile.rarest = std::min(profile.rarest, count);

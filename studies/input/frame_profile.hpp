@@ -15,6 +15,8 @@ struct ColumnProfile {
   bool positive = true;
   /// By its name or its values: a row number, a code or a key.
   bool identifier = false;
+  /// Has a long right tail, as amounts do and numeric codes seldom do.
+  bool skewed = false;
   Index missing = 0;
   /// Counted up to a limit that is enough to tell a measurement from a grouping.
   Index distinct = 0;

@@ -117,7 +117,7 @@ std::string starter_study(const std::filesystem::path& frame,
   std::ranges::stable_sort(ranked, std::greater(), [](const ColumnProfile& column) {
     const bool measured = column.numeric && !column.identifier;
     return std::tuple(measured, measured == (column.distinct > kMostGroups), column.numeric,
-                      column.missing == 0);
+                      column.missing == 0, measured && column.skewed);
   });
   const auto find_other = [&](auto suits) -> const ColumnProfile* {
     const auto found = std::find_if(ranked.begin() + 1, ranked.end(), [&](const ColumnProfile& c) {
