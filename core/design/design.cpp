@@ -7,6 +7,11 @@
 
 namespace jackpot {
 
+Index Group::sampler_number(Index unit) const {
+  return uncertain.empty() ? unit - first
+                           : std::ranges::lower_bound(uncertain, unit) - uncertain.begin();
+}
+
 Index Stage::group_of(Index unit) const {
   return std::ranges::upper_bound(first, unit) - first.begin() - 1;
 }

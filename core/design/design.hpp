@@ -24,6 +24,8 @@ struct Group {
 
   /// The stage's number for the sampler's unit k.
   Index unit(Index k) const { return uncertain.empty() ? first + k : uncertain[k]; }
+  /// The reverse, for an uncertain unit.
+  Index sampler_number(Index unit) const;
   Index sampler_units() const { return uncertain.empty() ? count : uncertain.size(); }
   /// For a method of fixed size.
   Index sample_size() const { return certain.size() + n; }

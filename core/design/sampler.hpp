@@ -20,8 +20,6 @@ namespace jackpot {
 struct Selection {
   std::span<const double> pi;
   Index n;
-  /// The most that the sampler's tables may hold; past it, use an exact algorithm that needs less.
-  std::size_t table_budget = std::size_t{1} << 30;
 };
 
 /// Second-order inclusion probabilities of one selection problem. Thread-safe.

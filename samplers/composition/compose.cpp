@@ -13,7 +13,6 @@ namespace jackpot {
 namespace {
 
 constexpr std::size_t kMostStages = 16;
-constexpr double kTableBudget = 1 << 30;
 
 /// Turns one stage's sizes into groups: probabilities, certain units and a prepared sampler.
 class StageBuilder {
@@ -74,8 +73,7 @@ class StageBuilder {
 
   /// Groups with equal probabilities and the same numbers share one sampler.
   std::shared_ptr<const Sampler> sampler_for(const std::vector<double>& pi, Index n) {
-    const auto budget = static_cast<std::size_t>(kTableBudget * pi.size() / stage_.units());
-    const Selection selection{pi, n, budget};
+    const Selection selection{pi, n};
     if (std::ranges::adjacent_find(pi, std::not_equal_to()) != pi.end()) {
       return stage_.method->make(selection);
     }

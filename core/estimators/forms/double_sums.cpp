@@ -71,9 +71,7 @@ std::span<const double*> rows_of_d(const Stage& stage, const Group& group,
     const Index unit = group.first + ordered.units[i];
     if (stage.pi[unit] == 1) continue;
     ordered.slots[n] = ordered.slots[i];
-    ordered.units[n++] = group.uncertain.empty() ? ordered.units[i]
-                                                 : std::ranges::lower_bound(group.uncertain, unit) -
-                                                       group.uncertain.begin();
+    ordered.units[n++] = group.sampler_number(unit);
   }
   ordered = {ordered.slots.first(n), ordered.units.first(n)};
   double* d = scratch.take<double>(n * n).data();

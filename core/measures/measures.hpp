@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/measures/layout.hpp"
+#include "core/measures/tally.hpp"
+
+namespace jackpot {
+
+/// One number of the results, with its Monte-Carlo standard error. Either may be NaN.
+struct Measurement {
+  std::size_t subset;
+  std::size_t statistic;
+  /// Empty for a measure of the point estimate.
+  std::optional<std::size_t> estimator;
+  std::string measure;
+  double value;
+  double mcse;
+  /// The replicates behind it.
+  std::uint64_t replicates;
+};
+
+std::vector<Measurement> measure(const Tally& tally, const MeasureLayout& layout);
+
+struct MeasureDescription {
+  std::string name;
+  std::string meaning;
+};
+
+/// Every measure, for `jackpot list`.
+const std::vector<MeasureDescription>& measure_descriptions();
+
+}  // namespace jackpot

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "core/measures/co_moments.hpp"
+#include "core/sample/failure.hpp"
+
+namespace jackpot {
+
+// All that the measures need from a run of replicates. Its size does not grow with their number.
+// Weights are 1 in a simulation, and the samples' probabilities in an exact study.
+
+struct FailureTally {
+  /// How many replicates of each cause are remembered, so that they can be replayed.
+  static constexpr std::size_t kRemembered = 5;
+
+  struct Cause {
+    std::uint64_t count = 0;
+    /// The first replicates, counted from 1; 0 in the places not yet filled.
+    std::array<std::uint64_t, kRemembered> first = {};
+  };
+
+  /// In the order of kFailureNames.
+  std::array<Cause, kFailureNames.size()> causes = {};
+  double weight = 0;
+
+  void add(Failure cause, std::uint64_t replicate, double replicate_weight);
+  void merge(const FailureTally& later);
+  std::uint64_t count() const;
+};
+
+/// One statistic.
+struct PointTally {
+  /// Of (T, T), where the estimate T is defined.
+  CoMoments estimate;
+  FailureTally failures;
+};
+
+/// One estimator of one statistic, over the replicates in which T is defined.
+struct VarianceTally {
+  /// Of (T, v), where v is defined.
+  CoMoments variance;
+  /// Of the SE and the interval's width, where v is not negative.
+  CoMoments interval;
+  /// The weights of intervals that hold the truth, lie above it and lie below it, and of v < 0.
+  std::array<double, 4> outcomes = {};
+  /// The weights of each Event.
+  std::array<double, kEventNames.size()> events = {};
+  FailureTally failures;
+  /// Of (T, v), (T, r) and (v, r), where v and the reference estimator's r are both defined.
+  std::array<CoMoments, 3> paired = {};
+};
+
+/// All replicates, or those with or without an event.
+struct SubsetTally {
+  std::uint64_t replicates = 0;
+  /// Of the sample size, twice.
+  CoMoments size;
+  std::vector<PointTally> points;
+  /// Estimator e of statistic s is at s * estimators + e.
+  std::vector<VarianceTally> variances;
+};
+
+struct Tally {
+  /// All replicates; then, if the study splits them, those without and those with the event.
+  std::vector<SubsetTally> subsets;
+
+  std::uint64_t replicates() const { return subsets.front().replicates; }
+  /// Appends later replicates. The result depends, in its last bits, on the order of merges.
+  void merge(const Tally& later);
+};
+
+}  // namespace jackpot

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "core/sample/slots.hpp"
+
+namespace jackpot {
+
+/// Arranges a sample given as rows, counted from 0, by stratum and cluster. Refuses, with a message
+/// that starts with `place`, one that has not the sizes or the certain units that the design gives.
+NestedSample nest_rows(const Design& design, std::span<const Index> rows, std::string_view place);
+
+}  // namespace jackpot
