@@ -55,7 +55,24 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
 endif()
 configure_file(cmake/version.hpp.in generated/core/version.hpp)
 
+file(RELATIVE_PATH library_to_data
+     ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_DATADIR}/jackpot)
+target_compile_definitions(jackpot_library PRIVATE
+  JACKPOT_LIBRARY_TO_DATA="${library_to_data}" JACKPOT_CHECKOUT="${PROJECT_SOURCE_DIR}")
+
+if(JACKPOT_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI COMPONENTS CXX)
+endif()
+if(JACKPOT_MPI AND MPI_CXX_FOUND)
+  target_link_libraries(jackpot_library PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(jackpot_library PRIVATE JACKPOT_HAS_MPI)
+endif()
+
 include(cmake/FileFormats.cmake)
+
+add_executable(jackpot studies/cli/main.cpp)
+target_link_libraries(jackpot PRIVATE Jackpot::jackpot)
 
 if(JACKPOT_TESTS)
   enable_testing()

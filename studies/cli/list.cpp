@@ -1,0 +1,44 @@
+#include "core/estimators/registry.hpp"
+#include "core/measures/measures.hpp"
+#include "samplers/registry.hpp"
+#include "studies/cli/commands.hpp"
+#include "studies/output/text_table.hpp"
+#include "studies/papers/paper.hpp"
+
+namespace jackpot {
+
+int list_command() {
+  TextTable offers{{"method", "size", "pi", "joint pi", "--exact"}};
+  std::string samplers;
+  for (const SamplerMethod& method : sampler_methods()) {
+    offers.rows.push_back({method.name, method.fixed_size ? "fixed" : "random",
+                           method.exact_pi ? "exact" : "approximate",
+                           method.exact_joint   ? "exact"
+                           : method.replacement ? "none"
+                                                : "approximate",
+                           method.known_law ? "yes" : "no"});
+    samplers += fmt::format("{}: {}\n    source: {}\n", method.name, method.summary, method.source);
+  }
+  fmt::print(
+      "SAMPLERS\n\nA stage takes method, n or fraction, cluster, size, cap and "
+      "if_fewer.\n\n{}\n{}\nESTIMATORS\n\n",
+      offers.to_terminal(), samplers);
+
+  for (const EstimatorMethod& method : estimator_methods()) {
+    fmt::print("{}: {}\n    designs: {}\n    calibration: {}\n", method.name, method.summary,
+               method.designs, method.calibrates ? "accounted for" : "refused");
+    for (const EstimatorMethod::Option& option : method.options)
+      fmt::print("    \"{}\": {}\n", option.name, option.values);
+    fmt::print("    source: {}\n", method.source);
+  }
+
+  TextTable measures{{"measure", "meaning"}};
+  for (const MeasureDescription& m : measure_descriptions())
+    measures.rows.push_back({m.name, m.meaning});
+  fmt::print("\nMEASURES\n\n{}\nPAPERS\n\n", measures.to_terminal());
+  for (const std::string& name : Paper::names())
+    fmt::print("{}\n    {}\n", name, Paper(name).settings()["citation"].text());
+  return 0;
+}
+
+}  // namespace jackpot

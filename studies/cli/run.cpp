@@ -1,0 +1,54 @@
+#include <map>
+
+#include "studies/cli/commands.hpp"
+#include "studies/engine/progress.hpp"
+#include "studies/engine/signals.hpp"
+#include "studies/output/results.hpp"
+#include "studies/papers/paper.hpp"
+#include "studies/storage/merge.hpp"
+#include "studies/storage/run_folder.hpp"
+
+namespace jackpot {
+
+int run_command(const Arguments& arguments, Messenger& messenger) {
+  const RunState state = run_study(arguments.study, arguments.out, arguments.run, messenger);
+  if (!state.is_complete()) return kExitStopped;
+  const bool whole = state.shard.count == 1;
+  if (whole) fmt::print("{}", summary(state));
+  if (arguments.run.quiet) return 0;
+  std::fflush(stdout);
+  fmt::print(stderr, "{} replicates in {}. {}\n", state.replicates_done(),
+             format_duration(state.seconds),
+             whole ? "The results are in " + (arguments.out / "results.csv").string()
+                   : "Join the shards with jackpot merge");
+  return 0;
+}
+
+int merge_command(const Arguments& arguments) {
+  for (const std::filesystem::path& folder : arguments.folders) {
+    if (std::filesystem::weakly_canonical(folder / ".") ==
+        std::filesystem::weakly_canonical(arguments.out / ".")) {
+      throw InputError("{}: --out is also among the shards; merge into another folder",
+                       arguments.out.string());
+    }
+  }
+  std::map<std::string, std::vector<std::string>> papers;
+  for (const auto& [subfolder, state] : merge_shards(arguments.folders)) {
+    const RunFolder folder(arguments.out / subfolder);
+    if (!arguments.run.overwrite) folder.resume(state);
+    folder.save(state);
+    write_outputs(folder.path(), state, {});
+    print_warnings(state.outline.warnings);
+    print_warnings(result_warnings(state));
+    if (subfolder.empty()) fmt::print("{}", summary(state));
+    if (std::ranges::count(Paper::names(), subfolder.parent_path().string()) > 0) {
+      papers[subfolder.parent_path()].push_back(subfolder.filename());
+    }
+  }
+  bool agrees = true;
+  for (const auto& [name, studies] : papers)
+    agrees &= finish_paper(name, studies, arguments.out / name, arguments.run.quiet);
+  return agrees ? 0 : 1;
+}
+
+}  // namespace jackpot

@@ -1,0 +1,86 @@
+// The commands that need only a population and a design.
+
+#include <algorithm>
+
+#include "samplers/composition/row_joints.hpp"
+#include "studies/cli/commands.hpp"
+#include "studies/output/results.hpp"
+#include "studies/study/study.hpp"
+
+namespace jackpot {
+namespace {
+
+void print_sample(const Plan& plan, const StageSlots& elements, std::size_t lane,
+                  std::uint64_t replicate) {
+  std::vector<std::pair<Index, double>> rows;
+  for (std::size_t position = lane; position < elements.units.size(); position += plan.lanes) {
+    const Index element = elements.units[position];
+    if (elements.holds(position))
+      rows.emplace_back(plan.design.rows[element], plan.weights[element]);
+  }
+  std::ranges::sort(rows);
+  for (const auto& [row, weight] : rows) fmt::print("{},{},{}\n", replicate, row + 1, weight);
+}
+
+void print_joints(const Study& study, const Design& design, JointChoice choice) {
+  const Settings place = study.settings()["design"];
+  if (const std::string objection = joint_objection(design, choice); !objection.empty()) {
+    place.fail("{}. --approximation chooses an approximation", objection);
+  }
+  if (const std::string warning = excluded_pair_warning(design, choice); !warning.empty()) {
+    print_warnings({place.place() + ": " + warning});
+  }
+  RowJoints joints(design, choice);
+  fmt::print("row,other,pi\n");
+  for (Index row = 0; row < design.rows.size(); ++row) {
+    const std::vector<double> pi = joints.with_all(row);
+    for (Index other = row + 1; other < pi.size(); ++other)
+      fmt::print("{},{},{}\n", row + 1, other + 1, pi[other]);
+  }
+}
+
+}  // namespace
+
+int draw_command(const Arguments& arguments) {
+  StudyRequest request = arguments.study;
+  request.replicates.reset();
+  Study study(request);
+  const Plan plan = study.sampling_plan(arguments.scenario - 1);
+  print_warnings(study.warnings().messages());
+  const std::uint64_t first = arguments.replicate.value_or(1) - 1;
+  const std::uint64_t end = first + arguments.study.replicates.value_or(1);
+
+  Batch batch;
+  fmt::print("replicate,row,weight\n");
+  for (std::uint64_t r = first; r < end; ++r) {
+    const std::size_t lane = r % plan.lanes;
+    if (r == first || lane == 0) batch.draw(plan, r - lane);
+    print_sample(plan, batch.slots(plan.design.last()), lane, r + 1);
+  }
+  return 0;
+}
+
+int probabilities_command(const Arguments& arguments) {
+  Study study(arguments.study);
+  const Design design = study.sampling_plan(arguments.scenario - 1).design;
+  print_warnings(study.warnings().messages());
+  if (arguments.joint) {
+    print_joints(study, design, joint_choice(arguments.approximation));
+    return 0;
+  }
+  for (const Stage& stage : design.stages) {
+    if (stage.method->replacement)
+      print_warnings({"with replacement, pi is the expected number of draws"});
+    if (!stage.method->exact_pi)
+      print_warnings(
+          {stage.method->name + " sampling meets these probabilities only approximately"});
+  }
+  std::vector<double> pi(design.rows.size());
+  for (std::size_t k = 0; k < pi.size(); ++k)
+    pi[design.rows[k]] = design.stages.back().overall_pi[k];
+  fmt::print("row,pi\n");
+  for (std::size_t row = 0; row < pi.size(); ++row) fmt::print("{},{}\n", row + 1, pi[row]);
+  return 0;
+}
+
+}  // namespace jackpot

@@ -1,0 +1,98 @@
+#include "studies/engine/ledger.hpp"
+
+#include <algorithm>
+
+#include "core/support/interrupt.hpp"
+
+namespace jackpot {
+
+Ledger::Ledger(RunState state, double task_seconds)
+    : state_(std::move(state)),
+      task_seconds_(task_seconds),
+      seconds_per_block_(state_.scenarios.size()) {
+  for (std::size_t s = 0; s < state_.scenarios.size(); ++s) queue_missing(s);
+}
+
+void Ledger::queue_missing(std::size_t scenario) {
+  for (const BlockRange gap : state_.scenarios[scenario].done.missing(state_.share(scenario))) {
+    waiting_.push_back({scenario, gap});
+  }
+}
+
+std::optional<Task> Ledger::take() {
+  if (waiting_.empty() || is_interrupted()) return std::nullopt;
+  auto& [scenario, blocks] = waiting_.front();
+  const double pace = seconds_per_block_[scenario];
+  const auto size = static_cast<std::uint64_t>(
+      std::clamp<double>(pace > 0 ? task_seconds_ / pace : 1, 1, blocks.size()));
+  const Task task{scenario, {blocks.begin, blocks.begin + size}, state_.goal(scenario)};
+  blocks.begin += size;
+  if (blocks.size() == 0) waiting_.pop_front();
+  ++tasks_out_;
+  return task;
+}
+
+std::optional<Task> Ledger::try_next() {
+  const std::lock_guard lock(mutex_);
+  return take();
+}
+
+std::optional<Task> Ledger::next() {
+  std::unique_lock lock(mutex_);
+  for (;;) {
+    if (std::optional<Task> task = take()) return task;
+    // Only a look at the precision can add work.
+    if (is_interrupted() || tasks_out_ == 0 || !state_.outline.precision) return std::nullopt;
+    changed_.wait_for(lock, std::chrono::milliseconds(50));
+  }
+}
+
+void Ledger::deliver(Delivery delivery) {
+  const std::lock_guard lock(mutex_);
+  const std::size_t s = delivery.scenario;
+  if (const double replicates = delivery.done.replicates();
+      replicates > 0 && delivery.seconds > 0) {
+    seconds_per_block_[s] = delivery.seconds / replicates * state_.outline.scenarios[s].block;
+  }
+  state_.scenarios[s].done.absorb(std::move(delivery.done));
+  const std::uint64_t goal = state_.goal(s);
+  state_.look(s);
+  if (state_.goal(s) != goal) queue_missing(s);
+  --tasks_out_;
+  changed_.notify_all();
+  if (settled()) finished_.notify_all();
+}
+
+bool Ledger::settled() const { return tasks_out_ == 0 && (waiting_.empty() || is_interrupted()); }
+
+bool Ledger::is_settled() const {
+  const std::lock_guard lock(mutex_);
+  return settled();
+}
+
+void Ledger::wait_until_settled(double seconds) {
+  std::unique_lock lock(mutex_);
+  finished_.wait_for(lock, std::chrono::duration<double>(seconds), [&] { return settled(); });
+}
+
+RunState Ledger::snapshot() const {
+  const std::lock_guard lock(mutex_);
+  return state_;
+}
+
+double Ledger::progress() const {
+  const std::lock_guard lock(mutex_);
+  double done = 0;
+  double total = 0;
+  for (std::size_t s = 0; s < state_.scenarios.size(); ++s) {
+    const Outline::Scenario& scenario = state_.outline.scenarios[s];
+    const BlockRange share = state_.share(s);
+    done += scenario.expected_size * state_.scenarios[s].done.replicates();
+    if (share.size() == 0) continue;
+    total += scenario.expected_size *
+             (std::min(share.end * scenario.block, state_.goal(s)) - share.begin * scenario.block);
+  }
+  return total > 0 ? done / total : 1;
+}
+
+}  // namespace jackpot

@@ -1,0 +1,80 @@
+#include "studies/engine/run_state.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/measures/measures.hpp"
+
+namespace jackpot {
+namespace {
+
+std::uint64_t blocks_for(std::uint64_t replicates, std::uint64_t block) {
+  return (replicates + block - 1) / block;
+}
+
+}  // namespace
+
+RunState::RunState(Outline study, Shard part) : outline(std::move(study)), shard(part) {
+  for (const Outline::Scenario& scenario : outline.scenarios) {
+    scenarios.push_back({{},
+                         outline.precision
+                             ? blocks_for(outline.precision->least, scenario.block) * scenario.block
+                             : 0});
+  }
+}
+
+std::uint64_t RunState::goal(std::size_t scenario) const {
+  const std::uint64_t most = outline.scenarios[scenario].replicates;
+  return outline.precision ? std::min(most, scenarios[scenario].next_look) : most;
+}
+
+BlockRange RunState::share(std::size_t scenario) const {
+  const __uint128_t blocks = blocks_for(goal(scenario), outline.scenarios[scenario].block);
+  // The parts rotate, so that odd blocks do not all fall to one shard.
+  const std::uint64_t part =
+      (shard.number - 1 + shard.count - scenario % shard.count) % shard.count;
+  // A look needs all of a scenario's blocks, so with a target each scenario stays in one shard.
+  if (outline.precision) return {0, part == 0 ? static_cast<std::uint64_t>(blocks) : 0};
+  return {static_cast<std::uint64_t>(blocks * part / shard.count),
+          static_cast<std::uint64_t>(blocks * (part + 1) / shard.count)};
+}
+
+void RunState::look(std::size_t scenario) {
+  Scenario& state = scenarios[scenario];
+  if (!outline.precision || state.done.replicates() != state.next_look) return;
+  const double excess =
+      watched_se(outline, *outline.precision, state.done.total()) / outline.precision->se;
+  if (excess <= 1) return;
+  // The SE falls as 1 / sqrt(R). Aim a little past that, but trust it only so far.
+  const double growth = std::clamp(1.05 * excess * excess, 1.1, 8.0);
+  const std::uint64_t block = outline.scenarios[scenario].block;
+  state.next_look = blocks_for(std::ceil(growth * state.next_look), block) * block;
+}
+
+bool RunState::is_complete() const {
+  for (std::size_t s = 0; s < scenarios.size(); ++s) {
+    if (!scenarios[s].done.missing(share(s)).empty()) return false;
+  }
+  return true;
+}
+
+std::uint64_t RunState::replicates_done() const {
+  std::uint64_t count = 0;
+  for (const Scenario& scenario : scenarios) count += scenario.done.replicates();
+  return count;
+}
+
+double watched_se(const Outline& outline, const Precision& precision, const Tally& tally) {
+  double largest = 0;
+  for (const Measurement& m : measure(tally, outline.layout)) {
+    const std::string& estimator = m.estimator ? outline.estimators[*m.estimator] : std::string();
+    if (m.subset == 0 && m.measure == precision.measure && std::isfinite(m.mcse) &&
+        (precision.statistic.empty() || precision.statistic == outline.statistics[m.statistic]) &&
+        (precision.estimator.empty() || precision.estimator == estimator)) {
+      largest = std::max(largest, m.mcse);
+    }
+  }
+  return largest;
+}
+
+}  // namespace jackpot

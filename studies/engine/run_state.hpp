@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include "studies/engine/forest.hpp"
+#include "studies/study/outline.hpp"
+
+namespace jackpot {
+
+/// Part `number` of `count`, from 1.
+struct Shard {
+  static constexpr std::uint64_t kMost = 1'000'000;
+
+  std::uint64_t number = 1;
+  std::uint64_t count = 1;
+
+  bool operator==(const Shard&) const = default;
+};
+
+/// A run as far as it has come: what a checkpoint holds.
+struct RunState {
+  struct Scenario {
+    Forest done;
+    /// With a precision target, the replicates at which the SE is next looked at. The maximum does
+    /// not enter it, so raising the maximum continues the same sequence of looks.
+    std::uint64_t next_look = 0;
+  };
+
+  RunState() = default;
+  /// A run with nothing done.
+  RunState(Outline outline, Shard shard);
+
+  Outline outline;
+  Shard shard;
+  std::vector<Scenario> scenarios;
+  /// Wall-clock time over all sittings.
+  double seconds = 0;
+
+  /// The replicates that a scenario should reach before it is next looked at, over all shards.
+  std::uint64_t goal(std::size_t scenario) const;
+  /// This shard's blocks of that goal.
+  BlockRange share(std::size_t scenario) const;
+  /// If the scenario has reached its look and is not yet precise enough, sets the next look.
+  void look(std::size_t scenario);
+  bool is_complete() const;
+  std::uint64_t replicates_done() const;
+};
+
+/// The largest SE among the measures that the outline's precision target names; 0 if none has one.
+double watched_se(const Outline& outline, const Precision& precision, const Tally& tally);
+
+}  // namespace jackpot

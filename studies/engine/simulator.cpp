@@ -1,0 +1,130 @@
+#include "studies/engine/simulator.hpp"
+
+#include <algorithm>
+
+#include "core/support/interrupt.hpp"
+
+namespace jackpot {
+namespace {
+
+template <class T>
+std::span<T> take_filled(Scratch& memory, std::size_t count, T value) {
+  const std::span<T> values = memory.take<T>(count);
+  std::ranges::fill(values, value);
+  return values;
+}
+
+}  // namespace
+
+void Simulator::allocate(const Scenario& scenario, std::uint64_t first, std::size_t count) {
+  const std::size_t lanes = scenario.plan.lanes;
+  const std::size_t length = (count + lanes - 1) / lanes * lanes;
+  const std::size_t cells = length * scenario.plan.statistics.size();
+  memory_.reset();
+  outcomes_.first = first;
+  outcomes_.length = length;
+  outcomes_.weights = take_filled(memory_, length, 1.0);
+  std::ranges::fill(outcomes_.weights.subspan(count), 0);
+  outcomes_.sizes = memory_.take<double>(length);
+  outcomes_.critical = take_filled(memory_, length, scenario.critical.value_or(0));
+  outcomes_.estimates = memory_.take<double>(cells);
+  outcomes_.failures = take_filled(memory_, length, Failure::kNone);
+  outcomes_.estimators.clear();
+  for (const auto& estimator : scenario.estimators) {
+    const std::size_t bounds = estimator->gives_intervals() ? cells : 0;
+    outcomes_.estimators.push_back(
+        {take_filled(memory_, cells, 0.0), take_filled(memory_, bounds, 0.0),
+         take_filled(memory_, bounds, 0.0), take_filled(memory_, length, Failure::kNone),
+         take_filled<std::uint8_t>(memory_, length, 0)});
+  }
+}
+
+void Simulator::load_enumerated(const Scenario& scenario, std::size_t offset, std::size_t count) {
+  given_.resize(scenario.plan.lanes);
+  for (std::size_t lane = 0; lane < given_.size(); ++lane) {
+    const std::size_t r = std::min(offset + lane, count - 1);
+    outcomes_.weights[offset + lane] *=
+        scenario.enumeration->sample(outcomes_.first + r, given_[lane]);
+  }
+  batch_.assign(scenario.plan, given_);
+}
+
+void Simulator::record_estimates(const Scenario& scenario, std::size_t offset) {
+  const Plan& plan = scenario.plan;
+  for (std::size_t s = 0; s < plan.statistics.size(); ++s) {
+    std::copy_n(batch_.estimate(s).data(), plan.lanes,
+                &outcomes_.estimates[s * outcomes_.length + offset]);
+  }
+  std::copy_n(sum(batch_.counts(plan.design.last())).data(), plan.lanes, &outcomes_.sizes[offset]);
+  for (std::size_t lane = 0; plan.calibration && lane < plan.lanes; ++lane) {
+    outcomes_.failures[offset + lane] = batch_.failure(lane);
+  }
+  if (scenario.critical) return;
+  const Values psus = batch_.counts(0);
+  const Values degrees = sum(psus - at_least(psus, 1));
+  for (std::size_t lane = 0; lane < plan.lanes; ++lane) {
+    outcomes_.critical[offset + lane] = scenario.intervals.critical_value(degrees(0, lane));
+  }
+}
+
+void Simulator::record_variances(const Scenario& scenario, std::size_t offset) {
+  Workspace& workspace = batch_.workspace();
+  const auto rows = [&](std::span<double> arrays) {
+    const std::span<Values> views =
+        workspace.temporary().take<Values>(arrays.empty() ? 0 : scenario.plan.statistics.size());
+    for (std::size_t s = 0; s < views.size(); ++s)
+      views[s] = {&arrays[s * outcomes_.length + offset], 1, workspace};
+    return views;
+  };
+  double_sums_.clear();
+  for (std::size_t e = 0; e < scenario.estimators.size(); ++e) {
+    throw_if_interrupted();
+    const Scratch::Scope scope(workspace.temporary());
+    const Outcomes::OfEstimator& own = outcomes_.estimators[e];
+    scenario.estimators[e]->estimate(batch_,
+                                     {rows(own.variances), rows(own.lower), rows(own.upper),
+                                      own.failures.subspan(offset, batch_.lanes()),
+                                      own.events.subspan(offset, batch_.lanes()), double_sums_});
+  }
+  double_sums_.finish(batch_);
+}
+
+const Outcomes& Simulator::simulate(const Scenario& scenario, std::uint64_t first,
+                                    std::size_t count) {
+  allocate(scenario, first, count);
+  for (std::size_t offset = 0; offset < count; offset += scenario.plan.lanes) {
+    throw_if_interrupted();
+    if (scenario.enumeration) {
+      load_enumerated(scenario, offset, count);
+    } else {
+      batch_.draw(scenario.plan, first + offset);
+    }
+    record_estimates(scenario, offset);
+    record_variances(scenario, offset);
+  }
+  return outcomes_;
+}
+
+const Outcomes& Simulator::simulate(const Scenario& scenario, const NestedSample& sample) {
+  allocate(scenario, 0, 1);
+  given_.assign(scenario.plan.lanes, sample);
+  batch_.assign(scenario.plan, given_);
+  record_estimates(scenario, 0);
+  record_variances(scenario, 0);
+  return outcomes_;
+}
+
+Tally Simulator::tally(const Scenario& scenario, const MeasureLayout& layout, std::uint64_t first,
+                       std::size_t count) {
+  Tally tally = tally_outcomes(simulate(scenario, first, count), layout, memory_);
+  // An enumerated sample's probability can underflow to 0; it was still done.
+  tally.subsets.front().replicates = count;
+  return tally;
+}
+
+std::size_t Simulator::bytes_held() {
+  return memory_.bytes_held() + batch_.workspace().temporary().bytes_held() +
+         batch_.workspace().kept().bytes_held();
+}
+
+}  // namespace jackpot

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "core/estimators/forms/double_sums.hpp"
+#include "core/measures/outcomes.hpp"
+#include "studies/study/scenario.hpp"
+
+namespace jackpot {
+
+/// One thread's replication loop and its memory.
+class Simulator {
+ public:
+  /// Runs `count` replicates from number `first`, a multiple of the plan's lanes. The outcomes last
+  /// until the next call.
+  const Outcomes& simulate(const Scenario& scenario, std::uint64_t first, std::size_t count);
+
+  /// The same for one given sample, which becomes the first outcome.
+  const Outcomes& simulate(const Scenario& scenario, const NestedSample& sample);
+
+  Tally tally(const Scenario& scenario, const MeasureLayout& layout, std::uint64_t first,
+              std::size_t count);
+
+  std::size_t bytes_held();
+
+ private:
+  void allocate(const Scenario& scenario, std::uint64_t first, std::size_t count);
+  void load_enumerated(const Scenario& scenario, std::size_t offset, std::size_t count);
+  void record_estimates(const Scenario& scenario, std::size_t offset);
+  void record_variances(const Scenario& scenario, std::size_t offset);
+
+  Batch batch_;
+  DoubleSums double_sums_;
+  Scratch memory_;
+  Outcomes outcomes_;
+  std::vector<NestedSample> given_;
+};
+
+}  // namespace jackpot

@@ -1,0 +1,54 @@
+#include "studies/output/results.hpp"
+
+#include "core/measures/measures.hpp"
+#include "core/support/files.hpp"
+
+namespace jackpot {
+
+TextTable results_table(const RunState& state) {
+  const Outline& outline = state.outline;
+  TextTable table{{"scenario"}};
+  table.header.insert(table.header.end(), outline.swept.begin(), outline.swept.end());
+  if (outline.layout.split) table.header.emplace_back("event");
+  table.header.insert(table.header.end(),
+                      {"statistic", "estimator", "measure", "value", "mcse", "replicates"});
+
+  for (std::size_t s = 0; s < state.scenarios.size(); ++s) {
+    if (state.scenarios[s].done.replicates() == 0) continue;
+    const std::vector<std::string>& settings = outline.scenarios[s].settings;
+    for (const Measurement& m : measure(state.scenarios[s].done.total(), outline.layout)) {
+      TextTable::Row& row = table.rows.emplace_back(1, std::to_string(s + 1));
+      row.insert(row.end(), settings.begin(), settings.end());
+      if (outline.layout.split) row.emplace_back(kSubsetNames[m.subset]);
+      row.insert(row.end(),
+                 {outline.statistics[m.statistic],
+                  m.estimator ? outline.estimators[*m.estimator] : "", m.measure,
+                  full_precision(m.value), full_precision(m.mcse), std::to_string(m.replicates)});
+    }
+  }
+  return table;
+}
+
+void write_outputs(const std::filesystem::path& folder, const RunState& state,
+                   const SittingRecord& record) {
+  if (state.shard.count == 1 && state.is_complete())
+    write_file(folder / "results.csv", results_table(state).to_csv());
+  write_file(folder / "manifest.json",
+             manifest(state, record).dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+}
+
+std::string stopped_message(const RunState& state, const std::filesystem::path& folder) {
+  return fmt::format("Stopped with {} replicates saved in {}. Run the same command to continue.",
+                     state.replicates_done(), folder.string());
+}
+
+void print_warnings(const std::vector<std::string>& warnings) {
+  constexpr std::size_t kShown = 12;
+  for (std::size_t i = 0; i < std::min(warnings.size(), kShown); ++i)
+    fmt::print(stderr, "warning: {}\n", warnings[i]);
+  if (warnings.size() > kShown)
+    fmt::print(stderr, "warning: and {} more, which a run lists in manifest.json\n",
+               warnings.size() - kShown);
+}
+
+}  // namespace jackpot

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+
+#include "studies/engine/run_state.hpp"
+#include "studies/output/text_table.hpp"
+
+namespace jackpot {
+
+/// The format of a result folder, as its manifest states it: see docs/outputs.md.
+inline constexpr int kResultFormat = 1;
+
+/// How the latest sitting of a run went. All 0 for a merge.
+struct SittingRecord {
+  int threads = 0;
+  int ranks = 0;
+  double prepare_seconds = 0;
+  double seconds = 0;
+  double checkpoint_seconds = 0;
+  int checkpoints = 0;
+  std::uint64_t bytes_exchanged = 0;
+};
+
+/// The rows of results.csv, for the scenarios that have any replicates.
+TextTable results_table(const RunState& state);
+
+Json manifest(const RunState& state, const SittingRecord& record);
+
+/// Failures, and precision targets that were not met.
+std::vector<std::string> result_warnings(const RunState& state);
+
+/// Writes manifest.json and, once a whole study is complete, results.csv.
+void write_outputs(const std::filesystem::path& folder, const RunState& state,
+                   const SittingRecord& record);
+
+/// The main measures, for the terminal.
+std::string summary(const RunState& state);
+
+std::string stopped_message(const RunState& state, const std::filesystem::path& folder);
+
+/// To standard error.
+void print_warnings(const std::vector<std::string>& warnings);
+
+}  // namespace jackpot

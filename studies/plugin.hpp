@@ -1,0 +1,30 @@
+#pragma once
+
+// The one header that a plug-in needs.
+
+#include "core/estimators/registry.hpp"
+#include "core/estimators/sample_estimator.hpp"
+#include "core/version.hpp"
+#include "samplers/registry.hpp"
+
+#define JACKPOT_PLUGIN_MARK "Jackpot plug-in for version "
+
+namespace jackpot {
+
+inline void register_method(SamplerMethod method) { register_sampler(std::move(method)); }
+inline void register_method(EstimatorMethod method) { register_estimator(std::move(method)); }
+
+template <class... Methods>
+void register_methods(Methods... methods) {
+  (register_method(std::move(methods)), ...);
+}
+
+}  // namespace jackpot
+
+/// Once in a plug-in, outside any namespace, with its SamplerMethod and EstimatorMethod values.
+#define JACKPOT_PLUGIN(...)                                                       \
+  extern "C" [[gnu::visibility("default")]] const char jackpot_plugin_version[] = \
+      JACKPOT_PLUGIN_MARK JACKPOT_VERSION;                                        \
+  extern "C" [[gnu::visibility("default")]] void jackpot_register_plugin() {      \
+    jackpot::register_methods(__VA_ARGS__);                                       \
+  }

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+
+#include "studies/engine/run_state.hpp"
+
+namespace jackpot {
+
+inline constexpr std::string_view kCheckpointName = "checkpoint.bin";
+
+/// A run's output folder, locked against other runs for as long as this lives. The system frees the
+/// lock however the process ends.
+class RunFolder {
+ public:
+  /// Creates the folder if need be. Refuses one that a live run holds.
+  explicit RunFolder(std::filesystem::path path);
+  ~RunFolder();
+  RunFolder(const RunFolder&) = delete;
+  RunFolder& operator=(const RunFolder&) = delete;
+
+  const std::filesystem::path& path() const { return path_; }
+
+  /// `wanted` with the work that the folder already holds. Refuses, changing nothing, a folder that
+  /// holds another study, other data, another shard, more replicates or a damaged checkpoint.
+  RunState resume(RunState wanted) const;
+
+  /// Removes the files that a run writes, and nothing else.
+  void clear() const;
+
+  void save(const RunState& state) const;
+
+ private:
+  std::filesystem::path path_;
+  int lock_;
+};
+
+/// How two studies differ, for a message: "other data", or the keys that changed.
+std::string describe_difference(const Outline& one, const Outline& other);
+
+}  // namespace jackpot

@@ -1,0 +1,20 @@
+#include "studies/study/locations.hpp"
+
+#include <dlfcn.h>
+
+namespace jackpot {
+
+std::filesystem::path shipped_folder() {
+  Dl_info library{};
+  if (::dladdr(reinterpret_cast<void*>(&shipped_folder), &library) != 0) {
+    std::error_code unreadable;
+    const auto installed = std::filesystem::weakly_canonical(
+        std::filesystem::canonical(library.dli_fname, unreadable).parent_path() /
+            JACKPOT_LIBRARY_TO_DATA,
+        unreadable);
+    if (std::filesystem::is_directory(installed / "configs", unreadable)) return installed;
+  }
+  return JACKPOT_CHECKOUT;
+}
+
+}  // namespace jackpot

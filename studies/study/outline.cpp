@@ -1,0 +1,106 @@
+#include "studies/study/outline.hpp"
+
+namespace jackpot {
+namespace {
+
+std::vector<std::string> saved_texts(const Settings& list) {
+  std::vector<std::string> texts;
+  for (const Settings& item : list.items()) texts.push_back(item.text());
+  return texts;
+}
+
+MeasureLayout saved_layout(const Settings& saved) {
+  MeasureLayout layout;
+  for (const Settings& truth : saved["truths"].items()) layout.truths.push_back(truth.number());
+  for (const Settings& flag : saved["reports_events"].items())
+    layout.reports_events.push_back(flag.flag());
+  const auto estimator = [&](const Settings& number) {
+    if (number.whole() >= layout.estimators()) number.fail("no such estimator");
+    return number.whole();
+  };
+  if (saved.has("reference")) layout.reference = estimator(saved["reference"]);
+  if (saved.has("split")) {
+    layout.split = {estimator(saved["split"]["estimator"]),
+                    static_cast<Event>(saved["split"]["event"].whole(1, 2))};
+  }
+  layout.calibrated = saved["calibrated"].flag();
+  layout.exact = saved["exact"].flag();
+  return layout;
+}
+
+}  // namespace
+
+std::string describe_scenario(std::size_t index, const std::vector<std::string>& swept,
+                              const std::vector<std::string>& values) {
+  std::vector<std::string> parts(swept.size());
+  for (std::size_t i = 0; i < swept.size(); ++i) parts[i] = swept[i] + " = " + values[i];
+  return fmt::format("scenario {}{}", index + 1, parts.empty() ? "" : " (" + join(parts) + ")");
+}
+
+std::string Outline::describe(std::size_t scenario) const {
+  return describe_scenario(scenario, swept, scenarios[scenario].settings);
+}
+
+Json Outline::to_json() const {
+  Json saved = Json::object();
+  saved["identity"] = identity;
+  saved["study"] = study;
+  saved["inputs"] = inputs;
+  saved["swept"] = swept;
+  saved["statistics"] = statistics;
+  saved["estimators"] = estimators;
+  saved["warnings"] = warnings;
+  saved["truths"] = layout.truths;
+  saved["reports_events"] = layout.reports_events;
+  saved["calibrated"] = layout.calibrated;
+  saved["exact"] = layout.exact;
+  if (layout.reference) saved["reference"] = *layout.reference;
+  if (layout.split)
+    saved["split"] = {{"estimator", layout.split->estimator}, {"event", int{layout.split->event}}};
+  if (precision) {
+    saved["precision"] = {{"measure", precision->measure},
+                          {"se", precision->se},
+                          {"least", precision->least},
+                          {"statistic", precision->statistic},
+                          {"estimator", precision->estimator}};
+  }
+  for (const Scenario& scenario : scenarios) {
+    saved["scenarios"].push_back({{"settings", scenario.settings},
+                                  {"replicates", scenario.replicates},
+                                  {"block", scenario.block},
+                                  {"expected_size", scenario.expected_size}});
+  }
+  return saved;
+}
+
+Outline Outline::from_json(const Settings& saved) {
+  Outline outline;
+  outline.identity = saved["identity"].text();
+  outline.study = saved["study"].json();
+  outline.inputs = saved["inputs"].json();
+  outline.swept = saved_texts(saved["swept"]);
+  outline.statistics = saved_texts(saved["statistics"]);
+  outline.estimators = saved_texts(saved["estimators"]);
+  outline.warnings = saved_texts(saved["warnings"]);
+  outline.layout = saved_layout(saved);
+  if (saved.has("precision")) {
+    const Settings target = saved["precision"];
+    outline.precision = {target["measure"].text(), target["se"].number(),
+                         target["least"].whole(1, kMostReplicates), target["statistic"].text(),
+                         target["estimator"].text()};
+  }
+  for (const Settings& scenario : saved["scenarios"].items()) {
+    outline.scenarios.push_back(
+        {saved_texts(scenario["settings"]), scenario["replicates"].whole(1, kMostReplicates),
+         scenario["block"].whole(1, 1 << 20), scenario["expected_size"].number()});
+    if (outline.scenarios.back().settings.size() != outline.swept.size())
+      scenario.fail("wrong number of settings");
+  }
+  if (!outline.study.is_object() || outline.statistics.size() != outline.layout.statistics() ||
+      outline.estimators.size() != outline.layout.estimators()) {
+    saved.fail("its parts disagree");
+  }
+  return outline;
+}
+
+}  // namespace jackpot

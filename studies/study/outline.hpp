@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <nlohmann/json.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/measures/layout.hpp"
+#include "core/support/settings.hpp"
+
+namespace jackpot {
+
+/// Run each scenario until a measure's Monte-Carlo SE is small enough.
+struct Precision {
+  std::string measure;
+  double se = 0;
+  /// The replicates before the first look.
+  std::uint64_t least = 0;
+  /// Empty for all.
+  std::string statistic;
+  std::string estimator;
+};
+
+/// All that is needed to schedule a study and to turn its tallies into results. A checkpoint holds
+/// it, so shards merge without the study file or the population.
+struct Outline {
+  struct Scenario {
+    /// The value of each swept setting.
+    std::vector<std::string> settings;
+    /// With a precision target, the most.
+    std::uint64_t replicates = 0;
+    /// Replicates in a block. It depends on the design alone.
+    std::uint64_t block = 0;
+    double expected_size = 0;
+  };
+
+  /// A checksum of everything that decides the results, except the number of replicates.
+  std::string identity;
+  /// The study file with its defaults and the command line's overrides filled in.
+  Json study;
+  /// The population's file and checksum, and those of any plug-ins.
+  Json inputs;
+  std::vector<std::string> swept;
+  std::vector<std::string> statistics;
+  std::vector<std::string> estimators;
+  std::vector<Scenario> scenarios;
+  MeasureLayout layout;
+  std::optional<Precision> precision;
+  std::vector<std::string> warnings;
+
+  std::string describe(std::size_t scenario) const;
+
+  Json to_json() const;
+  /// Throws an InputError if a part is missing or out of range.
+  static Outline from_json(const Settings& saved);
+};
+
+/// For messages: "scenario 3 (stage1.n = 18, stage2.n = 6)".
+std::string describe_scenario(std::size_t index, const std::vector<std::string>& swept,
+                              const std::vector<std::string>& values);
+
+/// The most replicates of a scenario: counts stay exact in a double.
+inline constexpr std::uint64_t kMostReplicates = 1'000'000'000'000'000;
+
+}  // namespace jackpot

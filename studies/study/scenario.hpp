@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "core/estimators/estimator.hpp"
+#include "samplers/composition/enumeration.hpp"
+
+namespace jackpot {
+
+/// How estimates and variances become intervals.
+struct IntervalRule {
+  double confidence = 0.95;
+  bool use_t = false;
+  /// For t intervals; by default the sample's PSUs less its strata, and at least 1.
+  std::optional<double> degrees_of_freedom;
+
+  double critical_value(double psus_less_strata) const;
+};
+
+/// One point of a study's sweep, ready to run. Threads share it.
+struct Scenario {
+  Plan plan;
+  std::vector<std::unique_ptr<Estimator>> estimators;
+  IntervalRule intervals;
+  /// The critical value, unless it changes from sample to sample.
+  std::optional<double> critical;
+  /// Replicates in a block: a multiple of plan.lanes.
+  std::uint64_t block = 0;
+  /// For an exact study.
+  std::optional<Enumeration> enumeration;
+  /// The memory that its tables hold.
+  std::size_t bytes = 0;
+};
+
+}  // namespace jackpot

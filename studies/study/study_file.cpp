@@ -1,0 +1,181 @@
+#include "studies/study/study_file.hpp"
+
+#include <algorithm>
+#include <boost/math/distributions/normal.hpp>
+#include <boost/math/distributions/students_t.hpp>
+#include <cstdlib>
+
+#include "core/measures/measures.hpp"
+#include "core/statistics/compiler.hpp"
+#include "studies/input/json_file.hpp"
+#include "studies/study/locations.hpp"
+
+namespace jackpot {
+namespace {
+
+constexpr std::size_t kMostLabels = 1000;
+
+void check_labels(const Settings& labelled) {
+  const std::vector<std::string> labels = labelled.keys();
+  if (labels.size() > kMostLabels)
+    labelled.fail("has {} entries; the limit is {}", labels.size(), kMostLabels);
+  if (std::ranges::count(labels, "") > 0) labelled.fail("a label cannot be empty");
+}
+
+/// Visits the settings below `setting`; `key` is the one that it stands under.
+void collect_columns(const Settings& setting, const std::string& key,
+                     std::vector<std::string>& columns) {
+  static const std::vector<std::string> kFormulaKeys = {
+      "size", "variable", "indicator", "probability", "variables", "model", "statistics"};
+  if (setting.is_list()) {
+    for (const Settings& item : setting.items()) collect_columns(item, key, columns);
+  } else if (setting.is_object()) {
+    for (const std::string& member : setting.keys()) {
+      collect_columns(setting[member], key == "statistics" ? key : member, columns);
+    }
+  } else if (setting.is_text() && (key == "strata" || key == "cluster")) {
+    columns.push_back(setting.text());
+  } else if (setting.is_text() && std::ranges::count(kFormulaKeys, key) > 0) {
+    std::ranges::copy(columns_in(parse_formula(setting)), std::back_inserter(columns));
+  }
+}
+
+std::size_t label_number(const Settings& setting, const std::vector<std::string>& labels) {
+  return std::ranges::find(labels, setting.choice(labels)) - labels.begin();
+}
+
+Precision read_precision(const Settings& study, const Outline& outline) {
+  const Settings target = study["precision"];
+  Precision precision;
+  precision.se = target["se"].number();
+  if (precision.se <= 0) target["se"].fail("must be above 0");
+  precision.least = study["replicates"].whole();
+  if (target.has("statistic")) precision.statistic = target["statistic"].choice(outline.statistics);
+  if (target.has("estimator")) precision.estimator = target["estimator"].choice(outline.estimators);
+
+  // The measures that this study has, less the counts, whose SE grows with the replicates.
+  SubsetTally empty;
+  empty.points.resize(outline.statistics.size());
+  empty.variances.resize(outline.statistics.size() * outline.estimators.size());
+  std::vector<std::string> names;
+  for (const Measurement& m : measure({{empty}}, outline.layout)) {
+    const bool selected = precision.estimator.empty() ||
+                          (m.estimator && outline.estimators[*m.estimator] == precision.estimator);
+    if (selected && !m.measure.starts_with("failures") && std::ranges::count(names, m.measure) == 0)
+      names.push_back(m.measure);
+  }
+  precision.measure = target["measure"].choice(names);
+  return precision;
+}
+
+}  // namespace
+
+double IntervalRule::critical_value(double psus_less_strata) const {
+  const double level = (1 + confidence) / 2;
+  if (!use_t) return quantile(boost::math::normal(), level);
+  return quantile(
+      boost::math::students_t(degrees_of_freedom.value_or(std::max(1.0, psus_less_strata))), level);
+}
+
+std::string StudyRequest::name() const {
+  const std::string shipped = shipped_folder().string() + "/configs/papers/";
+  return file.string().starts_with(shipped) ? file.string().substr(shipped.size()) : file.string();
+}
+
+Json read_study_file(const StudyRequest& request) {
+  Json study = read_json_file(request.file);
+  const Settings settings(study, request.name());
+  if (settings.has("version") && settings["version"].whole(1) > 1) {
+    settings["version"].fail(
+        "this Jackpot reads study files of version 1; the file needs a later one");
+  }
+  settings.allow({"$schema", "version", "title", "population", "design", "response", "calibration",
+                  "statistics", "estimators", "replicates", "seed", "confidence", "interval",
+                  "degrees_of_freedom", "reference", "split", "precision", "report"});
+  settings.text("title", "");
+  const Json defaults = {{"version", 1},
+                         {"statistics", Json::object()},
+                         {"estimators", Json::object()},
+                         {"replicates", 10'000},
+                         {"seed", 1},
+                         {"confidence", 0.95},
+                         {"interval", "normal"}};
+  for (const auto& member : defaults.items()) {
+    if (!study.contains(member.key())) study[member.key()] = member.value();
+  }
+  check_labels(settings["statistics"]);
+  check_labels(settings["estimators"]);
+
+  study["replicates"] = settings["replicates"].whole(2, kMostReplicates);
+  study["seed"] = request.seed.value_or(settings["seed"].whole());
+  if (settings.has("precision")) {
+    settings["precision"].allow({"measure", "se", "max_replicates", "statistic", "estimator"});
+    const std::uint64_t most = settings["precision"]["max_replicates"].whole(2, kMostReplicates);
+    study["precision"]["max_replicates"] = request.replicates.value_or(most);
+  } else if (request.replicates) {
+    study["replicates"] = *request.replicates;
+  }
+  return study;
+}
+
+std::vector<std::filesystem::path> population_folders(const StudyRequest& request) {
+  std::vector<std::filesystem::path> folders = {
+      request.file.has_parent_path() ? request.file.parent_path() : "."};
+  if (!request.data_folder.empty()) folders.push_back(request.data_folder);
+  const char* named = std::getenv("JACKPOT_DATA");
+  if (named != nullptr && *named != 0) folders.emplace_back(named);
+  folders.push_back(shipped_folder() / "data");
+  folders.push_back(shipped_folder() / "configs/populations");
+  return folders;
+}
+
+std::vector<std::string> columns_in_use(const Settings& study) {
+  std::vector<std::string> columns;
+  for (const char* key : {"design", "response", "calibration", "statistics"}) {
+    if (study.has(key)) collect_columns(study[key], key, columns);
+  }
+  std::ranges::sort(columns);
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  return columns;
+}
+
+IntervalRule read_interval_rule(const Settings& study) {
+  IntervalRule rule;
+  rule.confidence = study["confidence"].number();
+  if (rule.confidence <= 0 || rule.confidence > 1 - 1e-12) {
+    study["confidence"].fail("expected a fraction between 0 and 1, such as 0.95; found {}",
+                             rule.confidence);
+  }
+  rule.use_t = study["interval"].choice({"normal", "t"}) == "t";
+  if (study.has("degrees_of_freedom")) {
+    const Settings degrees = study["degrees_of_freedom"];
+    if (!rule.use_t) degrees.fail("needs \"interval\": \"t\"");
+    if (degrees.number() < 1) degrees.fail("must be 1 or more");
+    rule.degrees_of_freedom = degrees.number();
+  }
+  return rule;
+}
+
+void read_measure_settings(const Settings& study, Outline& outline) {
+  MeasureLayout& layout = outline.layout;
+  if (study.has("reference"))
+    layout.reference = label_number(study["reference"], outline.estimators);
+  if (study.has("split")) {
+    const Settings split = study["split"];
+    split.allow({"estimator", "event"});
+    const std::size_t estimator = label_number(split["estimator"], outline.estimators);
+    if (!layout.reports_events[estimator]) {
+      split["estimator"].fail(
+          "\"{}\" has no events to split by; choose one that calibrates replicate weights",
+          outline.estimators[estimator]);
+    }
+    const std::size_t bit = label_number(split["event"], {kEventNames.begin(), kEventNames.end()});
+    layout.split = {estimator, static_cast<Event>(1 << bit)};
+  }
+  if (study.has("precision")) {
+    const Precision precision = read_precision(study, outline);
+    if (!layout.exact) outline.precision = precision;
+  }
+}
+
+}  // namespace jackpot

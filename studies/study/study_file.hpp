@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "studies/study/outline.hpp"
+#include "studies/study/scenario.hpp"
+
+namespace jackpot {
+
+/// A study file and what the command line changes in it.
+struct StudyRequest {
+  std::filesystem::path file;
+  std::optional<std::uint64_t> replicates = {};
+  std::optional<std::uint64_t> seed = {};
+  /// Searched for the population before the folder that JACKPOT_DATA names.
+  std::filesystem::path data_folder = {};
+  bool exact = false;
+
+  /// The file as messages name it: a shipped study without the folder it is installed in.
+  std::string name() const;
+};
+
+/// Reads the file, checks its top-level keys, and fills in the defaults and the overrides.
+Json read_study_file(const StudyRequest& request);
+
+/// Where the population's file is sought, in order.
+std::vector<std::filesystem::path> population_folders(const StudyRequest& request);
+
+/// The columns that the study reads in any scenario.
+std::vector<std::string> columns_in_use(const Settings& study);
+
+IntervalRule read_interval_rule(const Settings& study);
+
+/// Fills the outline's reference, split and precision. Its labels and events must be in place.
+void read_measure_settings(const Settings& study, Outline& outline);
+
+}  // namespace jackpot
