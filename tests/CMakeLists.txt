@@ -11,5 +11,7 @@ target_compile_definitions(jackpot_tests PRIVATE
 target_compile_options(jackpot_tests PRIVATE -O1)
 set_target_properties(jackpot_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+add_dependencies(jackpot_tests jackpot)
+
 include(GoogleTest)
 gtest_discover_tests(jackpot_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
