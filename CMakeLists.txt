@@ -74,6 +74,8 @@ include(cmake/FileFormats.cmake)
 add_executable(jackpot studies/cli/main.cpp)
 target_link_libraries(jackpot PRIVATE Jackpot::jackpot)
 
+include(cmake/Install.cmake)
+
 if(JACKPOT_TESTS)
   enable_testing()
   add_subdirectory(tests)
