@@ -57,7 +57,7 @@ void fill_rows(const double* constants, Shape shape, double* out) {
 }
 
 void gather(const double* table, const Index* indices, std::size_t count, double* out) {
-  for (std::size_t i = 0; i < count; i += kWidth) store(look_up(table, load(indices + i)), out + i);
+  for (std::size_t i = 0; i < count; i += kWidth) store(look_up(table, indices + i), out + i);
 }
 
 template <int kFactors>

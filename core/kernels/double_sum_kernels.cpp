@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "core/kernels/kernels.hpp"
 #include "core/kernels/targets.hpp"
 
@@ -49,6 +51,77 @@ void triangle_sums(const double* const* rows, const Index* columns, std::size_t 
   }
 }
 
+void rank_units(const Index* units, Shape shape, Index first, std::size_t words,
+                std::uint64_t* bits, Index* ranks, Index* sorted) {
+  std::uint64_t* before = bits + kLaneGroup * words;
+  std::fill_n(bits, kLaneGroup * words, 0);
+  for (std::size_t i = 0; i < shape.rows; ++i) {
+    for (std::size_t lane = 0; lane < kLaneGroup; ++lane) {
+      const std::size_t k = units[i * shape.lanes + lane] - first;
+      bits[k / 64 * kLaneGroup + lane] |= std::uint64_t{1} << k % 64;
+    }
+  }
+  std::fill_n(before, kLaneGroup, 0);
+  for (std::size_t w = 0; w < kLaneGroup * (words - 1); ++w) {
+    before[w + kLaneGroup] = before[w] + hwy::PopCount(bits[w]);
+  }
+  for (std::size_t i = 0; i < shape.rows; ++i) {
+    for (std::size_t lane = 0; lane < kLaneGroup; ++lane) {
+      const std::size_t k = units[i * shape.lanes + lane] - first;
+      const std::size_t w = k / 64 * kLaneGroup + lane;
+      const std::size_t rank =
+          lane * shape.rows + before[w] + hwy::PopCount(bits[w] & ~(UINT64_MAX << k % 64));
+      ranks[i * kLaneGroup + lane] = rank;
+      sorted[rank] = k;
+    }
+  }
+}
+
+template <std::size_t kDistance = 1, class Vector>
+HWY_INLINE void transpose([[maybe_unused]] Vector (&v)[kWidth]) {
+#if HWY_TARGET != HWY_SCALAR
+  if constexpr (kDistance < kWidth) {
+    HWY_UNROLL(8)
+    for (std::size_t pair = 0; pair < kWidth / 2; ++pair) {
+      const std::size_t i = 2 * pair - pair % kDistance;
+      const Vector a = v[i];
+      const Vector b = v[i + kDistance];
+      if constexpr (kDistance == 1) {
+        v[i] = hn::InterleaveLower(kReal, a, b);
+        v[i + kDistance] = hn::InterleaveUpper(kReal, a, b);
+      } else if constexpr (2 * kDistance == kWidth) {
+        v[i] = hn::ConcatLowerLower(kReal, b, a);
+        v[i + kDistance] = hn::ConcatUpperUpper(kReal, b, a);
+      } else {
+        v[i] = hn::OddEvenBlocks(hn::SwapAdjacentBlocks(b), a);
+        v[i + kDistance] = hn::OddEvenBlocks(b, hn::SwapAdjacentBlocks(a));
+      }
+    }
+    transpose<2 * kDistance>(v);
+  }
+#endif
+}
+
+void interleave_by_rank(const double* const* arrays, Shape shape, const Index* ranks, double* out) {
+  for (std::size_t f = 0; f < kLaneGroup; f += kWidth) {
+    const double* sources[kWidth];
+    std::copy_n(arrays + f, kWidth, sources);
+    for (std::size_t i = 0; i < shape.rows; ++i) {
+      for (std::size_t lane = 0; lane < kLaneGroup; lane += kWidth) {
+        Reals block[kWidth];
+        HWY_UNROLL(8)
+        for (std::size_t j = 0; j < kWidth; ++j)
+          block[j] = load(sources[j] + i * shape.lanes + lane);
+        transpose(block);
+        HWY_UNROLL(8)
+        for (std::size_t j = 0; j < kWidth; ++j) {
+          store(block[j], out + kLaneGroup * ranks[i * kLaneGroup + lane + j] + f);
+        }
+      }
+    }
+  }
+}
+
 void gather_pairs(const double* triangle, const Index* units, Index first, Shape shape,
                   double* out) {
   for (std::size_t i = 1; i < shape.rows; ++i) {
@@ -59,7 +132,7 @@ void gather_pairs(const double* triangle, const Index* units, Index first, Shape
         const auto descending = hn::BitCast(kSigned, k) > hn::BitCast(kSigned, l);
         const Words high = hn::IfThenElse(hn::RebindMask(kWord, descending), k, l);
         const Words row = hn::ShiftRight<1>(multiply_halves(high, high - word(1)));
-        store(look_up(triangle, row + (k + l - high)), out);
+        store(look_up(triangle, Spilled(row + (k + l - high)).values), out);
       }
     }
   }
@@ -90,6 +163,17 @@ HWY_EXPORT(triangle_sums);
 void triangle_sums(const double* const* rows, const Index* columns, std::size_t n, const double* a,
                    const double* b, double* out) {
   HWY_DYNAMIC_DISPATCH(triangle_sums)(rows, columns, n, a, b, out);
+}
+
+HWY_EXPORT(rank_units);
+void rank_units(const Index* units, Shape shape, Index first, std::size_t words,
+                std::uint64_t* bits, Index* ranks, Index* sorted) {
+  HWY_DYNAMIC_DISPATCH(rank_units)(units, shape, first, words, bits, ranks, sorted);
+}
+
+HWY_EXPORT(interleave_by_rank);
+void interleave_by_rank(const double* const* arrays, Shape shape, const Index* ranks, double* out) {
+  HWY_DYNAMIC_DISPATCH(interleave_by_rank)(arrays, shape, ranks, out);
 }
 
 HWY_EXPORT(gather_pairs);

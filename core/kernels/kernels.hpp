@@ -59,6 +59,13 @@ void root_slopes(Perturbed a, Operand step, Shape shape, double* out);
 /// D(i, j) is rows[i][columns[j]].
 void triangle_sums(const double* const* rows, const Index* columns, std::size_t n, const double* a,
                    const double* b, double* out);
+/// Sorts the distinct units of the first 8 lanes, counted from `first` and below 64 * words. Lane
+/// l's go to sorted[l * rows] onwards, its row i to place ranks[8 i + l]. `bits` is room for
+/// 16 * words.
+void rank_units(const Index* units, Shape shape, Index first, std::size_t words,
+                std::uint64_t* bits, Index* ranks, Index* sorted);
+/// For the first 8 lanes of 8 arrays, out[8 ranks[8 i + l] + f] is row i, lane l of array f.
+void interleave_by_rank(const double* const* arrays, Shape shape, const Index* ranks, double* out);
 /// out(i (i - 1) / 2 + j) = D of units i and j, for j < i, from a packed lower triangle.
 void gather_pairs(const double* triangle, const Index* units, Index first, Shape shape,
                   double* out);
@@ -70,6 +77,9 @@ void pair_sums(const double* pairs, const double* a, const double* b, Shape shap
 /// Sets lane l to Stream(seed, purpose, first_replicate + l).
 void start_streams(std::uint64_t seed, std::uint64_t purpose, std::uint64_t first_replicate,
                    LaneStreams streams);
+
+/// Row i of `out` is the i-th next word of each lane's stream.
+void next_words(LaneStreams streams, std::size_t rows, std::uint64_t* out);
 
 /// Up to this n, comparing each draw with the earlier ones beats marking them in memory.
 inline constexpr Index kMostForFloyd = 24;
@@ -84,6 +94,9 @@ void rising_integers(LaneStreams streams, Index first_bound, Index n, Index* out
 
 /// brewer_by_uniform_proposal() in every lane: `pi` has `rows` rows, and `n` one.
 void brewer_samples(LaneStreams streams, const double* n, std::size_t rows, double* pi);
+
+/// Lists, in each lane, the rows that hold 0. `bits` is room for 8 words for every 64 rows begun.
+void list_zeros(const double* values, Shape shape, std::uint64_t* bits, Index* out);
 
 // Accumulation over a block of replicates; `count` is a multiple of 8.
 

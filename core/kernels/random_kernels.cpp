@@ -1,3 +1,4 @@
+#include "core/design/brewer_draw.hpp"
 #include "core/kernels/kernels.hpp"
 #include "core/kernels/targets.hpp"
 
@@ -46,14 +47,32 @@ class VectorStream {
     return result;
   }
 
+  /// Takes the other's state in the active lanes.
+  HWY_INLINE void follow(const VectorStream& other, WordMask active) {
+    for (std::size_t i = 0; i < 4; ++i) {
+      state_[i] = hn::IfThenElse(active, other.state_[i], state_[i]);
+    }
+  }
+
   /// Steps only the active lanes.
   HWY_INLINE Words next(WordMask active) {
-    const VectorStream before = *this;
-    const Words result = next();
-    for (std::size_t i = 0; i < 4; ++i) {
-      state_[i] = hn::IfThenElse(active, state_[i], before.state_[i]);
-    }
+    VectorStream ahead = *this;
+    const Words result = ahead.next();
+    follow(ahead, active);
     return result;
+  }
+
+  struct Split {
+    Words index;
+    Reals fraction;
+  };
+
+  HWY_INLINE Split split(Words bound) {
+    const Words random = next();
+    const Words low = multiply_halves(random, bound);
+    const Words high = multiply_halves(high_half(random), bound) + high_half(low);
+    const Words mantissa = hn::ShiftRight<12>(hn::Or(hn::ShiftLeft<32>(high), low_half(low)));
+    return {high_half(high), hn::Or(hn::BitCast(kReal, mantissa), real(1)) - real(1)};
   }
 
   HWY_INLINE Words below(Words bound) {
@@ -102,19 +121,24 @@ void start_streams(std::uint64_t seed, std::uint64_t purpose, std::uint64_t firs
   }
 }
 
+void next_words(LaneStreams streams, std::size_t rows, std::uint64_t* out) {
+  for (std::size_t lane = 0; lane < streams.lanes; lane += kWidth) {
+    VectorStream stream(streams, lane);
+    for (std::size_t i = 0; i < rows; ++i)
+      hn::StoreU(stream.next(), kWord, out + i * streams.lanes + lane);
+    stream.save();
+  }
+}
+
 void floyd_samples(LaneStreams streams, const Index* groups, std::size_t parents,
                    const Index* first, Index n, Index* out) {
   const std::size_t lanes = streams.lanes;
   for (std::size_t lane = 0; lane < lanes; lane += kWidth) {
     VectorStream stream(streams, lane);
     for (std::size_t parent = 0; parent < parents; ++parent) {
-      // One 64-bit load fetches first[g] and first[g + 1].
-      const auto offsets =
-          hn::BitCast(kSigned, hn::ShiftLeft<2>(load(groups + parent * lanes + lane)));
-      const Words range =
-          hn::GatherOffset(kWord, reinterpret_cast<const std::uint64_t*>(first), offsets);
-      const Words begin = low_half(range);
-      Words last = high_half(range) - word(n);
+      const Index* group = groups + parent * lanes + lane;
+      const Words begin = hn::PromoteTo(kWord, look_up(first, group));
+      Words last = hn::PromoteTo(kWord, look_up(first + 1, group)) - word(n);
       Index* sample = out + parent * n * lanes + lane;
       for (Index i = 0; i < n; ++i, last += word(1)) {
         const auto drawn = hn::TruncateTo(kIndex, begin + stream.below(last - begin + word(1)));
@@ -140,39 +164,100 @@ void rising_integers(LaneStreams streams, Index first_bound, Index n, Index* out
   }
 }
 
+HWY_INLINE Reals largest(const double* column, Shape shape) {
+  const auto row = [&](std::size_t k) { return load(column + k * shape.lanes); };
+  Reals top = real(0);
+  std::size_t k = 0;
+  for (; k + 4 <= shape.rows; k += 4) {
+    top = hn::Max(top, hn::Max(hn::Max(row(k), row(k + 1)), hn::Max(row(k + 2), row(k + 3))));
+  }
+  for (; k < shape.rows; ++k) top = hn::Max(top, row(k));
+  return top;
+}
+
+/// A round's proposals are all read before any is decided and written back, so that the loads do
+/// not wait for the stores. A unit proposed twice in a round is followed in registers.
 void brewer_samples(LaneStreams streams, const double* n, std::size_t rows, double* pi) {
+  constexpr std::size_t kRound = kBrewerRound;
   const std::size_t lanes = streams.lanes;
   const Reals one = real(1);
   for (std::size_t lane = 0; lane < lanes; lane += kWidth) {
+    // `proposals` runs on in finished lanes, and `stream` follows it as far as each lane has gone.
     VectorStream stream(streams, lane);
+    VectorStream proposals = stream;
     Reals left = load(n + lane);
     Reals slack = real(0);
     Reals top = real(0);
-    for (std::size_t until_refresh = 0;; --until_refresh) {
-      const auto active = left > real(0);
-      if (hn::AllFalse(kReal, active)) break;
+    for (std::size_t until_refresh = 0; !hn::AllFalse(kReal, left > real(0)); --until_refresh) {
       if (until_refresh == 0) {
-        until_refresh = 2 * rows;
-        top = real(0);
-        for (std::size_t k = 0; k < rows; ++k) top = hn::Max(top, load(pi + k * lanes + lane));
+        until_refresh = brewer_rounds_per_bound(rows);
+        top = largest(pi + lane, {rows, lanes});
       }
-      // Stream::split.
-      const Words random = stream.next(hn::RebindMask(kWord, active));
-      const Words low = multiply_halves(random, word(rows));
-      const Words high = multiply_halves(high_half(random), word(rows)) + high_half(low);
-      const Words mantissa = hn::ShiftRight<12>(hn::Or(hn::ShiftLeft<32>(high), low_half(low)));
-      const Reals u = hn::Or(hn::BitCast(kReal, mantissa), one) - one;
-      const Words at = multiply_halves(high_half(high), word(lanes)) + hn::Iota(kWord, lane);
+      const Reals bound = top * ((slack + left - top) / (slack + left * (one - top)));
 
-      const Reals p = look_up(pi, at);
-      const Reals mass = slack + left;
-      const auto accepted = hn::And(active, u * top * (mass - top) * (slack + left * (one - p)) <
-                                                p * (mass - p) * (slack + left * (one - top)));
-      hn::ScatterIndex(hn::IfThenZeroElse(accepted, p), kReal, pi, hn::BitCast(kSigned, at));
-      slack += hn::IfThenElseZero(accepted, one - p);
-      left -= hn::IfThenElseZero(accepted, one);
+      Words unit[kRound];
+      Reals height[kRound];
+      Reals p[kRound];
+      std::uint64_t at[kRound][kWidth];
+      HWY_UNROLL(8)
+      for (std::size_t i = 0; i < kRound; ++i) {
+        const auto [k, u] = proposals.split(word(rows));
+        unit[i] = k;
+        height[i] = u * bound;
+        hn::StoreU(multiply_halves(k, word(lanes)) + hn::Iota(kWord, lane), kWord, at[i]);
+      }
+      stream.follow(proposals, hn::RebindMask(kWord, left > real(0)));
+      keep_in_memory(at);
+      HWY_UNROLL(8)
+      for (std::size_t i = 0; i < kRound; ++i) p[i] = look_up(pi, at[i]);
+
+      double remaining[kRound][kWidth];
+      HWY_UNROLL(8)
+      for (std::size_t i = 0; i < kRound; ++i) {
+        const Reals q = one - p[i];
+        const auto accepted =
+            hn::And(left > real(0), height[i] * (slack + left * q) < p[i] * (slack + left - p[i]));
+        slack = hn::IfThenElse(accepted, slack + q, slack);
+        left = hn::IfThenElse(accepted, left - one, left);
+        const Reals after = hn::IfThenZeroElse(accepted, p[i]);
+        store(after, remaining[i]);
+        HWY_UNROLL(8)
+        for (std::size_t j = i + 1; j < kRound; ++j) {
+          p[j] = hn::IfThenElse(hn::RebindMask(kReal, unit[j] == unit[i]), after, p[j]);
+        }
+      }
+      keep_in_memory(remaining);
+      keep_in_memory(at);
+      HWY_UNROLL(8)
+      for (std::size_t i = 0; i < kRound; ++i) {
+        HWY_UNROLL(8)
+        for (std::size_t l = 0; l < kWidth; ++l) pi[at[i][l]] = remaining[i][l];
+      }
     }
     stream.save();
+  }
+}
+
+void list_zeros(const double* values, Shape shape, std::uint64_t* bits, Index* out) {
+  const std::size_t words = (shape.rows + 63) / 64;
+  for (std::size_t lane = 0; lane < shape.lanes; lane += kWidth) {
+    for (std::size_t w = 0; w < words; ++w) {
+      Words zeros = word(0);
+      for (std::size_t k = HWY_MIN(64 * w + 64, shape.rows); k-- > 64 * w;) {
+        const auto zero = load(values + k * shape.lanes + lane) == real(0);
+        zeros = zeros + zeros - hn::VecFromMask(kWord, hn::RebindMask(kWord, zero));
+      }
+      hn::StoreU(zeros, kWord, bits + w * kWidth);
+    }
+    for (std::size_t i = 0; i < kWidth; ++i) {
+      Index* next = out + lane + i;
+      for (std::size_t w = 0; w < words; ++w) {
+        for (std::uint64_t rest = bits[w * kWidth + i]; rest != 0; rest &= rest - 1) {
+          *next = 64 * w + hwy::Num0BitsBelowLS1Bit_Nonzero64(rest);
+          next += shape.lanes;
+        }
+      }
+    }
   }
 }
 
@@ -186,6 +271,11 @@ HWY_EXPORT(start_streams);
 void start_streams(std::uint64_t seed, std::uint64_t purpose, std::uint64_t first_replicate,
                    LaneStreams streams) {
   HWY_DYNAMIC_DISPATCH(start_streams)(seed, purpose, first_replicate, streams);
+}
+
+HWY_EXPORT(next_words);
+void next_words(LaneStreams streams, std::size_t rows, std::uint64_t* out) {
+  HWY_DYNAMIC_DISPATCH(next_words)(streams, rows, out);
 }
 
 HWY_EXPORT(floyd_samples);
@@ -202,6 +292,11 @@ void rising_integers(LaneStreams streams, Index first_bound, Index n, Index* out
 HWY_EXPORT(brewer_samples);
 void brewer_samples(LaneStreams streams, const double* n, std::size_t rows, double* pi) {
   HWY_DYNAMIC_DISPATCH(brewer_samples)(streams, n, rows, pi);
+}
+
+HWY_EXPORT(list_zeros);
+void list_zeros(const double* values, Shape shape, std::uint64_t* bits, Index* out) {
+  HWY_DYNAMIC_DISPATCH(list_zeros)(values, shape, bits, out);
 }
 
 }  // namespace jackpot::kernels

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "core/design/brewer_draw.hpp"
@@ -66,7 +67,9 @@ class BrewerUniform final : public BrewerLaw {
     const std::span<double> undrawn = scratch.take<double>(pi_.size());
     std::ranges::copy(pi_, undrawn.begin());
     brewer_by_uniform_proposal(stream, n_, undrawn);
-    list_drawn(undrawn.data(), 1, out);
+    for (Index k = 0; k < undrawn.size(); ++k) {
+      if (undrawn[k] == 0) *out++ = k;
+    }
     return n_;
   }
 
@@ -78,21 +81,14 @@ class BrewerUniform final : public BrewerLaw {
     kernels::fill_rows(pi_.data(), {pi_.size(), lanes}, undrawn.data());
     std::ranges::fill(n, n_);
     kernels::brewer_samples(streams, n.data(), pi_.size(), undrawn.data());
-    for (std::size_t lane = 0; lane < lanes; ++lane) list_drawn(&undrawn[lane], lanes, out + lane);
-  }
-
- private:
-  void list_drawn(const double* undrawn, std::size_t stride, Index* out) const {
-    const std::size_t end = n_ * stride;
-    for (std::size_t k = 0, next = 0; next < end; ++k) {
-      out[next] = k;
-      next += std::bit_cast<std::uint64_t>(undrawn[k * stride]) == 0 ? stride : 0;
-    }
+    const auto bits = scratch.take<std::uint64_t>((pi_.size() / 64 + 1) * kernels::kLaneGroup);
+    kernels::list_zeros(undrawn.data(), {pi_.size(), lanes}, bits.data(), out);
   }
 };
 
 /// For any frame, in O(n). Light units are proposed in proportion to pi, since their boost is
-/// below 2. Heavy ones, fewer than 2n, are proposed uniformly under the heaviest still undrawn.
+/// below 2. Heavy ones, fewer than 2n, lie in bands within which 1 - pi varies at most twofold, and
+/// are proposed uniformly from those of a band that are still undrawn.
 class BrewerSkewed final : public BrewerLaw {
  public:
   explicit BrewerSkewed(const Selection& selection) : BrewerLaw(selection) {
@@ -105,36 +101,63 @@ class BrewerSkewed final : public BrewerLaw {
       light_mass_ += light[k];
       light_top_ = std::max(light_top_, light[k]);
     }
-    std::ranges::stable_sort(heavy_, [&](Index a, Index b) { return pi_[a] > pi_[b]; });
     if (light_mass_ > 0) light_ = tables_.add(light);
+    std::ranges::stable_sort(heavy_, [&](Index a, Index b) { return pi_[a] > pi_[b]; });
+    for (Index i = 0; i < heavy_.size(); ++i) {
+      const double pi = pi_[heavy_[i]];
+      if (bands_.empty() || 1 - pi > 2 * (1 - bands_.back().top))
+        bands_.push_back({.first = i, .top = pi});
+      ++bands_.back().undrawn;
+    }
   }
 
   Index draw(Stream& stream, Scratch& scratch, Index* out) const override {
-    constexpr int kProposalsPerBound = 16;
     Index* taken = scratch.zeros(pi_.size()).data();
+    const std::span<Index> heavy = scratch.take<Index>(heavy_.size());
+    std::span<Band> bands = scratch.take<Band>(bands_.size());
+    std::ranges::copy(heavy_, heavy.begin());
+    std::ranges::copy(bands_, bands.begin());
     Stream random = stream;
     BrewerStep step{static_cast<double>(n_)};
     Index drawn = 0;
-    for (std::size_t top = 0; drawn < n_;) {
+    std::array<Proposal, kProposalsPerBound> lights{};
+    std::size_t waiting = 0;
+    while (drawn < n_) {
       // Boosts only fall, so these bounds stay valid over several draws.
-      while (top < heavy_.size() && taken[heavy_[top]] != 0) ++top;
-      const Index heavy = heavy_.size() - top;
-      const double top_pi = heavy > 0 ? pi_[heavy_[top]] : 0;
+      while (!bands.empty() && bands.front().undrawn == 0) bands = bands.subspan(1);
       const double light_bound = light_mass_ * step.boost(light_top_);
-      const double bound = light_bound + heavy * top_pi * step.boost(top_pi);
+      double bound = light_bound;
+      for (Band& band : bands) {
+        band.start = bound;
+        band.proposed = band.undrawn;
+        bound += band.proposed * band.top * step.boost(band.top);
+      }
 
-      for (int i = 0; i < kProposalsPerBound && drawn < n_; ++i) {
+      for (std::size_t i = 0; i < kProposalsPerBound && drawn < n_; ++i) {
         const double u = random.uniform() * bound;
-        const bool is_light = u < light_bound;
-        const Index k =
-            is_light ? tables_.pick(light_, random()) : heavy_[top + random.below(heavy)];
-        const double pi = pi_[k];
-        const double height = is_light ? u : u - light_bound;
-        const double scale = is_light ? light_mass_ : heavy * pi;
-        if (height * step.denominator(pi) < scale * step.numerator(pi) && taken[k] == 0) {
+        if (u < light_bound || bands.empty()) {
+          if (waiting == 0) {
+            waiting = std::min<std::size_t>(lights.size(), n_ - drawn);
+            propose_light(random, taken, std::span(lights).first(waiting));
+          }
+          const auto [k, pi] = lights[--waiting];
+          if (u * step.denominator(pi) >= light_mass_ * step.numerator(pi) || taken[k] != 0)
+            continue;
           taken[k] = 1;
-          step.take(pi);
           out[drawn++] = k;
+          step.take(pi);
+        } else {
+          Band& band =
+              bands[std::ranges::count_if(bands, [u](const Band& b) { return b.start <= u; }) - 1];
+          const Index place = random.split(band.proposed).index;
+          if (place >= band.undrawn) continue;
+          const Index k = heavy[band.first + place];
+          if ((u - band.start) * step.denominator(pi_[k]) >=
+              band.proposed * pi_[k] * step.numerator(pi_[k])) {
+            continue;
+          }
+          heavy[band.first + place] = heavy[band.first + --band.undrawn];
+          step.take(pi_[out[drawn++] = k]);
         }
       }
     }
@@ -146,11 +169,37 @@ class BrewerSkewed final : public BrewerLaw {
   std::size_t bytes() const override { return BrewerLaw::bytes() + tables_.bytes(); }
 
  private:
+  static constexpr std::size_t kProposalsPerBound = 32;
+
+  struct Proposal {
+    Index unit;
+    double pi;
+  };
+
+  /// Several at once, so that their cache misses in a large frame overlap.
+  void propose_light(Stream& random, const Index* taken, std::span<Proposal> proposals) const {
+    for (Proposal& proposal : proposals) proposal.unit = tables_.pick(light_, random());
+    for (Proposal& proposal : proposals) {
+      proposal.pi = pi_[proposal.unit];
+      __builtin_prefetch(taken + proposal.unit, 1);
+    }
+  }
+
+  struct Band {
+    Index first = 0;
+    Index undrawn = 0;
+    double top = 0;
+    /// Under the current bounds: where its share of the proposals starts, and among how many units.
+    double start = 0;
+    Index proposed = 0;
+  };
+
   AliasTables tables_;
   AliasTables::Table light_{};
   double light_mass_ = 0;
   double light_top_ = 0;
   std::vector<Index> heavy_;
+  std::vector<Band> bands_;
 };
 
 std::unique_ptr<Sampler> make_brewer(const Selection& selection) {

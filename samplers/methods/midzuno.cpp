@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <vector>
 
 #include "core/design/sampler.hpp"
+#include "core/kernels/kernels.hpp"
 #include "samplers/methods/parts/elimination.hpp"
 #include "samplers/methods/parts/pair_formula.hpp"
 #include "samplers/methods/parts/sparse_shuffle.hpp"
@@ -71,23 +73,20 @@ class Midzuno final : public Sampler {
       : plan_(selection, Elimination::Sample::kEliminated), n_(selection.n) {}
 
   Index draw(Stream& stream, Scratch& scratch, Index* out) const override {
-    Stream::State state = stream.state();
-    draw_lanes({state.data(), 1}, n_, scratch, out);
-    stream = Stream(state);
+    const std::span<std::uint64_t> words = scratch.take<std::uint64_t>(n_);
+    Stream local = stream;
+    std::ranges::generate(words, std::ref(local));
+    stream = local;
+    shuffle<1>(words.data(), 1, scratch, out);
     return n_;
   }
 
   void draw_lanes(LaneStreams streams, Index /*n*/, Scratch& scratch, Index* out) const override {
     const Scratch::Scope scope(scratch);
-    const std::span<Index> positions = scratch.take<Index>(n_);
-    Index* zeros = scratch.zeros(plan_.population()).data();
-    for (std::size_t lane = 0; lane < streams.lanes; ++lane) {
-      Stream stream = streams.get(lane);
-      for (Index i = 0; i < positions.size(); ++i) positions[i] = position_at_step(i, stream());
-      streams.put(lane, stream);
-      sparse_shuffle(positions, zeros, [&](Index i, Index rank) {
-        out[i * streams.lanes + lane] = plan_.units[rank];
-      });
+    std::uint64_t* words = scratch.take<std::uint64_t>(n_ * streams.lanes).data();
+    kernels::next_words(streams, n_, words);
+    for (std::size_t lane = 0; lane < streams.lanes; lane += kernels::kLaneGroup) {
+      shuffle<kernels::kLaneGroup>(words + lane, streams.lanes, scratch, out + lane);
     }
   }
 
@@ -109,13 +108,28 @@ class Midzuno final : public Sampler {
   std::size_t bytes() const override { return plan_.bytes(); }
 
  private:
-  /// One word gives a place in the pool and, from what is left of it, the step's choice.
-  Index position_at_step(Index i, std::uint64_t word) const {
-    const auto product = static_cast<__uint128_t>(word) * std::max(plan_.pool_before(i), Index{1});
-    const Index in_pool = i + static_cast<Index>(product >> 64);
-    const Index released =
-        plan_.choices.pick(plan_.steps[i].choice, static_cast<std::uint64_t>(product));
-    return std::max(in_pool, released);
+  /// Turns a word for each step into a sample, in kLanes lanes. A word gives a place in the pool
+  /// and, from what is left of it, the step's choice.
+  template <std::size_t kLanes>
+  void shuffle(const std::uint64_t* words, std::size_t stride, Scratch& scratch, Index* out) const {
+    const Scratch::Scope scope(scratch);
+    const std::size_t n = n_;
+    const std::span<Index> positions = scratch.take<Index>(kLanes * n);
+    for (Index i = 0; i < n; ++i) {
+      const Index pool = std::max(plan_.pool_before(i), Index{1});
+      const AliasTables::Table choice = plan_.steps[i].choice;
+      for (std::size_t lane = 0; lane < kLanes; ++lane) {
+        const auto product = static_cast<__uint128_t>(words[i * stride + lane]) * pool;
+        const Index in_pool = i + static_cast<Index>(product >> 64);
+        const Index released = plan_.choices.pick(choice, static_cast<std::uint64_t>(product));
+        positions[lane * n + i] = std::max(in_pool, released);
+      }
+    }
+    Index* zeros = scratch.zeros(plan_.population()).data();
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      sparse_shuffle(positions.subspan(lane * n, n), zeros,
+                     [&](Index i, Index rank) { out[i * stride + lane] = plan_.units[rank]; });
+    }
   }
 
   Elimination plan_;

@@ -1,7 +1,7 @@
 #include "core/estimators/forms/double_sums.hpp"
 
 #include <algorithm>
-#include <bit>
+#include <array>
 #include <numeric>
 
 #include "core/support/interrupt.hpp"
@@ -28,28 +28,18 @@ Ordered order_by_unit(const StageSlots& slots, Index parent, std::size_t lane, s
   while (end > begin && !slots.holds((end - 1) * lanes + lane)) --end;
   const auto unit = [&](Index slot) { return slots.units[slot * lanes + lane] - group.first; };
   const Ordered ordered{scratch.take<Index>(end - begin), scratch.take<Index>(end - begin)};
-
-  const std::size_t words = group.count / 64 + 1;
-  if (words > 2 * ordered.slots.size()) {
-    std::iota(ordered.slots.begin(), ordered.slots.end(), begin);
-    std::ranges::sort(ordered.slots, {}, unit);
-    std::ranges::transform(ordered.slots, ordered.units.begin(), unit);
-    return ordered;
-  }
-  const std::span<std::uint64_t> bits = scratch.take<std::uint64_t>(words);
-  const std::span<Index> slot_of = scratch.take<Index>(group.count);
-  std::ranges::fill(bits, 0);
-  for (Index slot = begin; slot < end; ++slot) {
-    bits[unit(slot) / 64] |= std::uint64_t{1} << unit(slot) % 64;
-    slot_of[unit(slot)] = slot;
-  }
-  for (std::size_t word = 0, i = 0; word < words; ++word) {
-    for (std::uint64_t rest = bits[word]; rest != 0; rest &= rest - 1, ++i) {
-      ordered.units[i] = 64 * word + std::countr_zero(rest);
-      ordered.slots[i] = slot_of[ordered.units[i]];
-    }
-  }
+  std::iota(ordered.slots.begin(), ordered.slots.end(), begin);
+  std::ranges::sort(ordered.slots, {}, unit);
+  std::ranges::transform(ordered.slots, ordered.units.begin(), unit);
   return ordered;
+}
+
+void point_at_rows(const PairTables::Pairs& pairs, const Index* units,
+                   std::span<const double*> rows) {
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const std::size_t k = units[i];
+    rows[i] = pairs.triangle.data() + k * (k - 1) / 2;
+  }
 }
 
 /// The rows of D for the sample, such that D(i, j) is rows[i][ordered.units[j]].
@@ -58,10 +48,7 @@ std::span<const double*> rows_of_d(const Stage& stage, const Group& group,
                                    Scratch& scratch) {
   const std::span<const double*> rows = scratch.take<const double*>(ordered.units.size());
   if (!pairs.joint) {
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      const std::size_t k = ordered.units[i];
-      rows[i] = pairs.triangle.data() + k * (k - 1) / 2;
-    }
+    point_at_rows(pairs, ordered.units.data(), rows);
     return rows;
   }
   throw_if_interrupted();
@@ -81,21 +68,38 @@ std::span<const double*> rows_of_d(const Stage& stage, const Group& group,
   return rows.first(n);
 }
 
-/// One lane of up to 8 arrays, side by side.
-const double* interleave(Terms terms, Values DoubleSums::Term::*array, std::span<const Index> slots,
-                         std::size_t lane, Scratch& scratch) {
-  const std::size_t lanes = terms[0].a.lanes();
-  const double* sources[kernels::kLaneGroup];
-  for (std::size_t f = 0; f < kernels::kLaneGroup; ++f) {
-    sources[f] = (terms[std::min(f, terms.size() - 1)].*array).data() + lane;
+using Array = Values DoubleSums::Term::*;
+using Sources = std::array<const double*, kernels::kLaneGroup>;
+
+/// Where up to 8 terms' arrays start; the last term fills any spare places.
+Sources sources_of(Terms terms, Array array, std::size_t offset) {
+  Sources sources{};
+  for (std::size_t f = 0; f < sources.size(); ++f) {
+    sources[f] = (terms[std::min(f, terms.size() - 1)].*array).data() + offset;
   }
-  double* out = scratch.take<double>(slots.size() * kernels::kLaneGroup).data();
-  for (std::size_t i = 0; i < slots.size(); ++i) {
-    for (std::size_t f = 0; f < kernels::kLaneGroup; ++f) {
-      out[i * kernels::kLaneGroup + f] = sources[f][slots[i] * lanes];
-    }
+  return sources;
+}
+
+/// Calls sum(terms, a, b) for 8 terms at a time, with their arrays as interleave() lays them out.
+template <class Interleave, class Sum>
+void eight_at_a_time(Terms all, Interleave interleave, Sum sum) {
+  for (std::size_t done = 0; done < all.size(); done += kernels::kLaneGroup) {
+    const Terms terms = all.subspan(done, std::min(kernels::kLaneGroup, all.size() - done));
+    const Scratch::Scope scope(terms[0].a.workspace().temporary());
+    const bool square =
+        std::ranges::all_of(terms, [](const auto& t) { return t.a.data() == t.b.data(); });
+    const double* a = interleave(terms, &DoubleSums::Term::a);
+    sum(terms, a, square ? a : interleave(terms, &DoubleSums::Term::b));
   }
-  return out;
+}
+
+void add_triangle(Terms terms, double scale, std::span<const double*> rows, const Index* columns,
+                  const double* a, const double* b, std::size_t lane) {
+  double totals[kernels::kLaneGroup];
+  kernels::triangle_sums(rows.data(), columns, rows.size(), a, b, totals);
+  for (std::size_t f = 0; f < terms.size(); ++f) {
+    terms[f].out(0, lane) += terms[f].factor * scale * totals[f];
+  }
 }
 
 void sum_one_lane(Batch& batch, Terms all, Index parent, Index g, std::size_t lane) {
@@ -109,19 +113,51 @@ void sum_one_lane(Batch& batch, Terms all, Index parent, Index g, std::size_t la
       order_by_unit(batch.slots(s), parent, lane, batch.lanes(), stage.groups[g], scratch);
   const std::span<const double*> rows = rows_of_d(stage, stage.groups[g], pairs, ordered, scratch);
 
-  for (std::size_t done = 0; done < all.size(); done += kernels::kLaneGroup) {
-    const Terms terms = all.subspan(done, std::min(kernels::kLaneGroup, all.size() - done));
-    const bool square =
-        std::ranges::all_of(terms, [](const auto& t) { return t.a.data() == t.b.data(); });
-    const double* a = interleave(terms, &DoubleSums::Term::a, ordered.slots, lane, scratch);
-    const double* b =
-        square ? a : interleave(terms, &DoubleSums::Term::b, ordered.slots, lane, scratch);
-    double totals[kernels::kLaneGroup];
-    kernels::triangle_sums(rows.data(), ordered.units.data(), rows.size(), a, b, totals);
-    for (std::size_t f = 0; f < terms.size(); ++f) {
-      terms[f].out(0, lane) += terms[f].factor * pairs.scale * totals[f];
+  const auto interleave = [&](Terms terms, Array array) {
+    const Sources sources = sources_of(terms, array, lane);
+    double* out = scratch.take<double>(rows.size() * sources.size()).data();
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      for (std::size_t f = 0; f < sources.size(); ++f) {
+        out[i * sources.size() + f] = sources[f][ordered.slots[i] * batch.lanes()];
+      }
     }
-  }
+    return out;
+  };
+  eight_at_a_time(all, interleave, [&](Terms terms, const double* a, const double* b) {
+    add_triangle(terms, pairs.scale, rows, ordered.units.data(), a, b, lane);
+  });
+}
+
+/// The same for 8 lanes of a stratum with a fixed size and a table, which are ordered together.
+void sum_eight_lanes(Batch& batch, Terms all, Index stratum, std::size_t first_lane) {
+  constexpr std::size_t kEight = kernels::kLaneGroup;
+  const PairTables::Pairs& pairs = all[0].tables->stage(0).pairs[stratum];
+  const Group& group = batch.design().stages[0].groups[stratum];
+  Scratch& scratch = batch.workspace().temporary();
+  const Scratch::Scope scope(scratch);
+  const std::size_t n = group.sample_size();
+  const std::size_t offset = batch.groups(0)[stratum] * batch.lanes() + first_lane;
+  const std::size_t words = group.count / 64 + 1;
+  Index* ranks = scratch.take<Index>(kEight * n).data();
+  Index* sorted = scratch.take<Index>(kEight * n).data();
+  kernels::rank_units(&batch.slots(0).units[offset], {n, batch.lanes()}, group.first, words,
+                      scratch.take<std::uint64_t>(2 * kEight * words).data(), ranks, sorted);
+  const std::span<const double*> rows = scratch.take<const double*>(n);
+
+  const auto interleave = [&](Terms terms, Array array) {
+    double* out = scratch.take<double>(kEight * kEight * n).data();
+    kernels::interleave_by_rank(sources_of(terms, array, offset).data(), {n, batch.lanes()}, ranks,
+                                out);
+    return out;
+  };
+  eight_at_a_time(all, interleave, [&](Terms terms, const double* a, const double* b) {
+    for (std::size_t lane = 0; lane < kEight; ++lane) {
+      const std::size_t start = lane * n;
+      point_at_rows(pairs, sorted + start, rows);
+      add_triangle(terms, pairs.scale, rows, sorted + start, a + kEight * start, b + kEight * start,
+                   first_lane + lane);
+    }
+  });
 }
 
 void sum_across_lanes(Batch& batch, Terms terms, Index stratum) {
@@ -143,17 +179,21 @@ void sum_stage(Batch& batch, Terms terms) {
   const std::size_t s = terms[0].stage;
   const Stage& stage = batch.design().stages[s];
   for (Index parent = 0; parent + 1 < batch.groups(s).size(); ++parent) {
-    if (s == 0 && stage.method->fixed_size &&
-        stage.groups[parent].sample_size() <= kMostAcrossLanes &&
-        !terms[0].tables->stage(0).pairs[parent].triangle.empty()) {
+    const bool alike = s == 0 && stage.method->fixed_size &&
+                       !terms[0].tables->stage(0).pairs[parent].triangle.empty();
+    if (alike && stage.groups[parent].sample_size() <= kMostAcrossLanes) {
       sum_across_lanes(batch, terms, parent);
-      continue;
-    }
-    for (std::size_t lane = 0; lane < batch.lanes(); ++lane) {
-      const std::size_t position = parent * batch.lanes() + lane;
-      if (s > 0 && !batch.slots(s - 1).holds(position)) continue;
-      sum_one_lane(batch, terms, parent, s == 0 ? parent : batch.slots(s - 1).units[position],
-                   lane);
+    } else if (alike) {
+      for (std::size_t lane = 0; lane < batch.lanes(); lane += kernels::kLaneGroup) {
+        sum_eight_lanes(batch, terms, parent, lane);
+      }
+    } else {
+      for (std::size_t lane = 0; lane < batch.lanes(); ++lane) {
+        const std::size_t position = parent * batch.lanes() + lane;
+        if (s > 0 && !batch.slots(s - 1).holds(position)) continue;
+        sum_one_lane(batch, terms, parent, s == 0 ? parent : batch.slots(s - 1).units[position],
+                     lane);
+      }
     }
   }
 }
