@@ -60,6 +60,13 @@ def run_study(jackpot: Path, study: Study, folder: Path, *flags: str, threads: i
     )
 
 
+def microseconds_each(jackpot: Path, study: Study, folder: Path, replicates: int) -> float:
+    """One thread's time for a replicate of every scenario, without loading and planning."""
+    run_study(jackpot, study, folder, "--replicates", str(replicates))
+    timing = json.loads((folder / "out" / "manifest.json").read_text())["timing"]
+    return 1e6 * float(timing["run_seconds"]) / replicates
+
+
 def medians(rounds: int, trials: Mapping[Key, Callable[[], float]]) -> dict[Key, float]:
     """Runs the trials in turn, round after round, so that a noisy spell falls on all of them."""
     seen: dict[Key, list[float]] = {key: [] for key in trials}
