@@ -36,7 +36,8 @@ int write_and_sync(const std::filesystem::path& path, std::string_view content) 
     if (written < 0 && errno != EINTR) return errno;
     if (written > 0) content.remove_prefix(written);
   }
-  return ::fsync(file.number()) == 0 ? 0 : errno;
+  // EINVAL: the file system has no syncing to do.
+  return ::fsync(file.number()) == 0 || errno == EINVAL ? 0 : errno;
 }
 
 }  // namespace

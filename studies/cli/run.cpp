@@ -32,12 +32,22 @@ int merge_command(const Arguments& arguments) {
                        arguments.out.string());
     }
   }
-  std::map<std::string, std::vector<std::string>> papers;
-  for (const auto& [subfolder, state] : merge_shards(arguments.folders)) {
-    const RunFolder folder(arguments.out / subfolder);
+  const std::map<std::filesystem::path, RunState> runs = merge_shards(arguments.folders);
+  // Every folder is locked and checked before any is written.
+  std::map<std::filesystem::path, RunFolder> folders;
+  for (const auto& [subfolder, state] : runs) {
+    const std::filesystem::path path =
+        subfolder.empty() ? arguments.out : arguments.out / subfolder;
+    const RunFolder& folder = folders.try_emplace(subfolder, path).first->second;
     if (!arguments.run.overwrite) folder.resume(state);
+  }
+  std::map<std::string, std::vector<std::string>> papers;
+  for (const auto& [subfolder, state] : runs) {
+    const RunFolder& folder = folders.at(subfolder);
+    if (arguments.run.overwrite) folder.clear();
     folder.save(state);
     write_outputs(folder.path(), state, {});
+    folder.remove_earlier_results();
     print_warnings(state.outline.warnings);
     print_warnings(result_warnings(state));
     if (subfolder.empty()) fmt::print("{}", summary(state));

@@ -1,26 +1,13 @@
 // The commands that need only a population and a design.
 
-#include <algorithm>
-
 #include "samplers/composition/row_joints.hpp"
 #include "studies/cli/commands.hpp"
+#include "studies/engine/simulator.hpp"
 #include "studies/output/results.hpp"
 #include "studies/study/study.hpp"
 
 namespace jackpot {
 namespace {
-
-void print_sample(const Plan& plan, const StageSlots& elements, std::size_t lane,
-                  std::uint64_t replicate) {
-  std::vector<std::pair<Index, double>> rows;
-  for (std::size_t position = lane; position < elements.units.size(); position += plan.lanes) {
-    const Index element = elements.units[position];
-    if (elements.holds(position))
-      rows.emplace_back(plan.design.rows[element], plan.weights[element]);
-  }
-  std::ranges::sort(rows);
-  for (const auto& [row, weight] : rows) fmt::print("{},{},{}\n", replicate, row + 1, weight);
-}
 
 void print_joints(const Study& study, const Design& design, JointChoice choice) {
   const Settings place = study.settings()["design"];
@@ -55,7 +42,8 @@ int draw_command(const Arguments& arguments) {
   for (std::uint64_t r = first; r < end; ++r) {
     const std::size_t lane = r % plan.lanes;
     if (r == first || lane == 0) batch.draw(plan, r - lane);
-    print_sample(plan, batch.slots(plan.design.last()), lane, r + 1);
+    for (const auto& [row, weight] : sampled_rows(batch, lane))
+      fmt::print("{},{},{}\n", r + 1, row + 1, weight);
   }
   return 0;
 }

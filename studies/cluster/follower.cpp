@@ -7,26 +7,29 @@
 
 #include "core/support/interrupt.hpp"
 #include "studies/cluster/protocol.hpp"
+#include "studies/engine/origin.hpp"
+#include "studies/engine/signals.hpp"
 #include "studies/engine/workers.hpp"
+#include "studies/storage/checkpoint.hpp"
+#include "studies/storage/compatibility.hpp"
 #include "studies/storage/encoding.hpp"
 
 namespace jackpot {
 namespace {
 
-void sleep_between_polls() {
-  std::this_thread::sleep_for(std::chrono::duration<double>(protocol::kPollSeconds));
-}
-
-/// The leader's ledger as this rank's threads see it. One more thread carries the messages.
+/// The leader's ledger as this rank's threads see it. One more thread carries the messages, from
+/// before the study is loaded until the leader ends it.
 class RemoteTasks final : public TaskSource {
  public:
-  RemoteTasks(Messenger& messenger, const MeasureLayout& layout, int threads)
-      : messenger_(messenger), layout_(layout) {
-    // Spare tasks keep the threads busy while a delivery is answered.
+  explicit RemoteTasks(Messenger& messenger)
+      : messenger_(messenger), courier_([this] { carry(); }) {}
+
+  /// Asks for tasks.
+  void start(const MeasureLayout& layout, int threads) {
+    layout_ = layout;
     Encoder ready;
-    ready(static_cast<std::uint64_t>(threads) + 1 + threads / 8);
-    messenger.send(0, protocol::kReady, ready.bytes());
-    courier_ = std::jthread([this] { carry(); });
+    ready(static_cast<std::uint64_t>(threads));
+    post(protocol::kReady, ready);
   }
 
   std::optional<Task> next() override {
@@ -41,85 +44,116 @@ class RemoteTasks final : public TaskSource {
   void deliver(Delivery delivery) override {
     Encoder encoder;
     encoder(delivery.scenario);
+    encoder(delivery.block);
     encoder.forest(delivery.done, layout_);
     encoder(delivery.seconds);
-    const std::lock_guard lock(mutex_);
-    outbox_.push_back(encoder.bytes());
+    post(protocol::kDelivery, encoder);
+  }
+
+  void fail(std::exception_ptr failure) override {
+    Encoder encoder;
+    try {
+      std::rethrow_exception(failure);
+    } catch (const Interrupted&) {
+      return;
+    } catch (const std::exception& error) {
+      encoder(std::uint64_t{dynamic_cast<const InputError*>(&error) != nullptr ? 2U : 1U});
+      encoder.text(error.what());
+    }
+    post(protocol::kFailed, encoder);
+    set_interrupted(true);
+  }
+
+  /// Says the last word, and waits for the leader's.
+  void finish() {
+    post(protocol::kDone, {});
+    courier_.join();
   }
 
  private:
+  void post(int kind, const Encoder& encoder) {
+    const std::lock_guard lock(mutex_);
+    outbox_.push_back({0, kind, encoder.bytes()});
+  }
+
   void carry() {
     bool said_stopping = false;
-    for (bool ended = false; !ended; sleep_between_polls()) {
+    for (bool said_done = false; !said_done || !ended_; messenger_.rest()) {
       std::unique_lock lock(mutex_);
-      const std::deque<std::string> deliveries = std::exchange(outbox_, {});
+      std::deque<Messenger::Message> outbox = std::exchange(outbox_, {});
       lock.unlock();
-      if (is_interrupted() && !std::exchange(said_stopping, true))
+      if (was_signalled() && !said_done && !std::exchange(said_stopping, true))
         messenger_.send(0, protocol::kStopping);
-      for (const std::string& bytes : deliveries) messenger_.send(0, protocol::kDelivery, bytes);
-      while (!ended) {
+      for (Messenger::Message& message : outbox) {
+        messenger_.send(0, message.kind, std::move(message.bytes));
+        said_done |= message.kind == protocol::kDone;
+      }
+      // What follows the end belongs to the next study.
+      while (!ended_) {
         const std::optional<Messenger::Message> message = messenger_.poll();
         if (!message) break;
-        ended = receive(*message);
+        receive(*message);
       }
     }
   }
 
-  bool receive(const Messenger::Message& message) {
+  void receive(const Messenger::Message& message) {
     const std::lock_guard lock(mutex_);
     Decoder decoder(message.bytes);
-    if (message.kind == protocol::kTask)
-      inbox_.push_back({decoder.whole(), {decoder.whole(), decoder.whole()}, decoder.whole()});
+    if (message.kind == protocol::kTask) {
+      inbox_.push_back(
+          {decoder.whole(), decoder.whole(), {decoder.whole(), decoder.whole()}, decoder.whole()});
+    }
     if (message.kind == protocol::kStop) set_interrupted(true);
     ended_ = message.kind == protocol::kEnd;
     arrived_.notify_all();
-    return ended_;
   }
 
   Messenger& messenger_;
-  const MeasureLayout& layout_;
+  MeasureLayout layout_;
   std::mutex mutex_;
   std::condition_variable arrived_;
   std::deque<Task> inbox_;
-  std::deque<std::string> outbox_;
+  std::deque<Messenger::Message> outbox_;
+  /// Only the courier writes it.
   bool ended_ = false;
-  std::jthread courier_;
+  std::thread courier_;
 };
 
-void work_on(const std::string& announcement, Messenger& messenger, StudyRequest& request,
+void work_on(const std::string& announcement, StudyRequest request, RemoteTasks& tasks,
              int threads) {
   Decoder decoder(announcement);
   request.file = decoder.text();
-  const Json saved = Json::parse(decoder.text());
-  const Outline outline = Outline::from_json({saved, "the outline from rank 0"});
+  const RunState leaders = decode_checkpoint(decoder.text(), "the study from rank 0");
   Study study(request);
-  if (study.identity() != outline.identity) {
-    throw InputError("{}: the study, its data or a plug-in differs from what rank 0 read",
-                     request.name());
+  const RunState own = fresh_run(study, {});
+  if (!is_same_study(own.outline, leaders.outline)) {
+    throw InputError("{}: this rank and rank 0 disagree: it read {}", request.name(),
+                     describe_difference(own.outline, leaders.outline));
   }
-  RemoteTasks tasks(messenger, outline.layout, threads);
-  run_workers(study, outline.layout, tasks, threads);
+  if (own.origin != leaders.origin)
+    throw InputError("this rank runs another version of Jackpot than rank 0");
+  tasks.start(own.outline.layout, threads);
+  run_workers(study, own.outline.layout, tasks, threads);
 }
 
 }  // namespace
 
-void follow_leader(Messenger& messenger, StudyRequest overrides, int threads,
+void follow_leader(Messenger& messenger, const StudyRequest& overrides, int threads,
                    std::function<void()> set_up) {
   for (;;) {
     const std::optional<Messenger::Message> message = messenger.poll();
-    if (!message) sleep_between_polls();
+    if (!message) messenger.rest();
     if (message && message->kind == protocol::kQuit) return;
     if (!message || message->kind != protocol::kStudy) continue;
-    Encoder done;
+    RemoteTasks tasks(messenger);
     try {
       if (set_up) std::exchange(set_up, nullptr)();
-      work_on(message->bytes, messenger, overrides, threads);
-      done(std::uint64_t{0});
-    } catch (const std::exception& error) {
-      done(std::uint64_t{dynamic_cast<const InputError*>(&error) != nullptr ? 2U : 1U});
-      done.text(error.what());
+      work_on(message->bytes, overrides, tasks, threads);
+    } catch (const std::exception&) {
+      tasks.fail(std::current_exception());
     }
-    messenger.send(0, protocol::kDone, done.bytes());
+    tasks.finish();
   }
 }
 

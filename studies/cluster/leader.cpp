@@ -2,16 +2,22 @@
 
 #include "core/support/interrupt.hpp"
 #include "studies/cluster/protocol.hpp"
+#include "studies/storage/checkpoint.hpp"
 #include "studies/storage/encoding.hpp"
 
 namespace jackpot {
 
-Leader::Leader(Messenger& messenger, const StudyRequest& request, const Outline& outline)
-    : messenger_(messenger), outline_(outline), followers_(messenger.ranks() - 1) {
-  if (followers_ == 0) return;
+Leader::Leader(Messenger& messenger, const StudyRequest& request, const RunState& fresh,
+               Ledger& ledger)
+    : messenger_(messenger),
+      layout_(fresh.outline.layout),
+      ledger_(ledger),
+      followers_(messenger.ranks()),
+      working_(messenger.ranks() - 1) {
+  if (working_ == 0) return;
   Encoder study;
   study.text(request.file.string());
-  study.text(outline.to_json().dump(-1, ' ', false, Json::error_handler_t::replace));
+  study.text(encode_checkpoint(fresh));
   tell_all(protocol::kStudy, study.bytes());
 }
 
@@ -19,47 +25,51 @@ void Leader::tell_all(int kind, const std::string& bytes) {
   for (int rank = 1; rank < messenger_.ranks(); ++rank) messenger_.send(rank, kind, bytes);
 }
 
-void Leader::receive(const Messenger::Message& message, Ledger& ledger) {
+void Leader::receive(const Messenger::Message& message) {
   Decoder decoder(message.bytes);
+  Follower& follower = followers_[message.sender];
   if (message.kind == protocol::kReady) {
-    wanting_.insert(wanting_.end(), decoder.whole(), message.sender);
+    follower.threads = decoder.whole();
   } else if (message.kind == protocol::kDelivery) {
     const std::uint64_t scenario = decoder.whole();
-    ledger.deliver({scenario,
-                    decoder.forest(outline_.layout, outline_.scenarios.at(scenario).block),
-                    decoder.real()});
-    wanting_.push_back(message.sender);
+    const std::uint64_t block = decoder.whole();
+    ledger_.deliver({scenario, block, decoder.forest(layout_, block), decoder.real()});
+    --follower.tasks_in_hand;
   } else if (message.kind == protocol::kStopping) {
     set_interrupted(true);
-  } else if (message.kind == protocol::kDone) {
-    --followers_;
+  } else if (message.kind == protocol::kFailed) {
     const std::uint64_t status = decoder.whole();
-    if (status == 0 || failure_) return;
     const std::string text = fmt::format("on rank {}: {}", message.sender, decoder.text());
-    failure_ = status == 2 ? std::make_exception_ptr(InputError("{}", text))
-                           : std::make_exception_ptr(std::runtime_error(text));
-    set_interrupted(true);
+    ledger_.fail(status == 2 ? std::make_exception_ptr(InputError("{}", text))
+                             : std::make_exception_ptr(std::runtime_error(text)));
+  } else if (message.kind == protocol::kDone) {
+    --working_;
   }
 }
 
-void Leader::serve(Ledger& ledger) {
-  while (const std::optional<Messenger::Message> message = messenger_.poll())
-    receive(*message, ledger);
-  for (; !wanting_.empty(); wanting_.pop_front()) {
-    const std::optional<Task> task = ledger.try_next();
-    if (!task) break;
-    Encoder encoder;
-    for (const std::uint64_t number :
-         {task->scenario, task->blocks.begin, task->blocks.end, task->goal})
-      encoder(number);
-    messenger_.send(wanting_.front(), protocol::kTask, encoder.bytes());
+void Leader::hand_out(bool spare) {
+  for (int rank = 1; rank < messenger_.ranks(); ++rank) {
+    Follower& follower = followers_[rank];
+    // Spare tasks keep its threads busy while a delivery is answered.
+    const std::uint64_t wanted = follower.threads + (spare ? (follower.threads + 3) / 4 : 0);
+    for (; follower.tasks_in_hand < wanted; ++follower.tasks_in_hand) {
+      const std::optional<Task> task = ledger_.try_next(spare);
+      if (!task) return;
+      Encoder encoder;
+      for (const std::uint64_t number :
+           {task->scenario, task->block, task->blocks.begin, task->blocks.end, task->goal})
+        encoder(number);
+      messenger_.send(rank, protocol::kTask, encoder.bytes());
+    }
   }
+}
+
+void Leader::serve() {
+  while (const std::optional<Messenger::Message> message = messenger_.poll()) receive(*message);
+  hand_out(false);
+  hand_out(true);
   if (is_interrupted() && !std::exchange(told_to_stop_, true)) tell_all(protocol::kStop);
-  if (ledger.is_settled() && !std::exchange(told_to_end_, true)) tell_all(protocol::kEnd);
-}
-
-void Leader::rethrow() const {
-  if (failure_) std::rethrow_exception(failure_);
+  if (ledger_.is_settled() && !std::exchange(told_to_end_, true)) tell_all(protocol::kEnd);
 }
 
 void dismiss_followers(Messenger& messenger) {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <deque>
-#include <exception>
+#include <vector>
 
 #include "studies/cluster/messenger.hpp"
 #include "studies/engine/ledger.hpp"
@@ -11,28 +10,33 @@ namespace jackpot {
 /// Rank 0's dealings with the other ranks over one study. With no others it does nothing.
 class Leader {
  public:
-  /// Announces the study.
-  Leader(Messenger& messenger, const StudyRequest& request, const Outline& outline);
+  /// Announces the study. `fresh` is its run with nothing done, which each follower must match.
+  Leader(Messenger& messenger, const StudyRequest& request, const RunState& fresh, Ledger& ledger);
 
   /// Books what has arrived and sends out what is ready. Never waits.
-  void serve(Ledger& ledger);
-  /// Whether every follower has had its last word.
-  bool is_done() const { return followers_ == 0; }
-  /// Throws the first error that a follower reported.
-  void rethrow() const;
+  void serve();
+  /// Whether the ledger is settled, and every follower knows it and has had its last word.
+  bool is_done() const { return told_to_end_ && working_ == 0; }
 
  private:
-  void receive(const Messenger::Message& message, Ledger& ledger);
+  struct Follower {
+    /// 0 until it is ready.
+    std::uint64_t threads = 0;
+    std::uint64_t tasks_in_hand = 0;
+  };
+
+  void receive(const Messenger::Message& message);
+  void hand_out(bool spare);
   void tell_all(int kind, const std::string& bytes = {});
 
   Messenger& messenger_;
-  const Outline& outline_;
-  int followers_;
-  /// A rank for each task that is wanted.
-  std::deque<int> wanting_;
+  const MeasureLayout& layout_;
+  Ledger& ledger_;
+  /// By rank.
+  std::vector<Follower> followers_;
+  int working_;
   bool told_to_stop_ = false;
   bool told_to_end_ = false;
-  std::exception_ptr failure_;
 };
 
 /// Tells the other ranks that no study follows.

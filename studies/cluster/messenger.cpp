@@ -3,13 +3,20 @@
 #ifdef JACKPOT_HAS_MPI
 #include <mpi.h>
 #endif
+#include <sched.h>
 
+#include <algorithm>
+#include <chrono>
 #include <cstdlib>
+#include <list>
+#include <thread>
 
 #include "core/support/error.hpp"
 
 namespace jackpot {
 namespace {
+
+int sharing_ranks = 1;
 
 bool launched_among_several() {
   const auto above_one = [](const char* name) {
@@ -20,65 +27,155 @@ bool launched_among_several() {
          (std::getenv("PMIX_RANK") != nullptr && above_one("SLURM_STEP_NUM_TASKS"));
 }
 
+void sleep_between_polls(bool under_way) {
+  std::this_thread::sleep_for(std::chrono::microseconds(under_way ? 1000 : 4000));
+}
+
 }  // namespace
+
+int Messenger::ranks_sharing_processors() { return sharing_ranks; }
 
 #ifdef JACKPOT_HAS_MPI
 
-Messenger::Messenger() : started_(launched_among_several()) {
-  if (!started_) return;
+/// The messages under way. A list keeps each buffer where MPI was told to find it.
+struct Messenger::Traffic {
+  struct Transfer {
+    Message message;
+    MPI_Request request = MPI_REQUEST_NULL;
+
+    bool is_over() {
+      int over = 0;
+      MPI_Test(&request, &over, MPI_STATUS_IGNORE);
+      return over != 0;
+    }
+  };
+
+  std::list<Transfer> outgoing;
+  std::list<Transfer> incoming;
+
+  void forget_sent() {
+    outgoing.remove_if([](Transfer& transfer) { return transfer.is_over(); });
+  }
+
+  /// Starts to receive whatever has been sent here.
+  void accept() {
+    // A probe may only take in what has arrived, and leave it for the next to find.
+    for (int misses = 0; misses < 2;) {
+      int arrived = 0;
+      MPI_Status status;
+      MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &status);
+      if (arrived == 0) {
+        ++misses;
+        continue;
+      }
+      int size = 0;
+      MPI_Get_count(&status, MPI_BYTE, &size);
+      incoming.push_back({{status.MPI_SOURCE, status.MPI_TAG, std::string(size, '\0')}});
+      MPI_Irecv(incoming.back().message.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE,
+                status.MPI_TAG, MPI_COMM_WORLD, &incoming.back().request);
+    }
+  }
+};
+
+namespace {
+
+int count_sharing_ranks() {
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  int neighbours = 0;
+  MPI_Comm_size(node, &neighbours);
+  cpu_set_t own = {};
+  const bool known = ::sched_getaffinity(0, sizeof own, &own) == 0;
+  std::vector<cpu_set_t> masks(neighbours);
+  MPI_Allgather(&own, sizeof own, MPI_BYTE, masks.data(), sizeof own, MPI_BYTE, node);
+  MPI_Comm_free(&node);
+  if (!known) return neighbours;
+  return static_cast<int>(std::ranges::count_if(masks, [&](cpu_set_t mask) {
+    CPU_AND(&mask, &mask, &own);
+    return CPU_COUNT(&mask) > 0;
+  }));
+}
+
+}  // namespace
+
+bool Messenger::is_built_with_mpi() { return true; }
+
+Messenger::Messenger() {
+  if (!launched_among_several()) return;
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   if (provided < MPI_THREAD_SERIALIZED)
     throw std::runtime_error("this MPI library does not support threads");
+  traffic_ = std::make_unique<Traffic>();
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks_);
+  sharing_ranks = count_sharing_ranks();
 }
 
 Messenger::~Messenger() {
-  if (started_) MPI_Finalize();
+  if (!traffic_) return;
+  for (Traffic::Transfer& transfer : traffic_->outgoing)
+    MPI_Wait(&transfer.request, MPI_STATUS_IGNORE);
+  MPI_Finalize();
 }
 
-void Messenger::send(int rank, int kind, const std::string& bytes) {
+void Messenger::send(int rank, int kind, std::string bytes) {
   bytes_ += bytes.size();
-  MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, rank, kind, MPI_COMM_WORLD);
+  traffic_->outgoing.push_back({{rank_, kind, std::move(bytes)}});
+  auto& [message, request] = traffic_->outgoing.back();
+  MPI_Isend(message.bytes.data(), static_cast<int>(message.bytes.size()), MPI_BYTE, rank, kind,
+            MPI_COMM_WORLD, &request);
 }
 
 std::optional<Messenger::Message> Messenger::poll() {
-  int arrived = 0;
-  MPI_Status status;
-  // A probe may only take in what has arrived, and leave it for the next to find.
-  for (int probe = 0; started_ && probe < 2 && arrived == 0; ++probe) {
-    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &status);
+  if (!traffic_) return std::nullopt;
+  traffic_->accept();
+  // A short message must not overtake a long one from the same rank.
+  std::vector<int> held_up;
+  for (auto it = traffic_->incoming.begin(); it != traffic_->incoming.end(); ++it) {
+    if (std::ranges::count(held_up, it->message.sender) > 0) continue;
+    if (!it->is_over()) {
+      held_up.push_back(it->message.sender);
+      continue;
+    }
+    Message message = std::move(it->message);
+    traffic_->incoming.erase(it);
+    bytes_ += message.bytes.size();
+    return message;
   }
-  if (arrived == 0) return std::nullopt;
-  int size = 0;
-  MPI_Get_count(&status, MPI_BYTE, &size);
-  Message message{status.MPI_SOURCE, status.MPI_TAG, std::string(size, '\0')};
-  MPI_Recv(message.bytes.data(), size, MPI_BYTE, message.sender, message.kind, MPI_COMM_WORLD,
-           MPI_STATUS_IGNORE);
-  bytes_ += size;
-  return message;
+  return std::nullopt;
+}
+
+void Messenger::rest() {
+  if (traffic_) traffic_->forget_sent();
+  sleep_between_polls(traffic_ && !(traffic_->outgoing.empty() && traffic_->incoming.empty()));
 }
 
 void Messenger::abort(int status) const {
-  if (started_) MPI_Abort(MPI_COMM_WORLD, status);
+  if (traffic_) MPI_Abort(MPI_COMM_WORLD, status);
   std::_Exit(status);
 }
 
 #else
 
-Messenger::Messenger() : started_(launched_among_several()) {
-  if (started_)
+struct Messenger::Traffic {};
+
+bool Messenger::is_built_with_mpi() { return false; }
+
+Messenger::Messenger() {
+  if (launched_among_several())
     throw InputError("this jackpot was built without MPI; rebuild it with MPI, or use --shard");
 }
 
 Messenger::~Messenger() = default;
 
-void Messenger::send(int /*rank*/, int /*kind*/, const std::string& /*bytes*/) {
+void Messenger::send(int /*rank*/, int /*kind*/, std::string /*bytes*/) {
   throw std::logic_error("there is no other rank");
 }
 
 std::optional<Messenger::Message> Messenger::poll() { return std::nullopt; }
+
+void Messenger::rest() { sleep_between_polls(false); }
 
 void Messenger::abort(int status) const { std::_Exit(status); }
 

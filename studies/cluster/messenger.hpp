@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -8,6 +9,8 @@ namespace jackpot {
 
 /// The ranks of an MPI job, or this process alone. The only code that calls MPI. One thread at a
 /// time may use it.
+///
+/// No call waits for another rank: MPI waits by spinning, which would take a core from the workers.
 class Messenger {
  public:
   struct Message {
@@ -22,19 +25,29 @@ class Messenger {
   Messenger(const Messenger&) = delete;
   Messenger& operator=(const Messenger&) = delete;
 
+  static bool is_built_with_mpi();
+  /// The ranks on this node, this one included, that may run on any of this one's processors.
+  static int ranks_sharing_processors();
+
   int rank() const { return rank_; }
   int ranks() const { return ranks_; }
   /// Sent and received by this rank.
   std::uint64_t bytes_exchanged() const { return bytes_; }
 
-  void send(int rank, int kind, const std::string& bytes = {});
-  /// A message that has arrived, without waiting.
+  /// Starts to send; later calls carry it on. Messages to one rank arrive in order.
+  void send(int rank, int kind, std::string bytes = {});
+  /// A message that has arrived whole, if there is one.
   std::optional<Message> poll();
+  /// Sleeps between polls; more briefly while a message is under way.
+  void rest();
   /// Ends every rank at once.
   [[noreturn]] void abort(int status) const;
 
  private:
-  bool started_ = false;
+  struct Traffic;
+
+  /// Null without MPI.
+  std::unique_ptr<Traffic> traffic_;
   int rank_ = 0;
   int ranks_ = 1;
   std::uint64_t bytes_ = 0;

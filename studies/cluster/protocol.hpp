@@ -7,6 +7,7 @@ namespace jackpot::protocol {
 
 enum Kind : int {
   // From the leader.
+  /// The study's file, and the run with nothing done as the leader prepared it.
   kStudy,
   kTask,
   /// Abandon the tasks in hand.
@@ -15,16 +16,15 @@ enum Kind : int {
   kEnd,
   kQuit,
   // From a follower.
-  /// How many tasks it wants in hand. Each delivery asks for one more.
+  /// It has prepared the study: the number of its threads.
   kReady,
   kDelivery,
-  /// It has been told to stop, by a signal or by an error.
+  /// A signal has told it to stop.
   kStopping,
-  /// Its last word on a study: an exit status, and the message of an error.
+  /// An exit status and the error's message.
+  kFailed,
+  /// Its last word on a study.
   kDone
 };
-
-/// How long a rank sleeps when no message is waiting.
-inline constexpr double kPollSeconds = 0.002;
 
 }  // namespace jackpot::protocol

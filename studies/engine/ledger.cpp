@@ -1,14 +1,16 @@
 #include "studies/engine/ledger.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "core/support/interrupt.hpp"
 
 namespace jackpot {
 
-Ledger::Ledger(RunState state, double task_seconds)
+Ledger::Ledger(RunState state, double task_seconds, int workers)
     : state_(std::move(state)),
       task_seconds_(task_seconds),
+      workers_(workers),
       seconds_per_block_(state_.scenarios.size()) {
   for (std::size_t s = 0; s < state_.scenarios.size(); ++s) queue_missing(s);
 }
@@ -19,21 +21,38 @@ void Ledger::queue_missing(std::size_t scenario) {
   }
 }
 
+std::uint64_t Ledger::task_blocks(const Waiting& waiting) const {
+  const auto [scenario, blocks] = waiting;
+  const double pace = seconds_per_block_[scenario];
+  double wanted = pace > 0 ? task_seconds_ / pace : 1;
+  // The last tasks shrink, so that the workers finish together.
+  if (waiting_.size() == 1) wanted = std::clamp(0.5 * blocks.size() / workers_, wanted / 8, wanted);
+  const auto size =
+      std::bit_floor(static_cast<std::uint64_t>(std::clamp<double>(wanted, 1, blocks.size())));
+  // A task that is one whole tree of the forest comes back as a single tally.
+  return std::uint64_t{1} << std::countr_zero(size | blocks.begin);
+}
+
 std::optional<Task> Ledger::take() {
   if (waiting_.empty() || is_interrupted()) return std::nullopt;
+  const std::uint64_t size = task_blocks(waiting_.front());
   auto& [scenario, blocks] = waiting_.front();
-  const double pace = seconds_per_block_[scenario];
-  const auto size = static_cast<std::uint64_t>(
-      std::clamp<double>(pace > 0 ? task_seconds_ / pace : 1, 1, blocks.size()));
-  const Task task{scenario, {blocks.begin, blocks.begin + size}, state_.goal(scenario)};
+  const Task task{scenario,
+                  state_.outline.scenarios[scenario].block,
+                  {blocks.begin, blocks.begin + size},
+                  state_.goal(scenario)};
   blocks.begin += size;
   if (blocks.size() == 0) waiting_.pop_front();
   ++tasks_out_;
   return task;
 }
 
-std::optional<Task> Ledger::try_next() {
+std::optional<Task> Ledger::try_next(bool spare) {
   const std::lock_guard lock(mutex_);
+  if (spare && !waiting_.empty()) {
+    const double pace = seconds_per_block_[waiting_.front().scenario];
+    if (pace == 0 || pace > task_seconds_) return std::nullopt;
+  }
   return take();
 }
 
@@ -52,7 +71,7 @@ void Ledger::deliver(Delivery delivery) {
   const std::size_t s = delivery.scenario;
   if (const double replicates = delivery.done.replicates();
       replicates > 0 && delivery.seconds > 0) {
-    seconds_per_block_[s] = delivery.seconds / replicates * state_.outline.scenarios[s].block;
+    seconds_per_block_[s] = delivery.seconds / replicates * delivery.block;
   }
   state_.scenarios[s].done.absorb(std::move(delivery.done));
   const std::uint64_t goal = state_.goal(s);
@@ -61,6 +80,17 @@ void Ledger::deliver(Delivery delivery) {
   --tasks_out_;
   changed_.notify_all();
   if (settled()) finished_.notify_all();
+}
+
+void Ledger::fail(std::exception_ptr error) {
+  const std::lock_guard lock(mutex_);
+  if (!failure_) failure_ = std::move(error);
+  set_interrupted(true);
+}
+
+std::exception_ptr Ledger::failure() const {
+  const std::lock_guard lock(mutex_);
+  return failure_;
 }
 
 bool Ledger::settled() const { return tasks_out_ == 0 && (waiting_.empty() || is_interrupted()); }

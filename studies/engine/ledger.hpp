@@ -15,19 +15,24 @@ namespace jackpot {
 /// balance. Their sizes have no effect on the results: see Forest.
 class Ledger final : public TaskSource {
  public:
-  Ledger(RunState state, double task_seconds);
+  /// `workers` counts the threads of all ranks.
+  Ledger(RunState state, double task_seconds, int workers);
 
   std::optional<Task> next() override;
   void deliver(Delivery delivery) override;
+  void fail(std::exception_ptr error) override;
 
-  /// A task if one is ready now.
-  std::optional<Task> try_next();
+  /// A task if one is ready now. A `spare` is to wait behind another, so it is given only if it is
+  /// known to be short: a long one would wait there while other threads are idle.
+  std::optional<Task> try_next(bool spare);
   /// Whether no task is out and none will follow, because all is done or the run must stop.
   bool is_settled() const;
   /// Waits up to `seconds` for that.
   void wait_until_settled(double seconds);
 
   RunState snapshot() const;
+  /// The first error, if any.
+  std::exception_ptr failure() const;
   /// The share of the work that is done, weighing replicates by their sample size.
   double progress() const;
 
@@ -38,6 +43,7 @@ class Ledger final : public TaskSource {
   };
 
   void queue_missing(std::size_t scenario);
+  std::uint64_t task_blocks(const Waiting& waiting) const;
   std::optional<Task> take();
   bool settled() const;
 
@@ -46,10 +52,12 @@ class Ledger final : public TaskSource {
   std::condition_variable finished_;
   RunState state_;
   double task_seconds_;
+  int workers_;
   std::deque<Waiting> waiting_;
   /// By scenario; 0 until measured.
   std::vector<double> seconds_per_block_;
   std::size_t tasks_out_ = 0;
+  std::exception_ptr failure_;
 };
 
 }  // namespace jackpot

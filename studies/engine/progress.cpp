@@ -15,25 +15,32 @@ Progress::Progress(std::string name, double start)
       next_(on_terminal_ ? 0.1 : 2) {}
 
 Progress::~Progress() {
-  if (on_terminal_) std::fputs("\r\033[K", stderr);
+  if (on_terminal_) print_note("\r\033[K");
 }
 
 void Progress::show(double done) {
-  constexpr int kWidth = 30;
+  constexpr int kWidth = 24;
+  constexpr std::size_t kNameWidth = 26;
   const double elapsed = stopwatch_.seconds();
   const std::string left =
       done > start_ ? ", " + format_duration(elapsed * (1 - done) / (done - start_)) + " left" : "";
+  const int percent = static_cast<int>(100 * done);
   if (on_terminal_) {
-    fmt::print(stderr, "\r[{:<{}}] {:3.0f}%{}\033[K",
-               std::string(static_cast<int>(done * kWidth), '#'), kWidth, 100 * done, left);
+    // A line that wraps could not be redrawn, so a long name loses its start.
+    const std::string name = name_.substr(name_.size() - std::min(name_.size(), kNameWidth));
+    print_note(fmt::format("\r{} [{:<{}}] {:3}%{}\033[K", name,
+                           std::string(static_cast<int>(done * kWidth), '#'), kWidth, percent,
+                           left));
   } else {
-    fmt::print(stderr, "{}: {:.0f}% done{}\n", name_, 100 * done, left);
+    print_note(fmt::format("{}: {}% done{}\n", name_, percent, left));
   }
   next_ = elapsed + (on_terminal_ ? 0.1 : std::clamp(elapsed / 2, 5.0, 600.0));
 }
 
+void print_note(const std::string& text) { std::fputs(text.c_str(), stderr); }
+
 std::string format_duration(double seconds) {
-  if (seconds < 10) return fmt::format("{:.2f} s", seconds);
+  if (!(seconds >= 10)) return fmt::format("{:.2f} s", seconds);
   const long long whole = std::llround(std::min(seconds, 1e15));
   if (whole < 60) return fmt::format("{} s", whole);
   if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);

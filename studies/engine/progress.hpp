@@ -26,6 +26,9 @@ class Progress {
   Stopwatch stopwatch_;
 };
 
+/// To standard error. A log that cannot be written must not end the run, so this never throws.
+void print_note(const std::string& text);
+
 /// "0.35 s", "42 s", "7 min 05 s" or "3 h 20 min".
 std::string format_duration(double seconds);
 

@@ -68,10 +68,10 @@ double watched_se(const Outline& outline, const Precision& precision, const Tall
   double largest = 0;
   for (const Measurement& m : measure(tally, outline.layout)) {
     const std::string& estimator = m.estimator ? outline.estimators[*m.estimator] : std::string();
-    if (m.subset == 0 && m.measure == precision.measure && std::isfinite(m.mcse) &&
+    if (m.subset == 0 && m.measure == precision.measure &&
         (precision.statistic.empty() || precision.statistic == outline.statistics[m.statistic]) &&
         (precision.estimator.empty() || precision.estimator == estimator)) {
-      largest = std::max(largest, m.mcse);
+      largest = std::isnan(m.mcse) ? INFINITY : std::max(largest, m.mcse);
     }
   }
   return largest;

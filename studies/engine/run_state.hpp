@@ -33,6 +33,9 @@ struct RunState {
   Outline outline;
   Shard shard;
   std::vector<Scenario> scenarios;
+  /// The program that drew the replicates: its version, and a checksum of the first samples that it
+  /// draws for this study. Runs of one origin give the same bytes.
+  std::string origin;
   /// Wall-clock time over all sittings.
   double seconds = 0;
 
@@ -46,7 +49,8 @@ struct RunState {
   std::uint64_t replicates_done() const;
 };
 
-/// The largest SE among the measures that the outline's precision target names; 0 if none has one.
+/// The largest SE among the measures that the outline's precision target names. One that has no
+/// SE yet, as in a domain that is seldom sampled, counts as infinite.
 double watched_se(const Outline& outline, const Precision& precision, const Tally& tally);
 
 }  // namespace jackpot

@@ -5,7 +5,7 @@
 
 #include "core/support/interrupt.hpp"
 #include "studies/cluster/leader.hpp"
-#include "studies/cluster/protocol.hpp"
+#include "studies/engine/origin.hpp"
 #include "studies/engine/progress.hpp"
 #include "studies/engine/signals.hpp"
 #include "studies/output/results.hpp"
@@ -14,55 +14,52 @@
 namespace jackpot {
 namespace {
 
-/// After a stop request, the workers get this long before their unfinished tasks are given up.
-constexpr double kGraceSeconds = 0.8;
+/// After a signal, the workers get this long before their unfinished tasks are given up. mpirun
+/// follows its SIGTERM with SIGKILL after one second.
+constexpr double kGraceSeconds = 0.4;
+/// After an error there is less hurry.
+constexpr double kGraceSecondsAfterError = 10;
 
 /// Short tasks leave little idle time at the end. Between ranks they must outlast a message's round
 /// trip, and with many workers they lengthen so that rank 0 books at most 2,000 a second.
 double task_seconds(int ranks, int threads) {
-  return std::max(ranks > 1 ? 0.02 : 0.005, ranks * threads / 2000.0);
+  return std::max(ranks > 1 ? 0.08 : 0.01, ranks * threads / 1000.0);
+}
+
+void print_stopped(const RunState& state, const RunFolder& folder, const RunOptions& options) {
+  print_note(fmt::format("{}{}\n", stopped_message(state, folder.path()),
+                         options.overwrite ? " Leave out --overwrite, which starts afresh." : ""));
 }
 
 /// One sitting of a run. The calling thread leads the OpenMP team, while one more thread, mostly
 /// asleep, shows progress, saves checkpoints and serves the other ranks.
 class Sitting {
  public:
-  Sitting(Study& study, const RunFolder& folder, const RunState& start, const RunOptions& options,
+  Sitting(Study& study, const RunFolder& folder, RunState start, const RunOptions& options,
           Messenger& messenger, double prepare_seconds)
       : study_(study),
         folder_(folder),
-        start_(start),
         options_(options),
         messenger_(messenger),
-        ledger_(start, task_seconds(messenger.ranks(), options.threads)),
+        has_work_(!start.is_complete()),
+        ledger_(std::move(start), task_seconds(messenger.ranks(), options.threads),
+                messenger.ranks() * options.threads),
         record_{.threads = options.threads,
                 .ranks = messenger.ranks(),
                 .prepare_seconds = prepare_seconds} {}
 
-  RunState run() {
-    // Claims the folder, and finds a full disk before the work and not after.
-    if (start_.replicates_done() == 0) save();
-    Leader leader(messenger_, study_.request(), start_.outline);
-    {
-      const std::jthread supervisor([&] { supervise(leader); });
-      run_workers_and_keep_error();
+  RunState run(const RunState& fresh) {
+    if (has_work_) {
+      Leader leader(messenger_, study_.request(), fresh, ledger_);
+      const std::jthread supervisor([&] { supervise_or_abort(leader); });
+      run_workers(study_, fresh.outline.layout, ledger_, options_.threads);
     }
-    if (save_failure_) std::rethrow_exception(save_failure_);
-    RunState state = finish();
-    if (work_failure_) std::rethrow_exception(work_failure_);
-    leader.rethrow();
-    return state;
+    // An error's request to stop must not outlive its run.
+    if (ledger_.failure()) set_interrupted(was_signalled());
+    return finish();
   }
 
  private:
-  void run_workers_and_keep_error() {
-    try {
-      run_workers(study_, start_.outline.layout, ledger_, options_.threads);
-    } catch (...) {
-      work_failure_ = std::current_exception();
-    }
-  }
-
   RunState save() {
     const Stopwatch saving;
     RunState state = ledger_.snapshot();
@@ -70,100 +67,112 @@ class Sitting {
     folder_.save(state);
     record_.checkpoint_seconds += saving.seconds();
     ++record_.checkpoints;
-    // However slow the disk, saving stays a small part of the run.
-    const double usual =
-        std::max(std::clamp(clock_.seconds() / 10, 1.0, 60.0), 200 * saving.seconds());
+    // On a slow disk the interval lengthens, so that saving stays a small part of the run.
+    const double usual = std::max(std::clamp(clock_.seconds() / 10, 1.0, 60.0),
+                                  std::min(300 * saving.seconds(), 600.0));
     next_save_ =
         clock_.seconds() + (options_.checkpoint_seconds > 0 ? options_.checkpoint_seconds : usual);
     return state;
   }
 
+  /// Saves what was done, and then throws the run's first error if it had one.
   RunState finish() {
-    RunState state = save();
-    record_.seconds = clock_.seconds();
-    record_.bytes_exchanged = messenger_.bytes_exchanged();
-    write_outputs(folder_.path(), state, record_);
+    RunState state;
+    try {
+      state = save();
+      record_.seconds = clock_.seconds();
+      record_.bytes_exchanged = messenger_.bytes_exchanged();
+      if (!state.is_complete()) folder_.set_results_aside();
+      write_outputs(folder_.path(), state, record_);
+    } catch (const std::exception&) {
+      if (!ledger_.failure()) throw;
+    }
+    if (const std::exception_ptr failure = ledger_.failure()) std::rethrow_exception(failure);
     return state;
   }
 
-  /// A thread is stuck in one long step, so the process ends without waiting for it.
-  [[noreturn]] void finish_without_workers() {
+  /// If a thread or a rank is stuck in one long step, the job ends without waiting for it.
+  void supervise_or_abort(Leader& leader) {
     try {
-      fmt::print(stderr, "{}\n", stopped_message(finish(), folder_.path()));
+      if (supervise(leader)) return;
+      print_stopped(finish(), folder_, options_);
+      messenger_.abort(kExitStopped);
     } catch (const std::exception& error) {
-      fmt::print(stderr, "error: {}\n", error.what());
-      messenger_.abort(1);
+      print_note(fmt::format("error: {}\n", error.what()));
+      messenger_.abort(dynamic_cast<const InputError*>(&error) != nullptr ? 2 : 1);
     }
-    messenger_.abort(kExitStopped);
   }
 
-  void supervise(Leader& leader) {
+  /// Returns whether every task came back.
+  bool supervise(Leader& leader) {
     std::optional<Progress> progress;
     if (!options_.quiet) progress.emplace(study_.request().name(), ledger_.progress());
     std::optional<Stopwatch> stopping;
     for (;;) {
-      leader.serve(ledger_);
-      const bool settled = ledger_.is_settled();
-      if (settled && leader.is_done()) return;
+      leader.serve();
+      if (leader.is_done()) return true;
       if (is_interrupted() && !stopping) stopping.emplace();
-      if (stopping && was_signalled() && stopping->seconds() > kGraceSeconds)
-        finish_without_workers();
+      const bool hurry = was_signalled() || !ledger_.failure();
+      if (stopping && stopping->seconds() > (hurry ? kGraceSeconds : kGraceSecondsAfterError))
+        return false;
       if (progress && progress->is_due()) progress->show(ledger_.progress());
       if (!stopping && clock_.seconds() >= next_save_) save_or_stop();
-      if (settled)
-        std::this_thread::sleep_for(std::chrono::duration<double>(protocol::kPollSeconds));
-      ledger_.wait_until_settled(messenger_.ranks() > 1
-                                     ? protocol::kPollSeconds
-                                     : std::clamp(next_save_ - clock_.seconds(), 0.001, 0.05));
+      if (messenger_.ranks() > 1) {
+        messenger_.rest();
+      } else {
+        ledger_.wait_until_settled(std::clamp(next_save_ - clock_.seconds(), 0.002, 0.05));
+      }
     }
   }
 
   void save_or_stop() {
     try {
       save();
-    } catch (...) {
-      save_failure_ = std::current_exception();
-      set_interrupted(true);
+    } catch (const std::exception&) {
+      ledger_.fail(std::current_exception());
     }
   }
 
   Study& study_;
   const RunFolder& folder_;
-  const RunState& start_;
   const RunOptions& options_;
   Messenger& messenger_;
+  bool has_work_;
   Ledger ledger_;
   SittingRecord record_;
   Stopwatch clock_;
-  double next_save_ = options_.checkpoint_seconds > 0 ? options_.checkpoint_seconds : 1;
-  std::exception_ptr save_failure_;
-  std::exception_ptr work_failure_;
+  /// The first save is at once: it claims the folder, and finds a full disk before hours of work.
+  double next_save_ = 0;
 };
 
 }  // namespace
 
 RunState run_study(const StudyRequest& request, const std::filesystem::path& path,
                    const RunOptions& options, Messenger& messenger) {
+  exit_if_signalled();
   const Stopwatch preparing;
   Study study(request);
-  RunState state(study.outline(), options.shard);
+  const RunState fresh = fresh_run(study, options.shard);
   const RunFolder folder(path);
   if (options.overwrite) folder.clear();
-  state = folder.resume(std::move(state));
+  RunState state = folder.resume(fresh);
   print_warnings(state.outline.warnings);
   if (!options.quiet && state.replicates_done() > 0) {
-    fmt::print(stderr, "{}: {} {} replicates already done\n", path.string(),
-               state.is_complete() ? "using all" : "continuing from", state.replicates_done());
+    print_note(fmt::format("{}: {} {} replicates already done\n", path.string(),
+                           state.is_complete() ? "using all" : "continuing from",
+                           state.replicates_done()));
   }
 
   const WorkInProgress unsaved;
-  RunState done = Sitting(study, folder, state, options, messenger, preparing.seconds()).run();
-  if (done.is_complete()) {
-    print_warnings(result_warnings(done));
+  state =
+      Sitting(study, folder, std::move(state), options, messenger, preparing.seconds()).run(fresh);
+  if (state.is_complete()) {
+    folder.remove_earlier_results();
+    print_warnings(result_warnings(state));
   } else {
-    fmt::print(stderr, "{}\n", stopped_message(done, path));
+    print_stopped(state, folder, options);
   }
-  return done;
+  return state;
 }
 
 }  // namespace jackpot

@@ -19,11 +19,7 @@ std::atomic<bool> signalled = false;
 void on_stop_signal(int /*signal*/) {
   signalled = true;
   set_interrupted(true);
-  if (works_in_progress > 0) return;
-  constexpr std::string_view kMessage =
-      "Stopped with no work unsaved. Run the same command to continue.\n";
-  [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, kMessage.data(), kMessage.size());
-  ::_exit(kExitStopped);
+  exit_if_signalled();
 }
 
 }  // namespace
@@ -32,8 +28,12 @@ void stop_on_signals(double seconds) {
   struct sigaction action = {};
   action.sa_handler = on_stop_signal;
   action.sa_flags = SA_RESTART;
-  for (const int signal : {SIGTERM, SIGINT, SIGUSR1, SIGALRM})
+  for (const int signal : {SIGTERM, SIGINT, SIGUSR1, SIGUSR2, SIGXCPU, SIGALRM})
     ::sigaction(signal, &action, nullptr);
+  // Under nohup a hang-up stays ignored.
+  struct sigaction hang_up = {};
+  ::sigaction(SIGHUP, nullptr, &hang_up);
+  if (hang_up.sa_handler != SIG_IGN) ::sigaction(SIGHUP, &action, nullptr);
   // A file-size quota then fails the write, with a message, instead of killing the process.
   std::signal(SIGXFSZ, SIG_IGN);
   if (seconds <= 0) return;
@@ -43,6 +43,14 @@ void stop_on_signals(double seconds) {
 }
 
 bool was_signalled() { return signalled; }
+
+void exit_if_signalled() {
+  if (!signalled || works_in_progress > 0) return;
+  constexpr std::string_view kMessage =
+      "Stopped with no work unsaved. Run the same command to continue.\n";
+  [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, kMessage.data(), kMessage.size());
+  ::_exit(kExitStopped);
+}
 
 WorkInProgress::WorkInProgress() { ++works_in_progress; }
 

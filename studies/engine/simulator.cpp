@@ -16,6 +16,19 @@ std::span<T> take_filled(Scratch& memory, std::size_t count, T value) {
 
 }  // namespace
 
+std::vector<SampledRow> sampled_rows(const Batch& batch, std::size_t lane) {
+  const Plan& plan = batch.plan();
+  const StageSlots& elements = batch.slots(plan.design.last());
+  std::vector<SampledRow> rows;
+  for (std::size_t position = lane; position < elements.units.size(); position += plan.lanes) {
+    const Index element = elements.units[position];
+    if (elements.holds(position))
+      rows.push_back({plan.design.rows[element], plan.weights[element]});
+  }
+  std::ranges::sort(rows, {}, &SampledRow::row);
+  return rows;
+}
+
 void Simulator::allocate(const Scenario& scenario, std::uint64_t first, std::size_t count) {
   const std::size_t lanes = scenario.plan.lanes;
   const std::size_t length = (count + lanes - 1) / lanes * lanes;
@@ -49,6 +62,12 @@ void Simulator::load_enumerated(const Scenario& scenario, std::size_t offset, st
   batch_.assign(scenario.plan, given_);
 }
 
+double Simulator::critical_value(const IntervalRule& rule, double degrees) {
+  const auto [known, is_new] = critical_values_.try_emplace({rule.confidence, degrees});
+  if (is_new) known->second = rule.critical_value(degrees);
+  return known->second;
+}
+
 void Simulator::record_estimates(const Scenario& scenario, std::size_t offset) {
   const Plan& plan = scenario.plan;
   for (std::size_t s = 0; s < plan.statistics.size(); ++s) {
@@ -63,7 +82,7 @@ void Simulator::record_estimates(const Scenario& scenario, std::size_t offset) {
   const Values psus = batch_.counts(0);
   const Values degrees = sum(psus - at_least(psus, 1));
   for (std::size_t lane = 0; lane < plan.lanes; ++lane) {
-    outcomes_.critical[offset + lane] = scenario.intervals.critical_value(degrees(0, lane));
+    outcomes_.critical[offset + lane] = critical_value(scenario.intervals, degrees(0, lane));
   }
 }
 

@@ -1,10 +1,21 @@
 #pragma once
 
+#include <map>
+
 #include "core/estimators/forms/double_sums.hpp"
 #include "core/measures/outcomes.hpp"
 #include "studies/study/scenario.hpp"
 
 namespace jackpot {
+
+struct SampledRow {
+  /// From 0.
+  Index row;
+  double weight;
+};
+
+/// One lane's sample, in the population's order.
+std::vector<SampledRow> sampled_rows(const Batch& batch, std::size_t lane);
 
 /// One thread's replication loop and its memory.
 class Simulator {
@@ -24,6 +35,7 @@ class Simulator {
  private:
   void allocate(const Scenario& scenario, std::uint64_t first, std::size_t count);
   void load_enumerated(const Scenario& scenario, std::size_t offset, std::size_t count);
+  double critical_value(const IntervalRule& rule, double degrees);
   void record_estimates(const Scenario& scenario, std::size_t offset);
   void record_variances(const Scenario& scenario, std::size_t offset);
 
@@ -32,6 +44,8 @@ class Simulator {
   Scratch memory_;
   Outcomes outcomes_;
   std::vector<NestedSample> given_;
+  /// By confidence and degrees of freedom. A t quantile costs more than a replicate.
+  std::map<std::pair<double, double>, double> critical_values_;
 };
 
 }  // namespace jackpot

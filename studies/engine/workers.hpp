@@ -1,5 +1,6 @@
 #pragma once
 
+#include <exception>
 #include <optional>
 
 #include "studies/engine/forest.hpp"
@@ -10,6 +11,8 @@ namespace jackpot {
 /// Some blocks of one scenario.
 struct Task {
   std::uint64_t scenario = 0;
+  /// Replicates in a block. A run keeps the size with which it was begun.
+  std::uint64_t block = 0;
   BlockRange blocks;
   /// The scenario's replicates, where its last block may be cut short.
   std::uint64_t goal = 0;
@@ -17,6 +20,7 @@ struct Task {
 
 struct Delivery {
   std::uint64_t scenario = 0;
+  std::uint64_t block = 0;
   /// Fewer blocks than were asked for if the run was told to stop.
   Forest done;
   double seconds = 0;
@@ -31,13 +35,15 @@ class TaskSource {
   virtual std::optional<Task> next() = 0;
   /// Called once for every task.
   virtual void deliver(Delivery delivery) = 0;
+  /// Reports an error, and stops the run.
+  virtual void fail(std::exception_ptr error) = 0;
 };
 
-/// Works through the tasks on an OpenMP team. A thread's exception stops the run and is rethrown.
+/// Works through the tasks on an OpenMP team. A thread's exception goes to the source.
 void run_workers(Study& study, const MeasureLayout& layout, TaskSource& source, int threads);
 
 /// The threads that the job's allocation allows: OMP_NUM_THREADS if set, else the processors that
-/// this process may use, no more than SLURM_CPUS_PER_TASK or its share of a node's MPI ranks.
+/// this process may use, divided among the ranks that share them, and at most SLURM_CPUS_PER_TASK.
 int allocated_threads();
 
 }  // namespace jackpot

@@ -20,10 +20,25 @@ Outline decode_outline(const std::string& text) {
   return Outline::from_json({saved, "its outline"});
 }
 
+bool keeps_to_its_share(const RunState& state, std::size_t scenario) {
+  const Forest& done = state.scenarios[scenario].done;
+  const BlockRange share = state.share(scenario);
+  const std::uint64_t block = state.outline.scenarios[scenario].block;
+  const std::uint64_t goal = state.goal(scenario);
+  for (const auto& [first, tree] : done.trees()) {
+    if (first < share.begin || first + tree.blocks > std::min(share.end, goal / block))
+      return false;
+  }
+  const std::optional<Forest::Tail>& tail = done.tail();
+  return !tail || (tail->block >= share.begin && tail->block < share.end &&
+                   tail->block * block + tail->tally.replicates() == goal);
+}
+
 RunState decode_body(std::string_view body) {
   Decoder decoder(body);
   RunState state;
   state.outline = decode_outline(decoder.text());
+  state.origin = decoder.text();
   state.shard = {decoder.whole(), decoder.whole()};
   if (state.shard.number < 1 || state.shard.number > state.shard.count ||
       state.shard.count > Shard::kMost) {
@@ -32,12 +47,17 @@ RunState decode_body(std::string_view body) {
   state.seconds = decoder.real();
   for (const Outline::Scenario& scenario : state.outline.scenarios) {
     const std::uint64_t next_look = decoder.whole();
-    if (state.outline.precision && (next_look == 0 || next_look > 16 * kMostReplicates)) {
+    if (state.outline.precision &&
+        (next_look == 0 || next_look > 16 * kMostReplicates || next_look % scenario.block != 0)) {
       throw InputError("its next look at the precision is out of range");
     }
     state.scenarios.push_back({decoder.forest(state.outline.layout, scenario.block), next_look});
   }
   if (!decoder.at_end()) throw InputError("it has bytes after its end");
+  if (state.scenarios.empty()) throw InputError("it has no scenario");
+  for (std::size_t s = 0; s < state.scenarios.size(); ++s) {
+    if (!keeps_to_its_share(state, s)) throw InputError("it holds blocks that are not its own");
+  }
   return state;
 }
 
@@ -50,6 +70,7 @@ std::string seal_checkpoint(std::string_view body) {
 std::string encode_checkpoint(const RunState& state) {
   Encoder encoder;
   encoder.text(state.outline.to_json().dump(-1, ' ', false, Json::error_handler_t::replace));
+  encoder.text(state.origin);
   encoder(state.shard.number);
   encoder(state.shard.count);
   encoder(state.seconds);

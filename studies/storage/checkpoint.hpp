@@ -7,7 +7,7 @@
 
 namespace jackpot {
 
-/// The format of checkpoints and shards: see docs/outputs.md. A change needs a new number, and
+/// The format of checkpoints and shards: see docs/checkpoints.md. A change needs a new number, and
 /// decode_checkpoint() must go on reading every earlier one.
 inline constexpr int kCheckpointFormat = 1;
 

@@ -5,6 +5,7 @@
 
 #include "core/support/files.hpp"
 #include "studies/storage/checkpoint.hpp"
+#include "studies/storage/compatibility.hpp"
 #include "studies/storage/run_folder.hpp"
 
 namespace jackpot {
@@ -12,117 +13,166 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Shards that belong together agree in this.
-std::string shard_family(const RunState& state) {
-  std::string family = fmt::format("{} {}", state.outline.identity, state.shard.count);
-  for (const Outline::Scenario& scenario : state.outline.scenarios)
-    family += fmt::format(" {}/{}", scenario.replicates, scenario.block);
-  return family;
-}
-
-std::string describe_stranger(const RunState& stranger, const RunState& usual) {
-  if (stranger.outline.identity != usual.outline.identity) {
-    return "holds a shard of " + describe_difference(stranger.outline, usual.outline);
+/// Why `shard` cannot join `kin`; empty if it can.
+std::string objection_to(const RunState& shard, const RunState& kin) {
+  if (!is_same_study(shard.outline, kin.outline))
+    return "holds a shard of " + describe_difference(shard.outline, kin.outline);
+  if (shard.shard.count != kin.shard.count) {
+    return shard.shard.count == 1
+               ? fmt::format("holds a whole run, not one of {} shards", kin.shard.count)
+               : fmt::format("is one of {} shards, not {}", shard.shard.count, kin.shard.count);
   }
-  if (stranger.shard.count != usual.shard.count)
-    return fmt::format("is one of {} shards, not {}", stranger.shard.count, usual.shard.count);
-  return fmt::format("is a shard of {} replicates, not {}",
-                     stranger.outline.scenarios[0].replicates,
-                     usual.outline.scenarios[0].replicates);
+  for (std::size_t s = 0; s < kin.scenarios.size(); ++s) {
+    const Outline::Scenario& own = shard.outline.scenarios[s];
+    const Outline::Scenario& usual = kin.outline.scenarios[s];
+    if (own.replicates != usual.replicates)
+      return fmt::format("is a shard of {} replicates, not {}", own.replicates, usual.replicates);
+    if (own.block != usual.block || (kin.outline.layout.exact && shard.origin != kin.origin))
+      return "comes from a version of Jackpot that cuts the study into other blocks";
+  }
+  return "";
 }
 
 std::set<fs::path> study_subfolders(const std::vector<fs::path>& folders) {
   std::set<fs::path> subfolders;
   for (const fs::path& folder : folders) {
-    if (fs::exists(folder / kCheckpointName) || !fs::is_directory(folder)) continue;
+    if (fs::exists(folder / kCheckpointName)) return {""};
+    if (!fs::is_directory(folder)) continue;
     for (const fs::directory_entry& entry : fs::recursive_directory_iterator(folder)) {
       if (entry.path().filename() == kCheckpointName)
         subfolders.insert(entry.path().parent_path().lexically_relative(folder));
     }
   }
-  if (subfolders.empty() || std::ranges::any_of(folders, [](const fs::path& f) {
-        return fs::exists(f / kCheckpointName);
-      }))
-    return {""};
-  return subfolders;
+  return subfolders.empty() ? std::set<fs::path>{""} : subfolders;
 }
 
-/// One study's shards as they are read.
-class ShardSet {
+/// Shards that belong together. Each is added as it is read, so they are never all in memory.
+class Family {
  public:
-  void read(const fs::path& folder) {
-    const fs::path file = folder / kCheckpointName;
-    try {
-      shards_.emplace_back(folder.string(), decode_checkpoint(read_file(file), file.string()));
-    } catch (const InputError& error) {
-      problems_.emplace_back(error.what());
-    }
+  explicit Family(const RunState& first) : whole_(first.outline, first.shard) {
+    whole_.origin = first.origin;
   }
 
-  RunState merge() {
-    if (shards_.empty())
-      throw InputError("there is no shard to merge:\n  {}", join(problems_, "\n  "));
-    const RunState& usual = most_usual();
-    RunState whole(usual.outline, {});
-    const std::string family = shard_family(usual);
-    const std::uint64_t count = usual.shard.count;
-    std::map<std::uint64_t, std::string> found;
-    for (const auto& [folder, state] : shards_) {
-      if (shard_family(state) != family) {
-        problems_.push_back(fmt::format("{}: {}", folder, describe_stranger(state, usual)));
-      } else if (!state.is_complete()) {
-        problems_.push_back(fmt::format("{}: shard {}/{} stopped before its end", folder,
-                                        state.shard.number, count));
-      } else if (const auto [earlier, is_new] = found.emplace(state.shard.number, folder);
-                 !is_new) {
-        problems_.push_back(fmt::format("{}: repeats shard {}/{} of {}", folder, state.shard.number,
-                                        count, earlier->second));
-      } else {
-        add(state, whole);
-      }
+  const RunState& whole() const { return whole_; }
+  const std::vector<std::string>& folders() const { return folders_; }
+  const std::vector<std::string>& problems() const { return problems_; }
+  bool has(std::uint64_t number) const { return found_.contains(number); }
+
+  void add(const std::string& folder, RunState shard) {
+    folders_.push_back(folder);
+    const std::string name = fmt::format("shard {}/{}", shard.shard.number, shard.shard.count);
+    if (!shard.is_complete()) {
+      problems_.push_back(fmt::format("{}: {} has not finished", folder, name));
+    } else if (const auto [earlier, is_new] = found_.emplace(shard.shard.number, folder); !is_new) {
+      problems_.push_back(fmt::format("{}: repeats {} of {}", folder, name, earlier->second));
+    } else {
+      absorb(std::move(shard));
     }
-    std::vector<std::string> again;
-    for (std::uint64_t number = 1; number <= count; ++number) {
-      if (!found.contains(number)) again.push_back(fmt::format("{}/{}", number, count));
-    }
-    if (!again.empty()) problems_.push_back("missing; run again with --shard: " + join(again));
-    if (!problems_.empty())
-      throw InputError("cannot merge the shards:\n  {}", join(problems_, "\n  "));
-    return whole;
   }
 
  private:
-  const RunState& most_usual() const {
-    std::map<std::string, int> votes;
-    for (const auto& shard : shards_) ++votes[shard_family(shard.second)];
-    return std::ranges::max_element(
-               shards_, {}, [&](const auto& shard) { return votes[shard_family(shard.second)]; })
-        ->second;
-  }
-
-  static void add(const RunState& shard, RunState& whole) {
-    whole.seconds += shard.seconds;
-    for (std::size_t s = 0; s < whole.scenarios.size(); ++s) {
-      whole.scenarios[s].done.absorb(shard.scenarios[s].done);
-      whole.scenarios[s].next_look =
-          std::max(whole.scenarios[s].next_look, shard.scenarios[s].next_look);
+  void absorb(RunState shard) {
+    if (shard.origin != whole_.origin) whole_.origin = kMixedOrigin;
+    if (whole_.origin == kMixedOrigin) warn_of_origin(whole_.outline);
+    whole_.seconds += shard.seconds;
+    for (std::size_t s = 0; s < whole_.scenarios.size(); ++s) {
+      RunState::Scenario& scenario = whole_.scenarios[s];
+      scenario.done.absorb(std::move(shard.scenarios[s].done));
+      scenario.next_look = std::max(scenario.next_look, shard.scenarios[s].next_look);
     }
   }
 
-  std::vector<std::pair<std::string, RunState>> shards_;
+  RunState whole_;
+  std::vector<std::string> folders_;
   std::vector<std::string> problems_;
+  std::map<std::uint64_t, std::string> found_;
 };
+
+/// What stands in the way of a merge, over all its studies.
+class Obstacles {
+ public:
+  void add(std::string problem) { problems_.push_back(std::move(problem)); }
+  void add_missing(Shard shard) { missing_[shard.count].insert(shard.number); }
+
+  void refuse_if_any(const std::string& advice) {
+    for (const auto& [count, numbers] : missing_) {
+      std::vector<std::string> shards;
+      for (const std::uint64_t number : numbers)
+        shards.push_back(fmt::format("{}/{}", number, count));
+      add("missing; run again with --shard: " + join(shards));
+    }
+    if (problems_.empty()) return;
+    throw InputError("cannot merge the shards:\n  {}{}", join(problems_, "\n  "), advice);
+  }
+
+ private:
+  std::vector<std::string> problems_;
+  /// Shard numbers, by the count of shards.
+  std::map<std::uint64_t, std::set<std::uint64_t>> missing_;
+};
+
+constexpr std::string_view kRunAfresh = "Run that shard again with --overwrite";
+
+std::vector<Family> read_families(const std::vector<fs::path>& folders, Obstacles& obstacles) {
+  std::vector<Family> families;
+  for (const fs::path& folder : folders) {
+    const fs::path file = folder / kCheckpointName;
+    if (!fs::exists(file)) {
+      obstacles.add(fmt::format("{}: holds no {}", folder.string(), kCheckpointName));
+      continue;
+    }
+    try {
+      RunState shard = decode_checkpoint(read_file(file), file.string());
+      const auto kin = std::ranges::find_if(
+          families, [&](const Family& f) { return objection_to(shard, f.whole()).empty(); });
+      Family& family = kin == families.end() ? families.emplace_back(shard) : *kin;
+      family.add(folder.string(), std::move(shard));
+    } catch (const InputError& error) {
+      obstacles.add(fmt::format("{}. {}", error.what(), kRunAfresh));
+    }
+  }
+  return families;
+}
+
+/// Joins the largest family; any other is taken for the mistake.
+RunState merge_study(const std::vector<fs::path>& folders, Obstacles& obstacles) {
+  const std::vector<Family> families = read_families(folders, obstacles);
+  if (families.empty()) return {};
+  const Family& usual =
+      *std::ranges::max_element(families, {}, [](const Family& f) { return f.folders().size(); });
+  for (const Family& family : families) {
+    if (&family == &usual) continue;
+    for (const std::string& folder : family.folders())
+      obstacles.add(fmt::format("{}: {}", folder, objection_to(family.whole(), usual.whole())));
+  }
+  for (const std::string& problem : usual.problems()) obstacles.add(problem);
+  RunState whole = usual.whole();
+  for (std::uint64_t number = 1; number <= whole.shard.count; ++number) {
+    if (!usual.has(number)) obstacles.add_missing({number, whole.shard.count});
+  }
+  whole.shard = {};
+  return whole;
+}
 
 }  // namespace
 
 std::map<fs::path, RunState> merge_shards(const std::vector<fs::path>& folders) {
+  const std::set<fs::path> subfolders = study_subfolders(folders);
   std::map<fs::path, RunState> runs;
-  for (const fs::path& subfolder : study_subfolders(folders)) {
-    ShardSet shards;
-    for (const fs::path& folder : folders)
-      shards.read(subfolder.empty() ? folder : folder / subfolder);
-    runs.emplace(subfolder, shards.merge());
+  Obstacles obstacles;
+  for (const fs::path& subfolder : subfolders) {
+    std::vector<fs::path> shards = folders;
+    if (!subfolder.empty()) {
+      for (fs::path& shard : shards) shard /= subfolder;
+    }
+    runs.emplace(subfolder, merge_study(shards, obstacles));
   }
+  const bool one_level = !subfolders.begin()->empty() && !subfolders.begin()->has_parent_path();
+  obstacles.refuse_if_any(
+      folders.size() == 1 && one_level
+          ? fmt::format("\nIf the shards are the folders inside {}, name them: {}",
+                        folders[0].string(), (folders[0] / "*").string())
+          : "");
   return runs;
 }
 

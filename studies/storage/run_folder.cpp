@@ -10,10 +10,12 @@
 
 #include "core/support/files.hpp"
 #include "studies/storage/checkpoint.hpp"
+#include "studies/storage/compatibility.hpp"
 
 namespace jackpot {
 namespace {
 
+constexpr std::string_view kEarlierResultsName = "results-earlier.csv";
 constexpr std::string_view kAfresh = "Choose another --out, or add --overwrite to start afresh";
 
 /// One past the last replicate that a scenario holds.
@@ -23,9 +25,20 @@ std::uint64_t replicates_reached(const Forest& done, std::uint64_t block) {
   return (done.trees().rbegin()->first + done.trees().rbegin()->second.blocks) * block;
 }
 
+/// Another version's replicates have other numbers than those still to come, so they are
+/// independent of them whatever the streams. Its enumeration, though, may run in another order.
+void adopt_origin(const std::string& origin, RunState& wanted, const std::string& folder) {
+  if (origin == wanted.origin) return;
+  if (!wanted.outline.layout.exact) {
+    warn_of_origin(wanted.outline);
+  } else if (!wanted.is_complete()) {
+    throw InputError("{}: holds an enumeration that another version of Jackpot began", folder);
+  }
+  wanted.origin = wanted.is_complete() ? origin : std::string(kMixedOrigin);
+}
+
 void adopt_work(RunState saved, RunState& wanted, const std::string& folder) {
-  if (saved.outline.identity != wanted.outline.identity ||
-      saved.scenarios.size() != wanted.scenarios.size()) {
+  if (!is_same_study(saved.outline, wanted.outline)) {
     throw InputError("{}: holds a run of {}", folder,
                      describe_difference(saved.outline, wanted.outline));
   }
@@ -35,15 +48,15 @@ void adopt_work(RunState saved, RunState& wanted, const std::string& folder) {
                          ? "a whole run"
                          : fmt::format("shard {}/{}", saved.shard.number, saved.shard.count));
   }
+  if (saved.replicates_done() == 0) return;
   wanted.seconds = saved.seconds;
   wanted.scenarios = std::move(saved.scenarios);
   for (std::size_t s = 0; s < wanted.scenarios.size(); ++s) {
     const Outline::Scenario& before = saved.outline.scenarios[s];
-    const Outline::Scenario& now = wanted.outline.scenarios[s];
+    Outline::Scenario& now = wanted.outline.scenarios[s];
     Forest& done = wanted.scenarios[s].done;
     const std::uint64_t reached = replicates_reached(done, before.block);
-    if (before.block != now.block)
-      throw InputError("{}: holds a run in blocks of another size", folder);
+    now.block = before.block;
     if (wanted.shard.count > 1 && before.replicates != now.replicates) {
       throw InputError(
           "{}: holds a shard of {} replicates, not {}; to extend a study, merge its shards first",
@@ -55,6 +68,7 @@ void adopt_work(RunState saved, RunState& wanted, const std::string& folder) {
     }
     if (reached < now.replicates) done.set_tail(std::nullopt);
   }
+  adopt_origin(saved.origin, wanted, folder);
 }
 
 }  // namespace
@@ -98,6 +112,7 @@ RunState RunFolder::resume(RunState wanted) const {
 }
 
 void RunFolder::clear() const {
+  remove_earlier_results();
   std::filesystem::remove(path_ / "results.csv");
   std::filesystem::remove(path_ / "manifest.json");
   std::filesystem::remove(path_ / kCheckpointName);
@@ -107,21 +122,13 @@ void RunFolder::save(const RunState& state) const {
   write_file(path_ / kCheckpointName, encode_checkpoint(state));
 }
 
-std::string describe_difference(const Outline& one, const Outline& other) {
-  std::vector<std::string> changed;
-  for (const Outline* outline : {&one, &other}) {
-    for (const auto& member : outline->study.items()) {
-      const std::string& key = member.key();
-      if (key != "replicates" && one.study.value(key, Json()) != other.study.value(key, Json()) &&
-          std::ranges::count(changed, key) == 0) {
-        changed.push_back(key);
-      }
-    }
-  }
-  if (one.layout.exact != other.layout.exact) changed.emplace_back("--exact");
-  if (!changed.empty()) return fmt::format("another study (it differs in {})", join(changed));
-  return one.inputs != other.inputs ? "this study on other data or plug-ins (the checksums differ)"
-                                    : "another study";
+void RunFolder::set_results_aside() const {
+  if (std::filesystem::exists(path_ / "results.csv"))
+    std::filesystem::rename(path_ / "results.csv", path_ / kEarlierResultsName);
+}
+
+void RunFolder::remove_earlier_results() const {
+  std::filesystem::remove(path_ / kEarlierResultsName);
 }
 
 }  // namespace jackpot

@@ -29,12 +29,14 @@ class RunFolder {
 
   void save(const RunState& state) const;
 
+  /// While an extension is unfinished, the shorter run's results are kept under another name, where
+  /// they cannot pass for those that the manifest describes.
+  void set_results_aside() const;
+  void remove_earlier_results() const;
+
  private:
   std::filesystem::path path_;
   int lock_;
 };
-
-/// How two studies differ, for a message: "other data", or the keys that changed.
-std::string describe_difference(const Outline& one, const Outline& other);
 
 }  // namespace jackpot

@@ -1,0 +1,36 @@
+#include "studies/engine/origin.hpp"
+
+#include "core/support/checksum.hpp"
+#include "core/version.hpp"
+#include "studies/engine/simulator.hpp"
+
+namespace jackpot {
+namespace {
+
+/// Describes each scenario's block size and first sample. A change to the streams or to a sampler
+/// shows in it, whether or not the version number was raised.
+std::string first_draws(Study& study) {
+  // Plans too large to stay in memory are not prepared again for this.
+  constexpr std::size_t kMostRows = 2'000'000;
+  std::string draws;
+  Batch batch;
+  for (std::size_t s = 0, rows = 0; s < study.scenarios() && rows < kMostRows; ++s) {
+    const std::shared_ptr<const Scenario> scenario = study.scenario(s);
+    rows += scenario->plan.design.rows.size();
+    draws += fmt::format("\n{}:", scenario->block);
+    if (scenario->enumeration) continue;
+    batch.draw(scenario->plan, 0);
+    for (const SampledRow& unit : sampled_rows(batch, 0)) draws += fmt::format(" {}", unit.row);
+  }
+  return draws;
+}
+
+}  // namespace
+
+RunState fresh_run(Study& study, Shard shard) {
+  RunState state(study.outline(), shard);
+  state.origin = fmt::format("{} {:016x}", JACKPOT_VERSION, hash64(first_draws(study)));
+  return state;
+}
+
+}  // namespace jackpot

@@ -1,0 +1,67 @@
+#include "studies/storage/compatibility.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace jackpot {
+namespace {
+
+/// A generated population has no checksum, and another version may generate other values.
+bool has_same_truths(const Outline& one, const Outline& other) {
+  return std::ranges::equal(one.layout.truths, other.layout.truths, [](double a, double b) {
+    return std::abs(a - b) <= 1e-9 * std::max({1.0, std::abs(a), std::abs(b)});
+  });
+}
+
+bool has_same_shape(const Outline& one, const Outline& other) {
+  return one.scenarios.size() == other.scenarios.size() &&
+         one.layout.estimators() == other.layout.estimators() &&
+         one.layout.subsets() == other.layout.subsets() &&
+         one.precision.has_value() == other.precision.has_value();
+}
+
+/// The part of a top-level setting that decides the results.
+Json decisive_part(const Outline& outline, const std::string& key) {
+  if (key == "$schema" || key == "title" || key == "report") return {};
+  if (key == "replicates" && !outline.precision) return {};
+  Json part = outline.study.value(key, Json());
+  if (part.is_object() && key == "population") part.erase("file");
+  if (part.is_object() && key == "precision") part.erase("max_replicates");
+  return part;
+}
+
+}  // namespace
+
+bool is_same_study(const Outline& one, const Outline& other) {
+  return one.identity == other.identity && has_same_shape(one, other) &&
+         has_same_truths(one, other);
+}
+
+std::string describe_difference(const Outline& one, const Outline& other) {
+  std::vector<std::string> changed;
+  for (const Outline* outline : {&one, &other}) {
+    for (const auto& member : outline->study.items()) {
+      const std::string& key = member.key();
+      if (decisive_part(one, key) != decisive_part(other, key) &&
+          std::ranges::count(changed, key) == 0) {
+        changed.push_back(key);
+      }
+    }
+  }
+  if (one.layout.exact != other.layout.exact) changed.emplace_back("--exact");
+  if (!changed.empty()) return fmt::format("another study (it differs in {})", join(changed));
+  if (one.inputs != other.inputs)
+    return "this study on other data or plug-ins (the checksums differ)";
+  return has_same_truths(one, other) ? "another study"
+                                     : "this study on other data (the true values differ)";
+}
+
+void warn_of_origin(Outline& outline) {
+  const std::string warning =
+      "another version of Jackpot, whose random streams may differ, drew some or all of these "
+      "replicates. They count like any others, but a fresh run may give other results and "
+      "--replicate may replay other samples";
+  if (std::ranges::count(outline.warnings, warning) == 0) outline.warnings.push_back(warning);
+}
+
+}  // namespace jackpot

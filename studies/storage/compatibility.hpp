@@ -1,0 +1,23 @@
+#pragma once
+
+// When tallies from two sittings, shards or ranks may be added up.
+
+#include <string>
+
+#include "studies/engine/run_state.hpp"
+
+namespace jackpot {
+
+/// Whether both are one study of one population. Their replicates may differ in number.
+bool is_same_study(const Outline& one, const Outline& other);
+
+/// How they differ, for a message: "another study (it differs in seed)", for example.
+std::string describe_difference(const Outline& one, const Outline& other);
+
+/// The origin of a run to which several versions of the program have added replicates.
+inline constexpr std::string_view kMixedOrigin = "mixed";
+
+/// Adds, once, the warning that another version of the program drew some of the replicates.
+void warn_of_origin(Outline& outline);
+
+}  // namespace jackpot
