@@ -13,6 +13,7 @@ std::vector<TestFrame> small_frames() {
           {{0.61, 0.07, 0.91, 0.17, 0.83, 0.41}, 3},
           {{0.3, 0.7}, 1},
           {{0.1, 0.2, 0.7, 0.1, 0.9, 0.4, 0.6}, 3},
+          {{0.55, 0.99, 0.08, 0.9, 0.7, 0.6, 0.93, 0.25}, 5},
           frame_of_sizes({1, 1, 1, 1, 1, 1}, 3),
           frame_of_sizes({3, 1, 3, 1, 2, 3, 2}, 3),
           frame_of_sizes({5, 1, 30, 2, 4, 3, 40}, 1),
@@ -40,7 +41,7 @@ double chi_squared_p_value(const SampleLaw& counts, const SampleLaw& law, int dr
   return boost::math::gamma_q((cells - 1) / 2.0, statistic / 2);
 }
 
-// 130 tests at 1e-6: a false alarm for about one choice of seeds in 8,000.
+// 143 tests at 1e-6: a false alarm for about one choice of seeds in 7,000.
 TEST_P(EachSampler, DrawsFollowTheDefinedLaw) {
   constexpr int kDraws = 100'000;
   Stream stream(1);
