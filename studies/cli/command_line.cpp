@@ -50,7 +50,13 @@ class CommandLine {
     app_.footer("Exit status: 0 done, 1 failed, 2 bad input, 3 stopped early and resumable.");
     add_running_commands();
     add_inspecting_commands();
-    add_plugins(app_.add_subcommand("list", "List the samplers, estimators, measures and papers"));
+    app_.add_subcommand("report", "Write report.html, plots, and Markdown and LaTeX tables")
+        ->add_option("DIR", arguments_.input, "The --out folder of run, merge or reproduce")
+        ->required();
+    CLI::App* list =
+        app_.add_subcommand("list", "List the samplers, estimators, measures and papers");
+    list->add_flag("--schema", arguments_.schema, "Print the JSON Schema of study files instead");
+    add_plugins(list);
     CLI::App* init = app_.add_subcommand("init", "Write a starter study from a frame's columns");
     init->add_option("FRAME", arguments_.input, "The population's file")->required();
     init->add_option("--out", arguments_.out, "The study file to write (default study.json)")
@@ -197,7 +203,8 @@ int dispatch(const std::string& command, const Arguments& arguments, Messenger& 
   if (command == "probabilities") return probabilities_command(arguments);
   if (command == "estimate") return estimate_command(arguments);
   if (command == "init") return init_command(arguments);
-  return list_command();
+  if (command == "report") return report_command(arguments);
+  return list_command(arguments);
 }
 
 int parse_and_run(int argc, const char* const* argv, Messenger& messenger) {

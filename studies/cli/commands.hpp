@@ -27,6 +27,7 @@ struct Arguments {
   std::optional<std::uint64_t> replicate;
   std::filesystem::path rows;
   bool joint = false;
+  bool schema = false;
   std::string approximation = "exact";
 };
 
@@ -38,11 +39,12 @@ int check_command(const Arguments& arguments);
 int draw_command(const Arguments& arguments);
 int probabilities_command(const Arguments& arguments);
 int estimate_command(const Arguments& arguments);
-int list_command();
+int report_command(const Arguments& arguments);
+int list_command(const Arguments& arguments);
 int init_command(const Arguments& arguments);
 
-/// Writes and prints a paper's comparison and findings, from the results in `folder`. Returns
-/// whether no cell differs.
+/// Writes and prints a paper's comparison and findings, and writes its report, from the results in
+/// `folder`. Returns whether no cell differs.
 bool finish_paper(const std::string& name, const std::vector<std::string>& studies,
                   const std::filesystem::path& folder, bool quiet);
 

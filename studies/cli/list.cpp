@@ -2,12 +2,17 @@
 #include "core/measures/measures.hpp"
 #include "samplers/registry.hpp"
 #include "studies/cli/commands.hpp"
+#include "studies/input/schema.hpp"
 #include "studies/output/text_table.hpp"
 #include "studies/papers/paper.hpp"
 
 namespace jackpot {
 
-int list_command() {
+int list_command(const Arguments& arguments) {
+  if (arguments.schema) {
+    fmt::print("{}\n", study_schema().dump(2));
+    return 0;
+  }
   TextTable offers{{"method", "size", "pi", "joint pi", "--exact"}};
   std::string samplers;
   for (const SamplerMethod& method : sampler_methods()) {

@@ -5,6 +5,7 @@
 #include "studies/cli/commands.hpp"
 #include "studies/engine/signals.hpp"
 #include "studies/papers/paper.hpp"
+#include "studies/report/report.hpp"
 
 namespace jackpot {
 namespace {
@@ -39,12 +40,13 @@ bool finish_paper(const std::string& name, const std::vector<std::string>& studi
   const TextTable findings = check_findings(paper, results);
   write_file(folder / "comparison.csv", comparison.to_csv());
   if (!findings.rows.empty()) write_file(folder / "findings.csv", findings.to_csv());
+  write_report(folder);
 
   fmt::print("{}\n\n{}", paper.settings()["citation"].text(), comparison_text(comparison));
   if (!findings.rows.empty()) fmt::print("{}\n", findings.to_terminal());
   if (!comparison.rows.empty()) print_verdicts(name, comparison);
   std::fflush(stdout);
-  if (!quiet) fmt::print(stderr, "The results are in {}\n", folder.string());
+  if (!quiet) fmt::print(stderr, "The results and report.html are in {}\n", folder.string());
   return select_rows(comparison, {{"verdict", "differs"}}).empty();
 }
 

@@ -1,33 +1,13 @@
+#include "studies/papers/comparison.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <sstream>
 
-#include "studies/papers/paper.hpp"
 #include "studies/study/locations.hpp"
 
 namespace jackpot {
 namespace {
-
-constexpr double kAgreeingZ = 4;
-
-/// The columns of comparison.csv; the first six are those of the published cells.
-enum ComparisonColumn {
-  kPaper,
-  kTable,
-  kRow,
-  kColumn,
-  kMeasure,
-  kPublished,
-  kValue,
-  kMcse,
-  kZ,
-  kVerdict
-};
-
-int printed_decimals(const std::string& printed) {
-  const std::size_t point = printed.find('.');
-  return point == std::string::npos ? 0 : static_cast<int>(printed.size() - point - 1);
-}
 
 /// A cell's address as words key=value.
 std::vector<std::string> cell_words(const TextTable::Row& cell) {
@@ -80,14 +60,18 @@ TextTable::Row compare_cell(TextTable::Row cell, const Settings& paper, const Se
   return cell;
 }
 
-/// The position of `text`, which is appended if it is new.
+}  // namespace
+
+int printed_decimals(const std::string& printed) {
+  const std::size_t point = printed.find('.');
+  return point == std::string::npos ? 0 : static_cast<int>(printed.size() - point - 1);
+}
+
 std::size_t position_of(std::vector<std::string>& list, const std::string& text) {
   const std::size_t position = std::ranges::find(list, text) - list.begin();
   if (position == list.size()) list.push_back(text);
   return position;
 }
-
-}  // namespace
 
 TextTable compare_with_print(const Paper& paper, const PaperResults& results) {
   const TextTable published = TextTable::read(shipped_folder() / "results/published.csv");

@@ -234,6 +234,7 @@ Outline Study::outline() {
     }
   }
   read_measure_settings(settings(), outline);
+  check_report_settings(settings(), outline);
   outline.warnings = warnings_.messages();
   return outline;
 }

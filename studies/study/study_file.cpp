@@ -8,6 +8,7 @@
 #include "core/measures/measures.hpp"
 #include "core/statistics/compiler.hpp"
 #include "studies/input/json_file.hpp"
+#include "studies/report/layout.hpp"
 #include "studies/study/locations.hpp"
 
 namespace jackpot {
@@ -44,6 +45,35 @@ std::size_t label_number(const Settings& setting, const std::vector<std::string>
   return std::ranges::find(labels, setting.choice(labels)) - labels.begin();
 }
 
+/// What each scenario will report, without the values.
+std::vector<Measurement> measurements_of(const Outline& outline) {
+  SubsetTally empty;
+  empty.points.resize(outline.statistics.size());
+  empty.variances.resize(outline.statistics.size() * outline.estimators.size());
+  return measure({{empty}}, outline.layout);
+}
+
+/// The dimensions that results.csv will have.
+std::vector<Dimension> result_dimensions(const Outline& outline) {
+  std::vector<Dimension> dimensions;
+  const auto add_value = [&](const std::string& value) {
+    std::vector<std::string>& values = dimensions.back().values;
+    if (std::ranges::find(values, value) == values.end()) values.push_back(value);
+  };
+  for (std::size_t i = 0; i < outline.swept.size(); ++i) {
+    dimensions.push_back({outline.swept[i], {}});
+    for (const Outline::Scenario& scenario : outline.scenarios) add_value(scenario.settings[i]);
+  }
+  if (outline.layout.split)
+    dimensions.push_back({"event", {kSubsetNames.begin(), kSubsetNames.end()}});
+  dimensions.push_back({"statistic", outline.statistics});
+  dimensions.push_back({"estimator", {""}});
+  std::ranges::for_each(outline.estimators, add_value);
+  dimensions.push_back({"measure", {}});
+  for (const Measurement& m : measurements_of(outline)) add_value(m.measure);
+  return dimensions;
+}
+
 Precision read_precision(const Settings& study, const Outline& outline) {
   const Settings target = study["precision"];
   Precision precision;
@@ -53,12 +83,9 @@ Precision read_precision(const Settings& study, const Outline& outline) {
   if (target.has("statistic")) precision.statistic = target["statistic"].choice(outline.statistics);
   if (target.has("estimator")) precision.estimator = target["estimator"].choice(outline.estimators);
 
-  // The measures that this study has, less the counts, whose SE grows with the replicates.
-  SubsetTally empty;
-  empty.points.resize(outline.statistics.size());
-  empty.variances.resize(outline.statistics.size() * outline.estimators.size());
+  // Not the counts, whose SE grows with the replicates.
   std::vector<std::string> names;
-  for (const Measurement& m : measure({{empty}}, outline.layout)) {
+  for (const Measurement& m : measurements_of(outline)) {
     const bool selected = precision.estimator.empty() ||
                           (m.estimator && outline.estimators[*m.estimator] == precision.estimator);
     if (selected && !m.measure.starts_with("failures") && std::ranges::count(names, m.measure) == 0)
@@ -176,6 +203,10 @@ void read_measure_settings(const Settings& study, Outline& outline) {
     const Precision precision = read_precision(study, outline);
     if (!layout.exact) outline.precision = precision;
   }
+}
+
+void check_report_settings(const Settings& study, const Outline& outline) {
+  if (study.has("report")) const ReportLayout checked(study, result_dimensions(outline));
 }
 
 }  // namespace jackpot

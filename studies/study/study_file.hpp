@@ -37,4 +37,7 @@ IntervalRule read_interval_rule(const Settings& study);
 /// Fills the outline's reference, split and precision. Its labels and events must be in place.
 void read_measure_settings(const Settings& study, Outline& outline);
 
+/// Refuses a `report` key that the finished run could not follow.
+void check_report_settings(const Settings& study, const Outline& outline);
+
 }  // namespace jackpot

@@ -1,0 +1,188 @@
+#include "studies/input/schema.hpp"
+
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "core/estimators/registry.hpp"
+#include "core/measures/measures.hpp"
+#include "samplers/registry.hpp"
+
+namespace jackpot {
+namespace {
+
+/// All but the definitions that come from the registries.
+constexpr std::string_view kFixedSchema = R"json({
+"$schema": "http://json-schema.org/draft-07/schema#",
+"title": "Jackpot study file, version 1",
+"$comment": "Written by: jackpot list --schema",
+"type": "object", "additionalProperties": false, "required": ["population", "design"],
+"properties": {
+  "$schema": {"type": "string"},
+  "version": {"enum": [1]},
+  "title": {"type": "string"},
+  "population": {"$ref": "#/definitions/population"},
+  "design": {"type": "object", "additionalProperties": false, "required": ["stages"], "properties": {
+    "strata": {"description": "The column of strata", "sweep": {"type": "string"}},
+    "stages": {"type": "array", "minItems": 1, "maxItems": 16, "items": {"$ref": "#/definitions/stage"}}}},
+  "response": {"type": "object", "additionalProperties": false, "minProperties": 1, "maxProperties": 1, "properties": {
+    "indicator": {"description": "1 for the rows that respond, else 0", "sweep": {"$ref": "#/definitions/formula"}},
+    "probability": {"description": "Of responding, drawn afresh in each replicate", "sweep": {"$ref": "#/definitions/formula"}}}},
+  "calibration": {"type": "object", "additionalProperties": false, "required": ["variables"], "properties": {
+    "variables": {"$ref": "#/definitions/formulas"},
+    "model": {"$ref": "#/definitions/formulas"},
+    "to": {"enum": ["population", "sample"]},
+    "function": {"enum": ["linear", "raking", "logit"]},
+    "bounds": {"type": "array", "minItems": 2, "maxItems": 2,
+               "items": [{"type": "number"}, {"anyOf": [{"type": ["number", "null"]}, {"enum": ["inf", "Inf"]}]}]},
+    "center": {"type": "number"}}},
+  "statistics": {"description": "Label: a smooth formula of totals, such as total(y) / total(x)",
+                 "type": "object", "maxProperties": 1000, "propertyNames": {"minLength": 1},
+                 "additionalProperties": {"type": "string"}},
+  "estimators": {"description": "Label: a variance estimator",
+                 "type": "object", "maxProperties": 1000, "propertyNames": {"minLength": 1},
+                 "additionalProperties": {"$ref": "#/definitions/estimator"}},
+  "replicates": {"whole": 2, "default": 10000},
+  "seed": {"whole": 0, "default": 1},
+  "confidence": {"type": "number", "exclusiveMinimum": 0, "exclusiveMaximum": 1, "default": 0.95},
+  "interval": {"enum": ["normal", "t"]},
+  "degrees_of_freedom": {"type": "number", "minimum": 1},
+  "reference": {"description": "The label of the estimator that the others are compared with", "type": "string"},
+  "split": {"type": "object", "additionalProperties": false, "required": ["estimator", "event"], "properties": {
+    "estimator": {"type": "string"}, "event": {"$ref": "#/definitions/event"}}},
+  "precision": {"description": "Run until a measure's Monte-Carlo SE is this small",
+                "type": "object", "additionalProperties": false, "required": ["measure", "se", "max_replicates"], "properties": {
+    "measure": {"$ref": "#/definitions/measure"}, "se": {"type": "number", "exclusiveMinimum": 0},
+    "max_replicates": {"whole": 2}, "statistic": {"type": "string"}, "estimator": {"type": "string"}}},
+  "report": {"$ref": "#/definitions/report"}},
+"definitions": {
+  "formula": {"type": ["string", "number"]},
+  "formulas": {"type": "array", "minItems": 1, "items": {"$ref": "#/definitions/formula"}},
+  "named_formulas": {"type": "object", "additionalProperties": {"$ref": "#/definitions/formula"}},
+  "population": {"type": "object", "additionalProperties": false,
+                 "oneOf": [{"required": ["file"]}, {"required": ["generate"]}], "properties": {
+    "file": {"type": "string", "minLength": 1},
+    "generate": {"type": "object", "additionalProperties": false, "required": ["seed"],
+                 "oneOf": [{"required": ["rows"]}, {"required": ["cluster_sizes"]}], "properties": {
+      "seed": {"whole": 0}, "rows": {"whole": 1}, "clusters": {"whole": 1},
+      "cluster_sizes": {"type": ["array", "string", "number"], "items": {"whole": 1}},
+      "effects": {"$ref": "#/definitions/named_formulas"},
+      "variables": {"$ref": "#/definitions/named_formulas"}}},
+    "where": {"description": "Rows where this is 0 are left out", "type": ["string", "number"]},
+    "columns": {"$ref": "#/definitions/named_formulas"},
+    "missing": {"enum": ["error", "drop"]},
+    "duplicate": {"type": "object", "additionalProperties": false, "dependencies": {"clusters": ["cluster"]},
+                  "properties": {"cluster": {"type": "string"}, "clusters": {"whole": 1}, "units": {"whole": 1}}},
+    "delimiter": {"enum": [",", ";", "\t", "|", " "]},
+    "decimal": {"enum": [".", ","]}, "encoding": {"type": "string"},
+    "skip": {"whole": 0}, "skip_last": {"whole": 0},
+    "na": {"type": "array", "items": {"type": "string"}},
+    "labels": {"type": "array", "items": {"type": "string"}},
+    "table": {"description": "The sheet of a workbook, or the data frame of an R workspace", "type": "string"}}},
+  "stage": {"type": "object", "additionalProperties": false, "required": ["method"],
+            "oneOf": [{"required": ["n"]}, {"required": ["fraction"]}], "properties": {
+    "method": {"sweep": {"$ref": "#/definitions/sampler"}},
+    "n": {"description": "Units drawn in each stratum or parent cluster", "sweep": {"$ref": "#/definitions/sample_size"}},
+    "fraction": {"sweep": {"type": "number", "exclusiveMinimum": 0, "maximum": 1}},
+    "cluster": {"description": "The column of clusters; without it the stage draws rows", "sweep": {"type": "string"}},
+    "size": {"description": "The size measure; count() is a cluster's rows", "sweep": {"$ref": "#/definitions/formula"}},
+    "cap": {"sweep": {"type": "boolean"}},
+    "if_fewer": {"sweep": {"enum": ["refuse", "take-all"]}}}},
+  "sample_size": {"anyOf": [
+    {"whole": 1},
+    {"type": "object", "additionalProperties": false, "required": ["total", "allocation"], "properties": {
+      "total": {"sweep": {"whole": 1}}, "allocation": {"sweep": {"enum": ["equal", "proportional", "neyman"]}},
+      "variable": {"sweep": {"$ref": "#/definitions/formula"}}, "minimum": {"sweep": {"whole": 1}}}},
+    {"description": "Stratum: its sample size", "type": "object", "minProperties": 1,
+     "additionalProperties": {"sweep": {"whole": 1}}}]},
+  "measures": {"type": "array", "uniqueItems": true, "items": {"$ref": "#/definitions/measure"}},
+  "report": {"type": "object", "additionalProperties": false, "properties": {
+    "measures": {"$ref": "#/definitions/measures"},
+    "rows": {"type": "array", "uniqueItems": true, "items": {"type": "string"}},
+    "columns": {"type": "array", "uniqueItems": true, "minItems": 1, "items": {"type": "string"}},
+    "digits": {"anyOf": [{"whole": 0, "maximum": 12},
+                         {"type": "object", "propertyNames": {"$ref": "#/definitions/measure"},
+                          "additionalProperties": {"whole": 0, "maximum": 12}}]},
+    "mcse": {"type": "boolean"},
+    "plots": {"$ref": "#/definitions/measures"},
+    "x": {"type": "string"},
+    "labels": {"type": "object", "additionalProperties": {"type": "string"}}}}}
+})json";
+
+/// Spells out the two shorthands above: "whole" (the least value; 1e6 counts as whole) and "sweep"
+/// (one value, or a list of them).
+void expand_shorthand(Json& schema) {
+  if (!schema.is_structured()) return;
+  for (Json& part : schema) expand_shorthand(part);
+  if (schema.contains("whole")) {
+    schema.update({{"type", "number"}, {"multipleOf", 1}, {"minimum", schema["whole"]}});
+    schema.erase("whole");
+  } else if (schema.contains("sweep")) {
+    const Json one = schema["sweep"];
+    schema["anyOf"] = {one,
+                       {{"type", "array"}, {"minItems", 1}, {"uniqueItems", true}, {"items", one}}};
+    schema.erase("sweep");
+  }
+}
+
+/// The choices of a description such as "ht (default) or syg"; none if it says anything more.
+std::vector<std::string> listed_choices(const std::string& description) {
+  std::vector<std::string> choices;
+  bool expects_choice = true;
+  std::istringstream words(description);
+  for (std::string word; words >> word;) {
+    const bool comma = word.ends_with(',');
+    if (comma) word.pop_back();
+    if (word != "or" && word != "(default)") {
+      if (!expects_choice ||
+          word.find_first_not_of("abcdefghijklmnopqrstuvwxyz-") != std::string::npos)
+        return {};
+      choices.push_back(word);
+    }
+    expects_choice = comma || word == "or";
+  }
+  return choices;
+}
+
+Json option_schema(const EstimatorMethod::Option& option) {
+  Json schema = {{"description", option.values}};
+  if (option.values.starts_with("true ") || option.values.starts_with("false ")) {
+    schema["type"] = "boolean";
+  } else if (const auto choices = listed_choices(option.values); choices.size() > 1) {
+    schema["enum"] = choices;
+  }
+  return schema;
+}
+
+Json estimator_schema() {
+  Json schema = {{"type", "object"}, {"required", Json::array({"method"})}};
+  for (const EstimatorMethod& method : estimator_methods()) {
+    schema["properties"]["method"]["enum"].push_back(method.name);
+    Json rule;
+    rule["if"]["properties"]["method"]["const"] = method.name;
+    rule["then"]["additionalProperties"] = false;
+    rule["then"]["properties"]["method"]["description"] = method.summary;
+    for (const EstimatorMethod::Option& option : method.options)
+      rule["then"]["properties"][option.name] = option_schema(option);
+    schema["allOf"].push_back(rule);
+  }
+  return schema;
+}
+
+}  // namespace
+
+Json study_schema() {
+  Json schema = Json::parse(kFixedSchema);
+  expand_shorthand(schema);
+  Json& definitions = schema["definitions"];
+  for (const SamplerMethod& method : sampler_methods())
+    definitions["sampler"]["enum"].push_back(method.name);
+  definitions["estimator"] = estimator_schema();
+  definitions["event"]["enum"] = kEventNames;
+  Json& measures = definitions["measure"]["enum"];
+  for (const MeasureDescription& measure : measure_descriptions()) measures.push_back(measure.name);
+  for (const std::string_view cause : kFailureNames)
+    measures.push_back(fmt::format("failures-{}", cause));
+  return schema;
+}
+
+}  // namespace jackpot

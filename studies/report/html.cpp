@@ -1,0 +1,166 @@
+#include <fmt/core.h>
+
+#include "core/version.hpp"
+#include "studies/report/document.hpp"
+
+namespace jackpot {
+namespace {
+
+constexpr std::string_view kPageStyle = R"(
+body { font: 16px/1.5 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; color: #1c2127;
+       background: #fff; max-width: 62rem; margin: 2.5rem auto; padding: 0 1.25rem; }
+h1, h2, h3, h4 { line-height: 1.25; overflow-wrap: anywhere; break-after: avoid; }
+h1 { font-size: 1.7rem; }
+h2 { font-size: 1.3rem; margin-top: 2.6rem; padding-top: .8rem; border-top: 1px solid #d5d9de; }
+h3 { font-size: 1.1rem; margin-top: 2rem; }
+nav { display: flex; flex-wrap: wrap; gap: .2rem 1.4rem; font-size: .9rem; }
+a { color: #0060a0; }
+p { overflow-wrap: anywhere; }
+figure { margin: 1.6rem 0; break-inside: avoid; }
+figure svg { max-width: 100%; height: auto; display: block; }
+figcaption { font-size: .92rem; margin: .4rem 0; }
+.scroll { overflow-x: auto; }
+table { border-collapse: collapse; font-size: .875rem; font-variant-numeric: tabular-nums;
+        border-top: 2px solid; border-bottom: 2px solid; }
+th, td { padding: .12rem .55rem; text-align: left; vertical-align: top; }
+thead { border-bottom: 1px solid; }
+thead th { font-weight: 600; vertical-align: bottom; padding-block: .25rem; }
+tbody th { font-weight: normal; }
+tbody tr:hover { background: #f0f4f8; }
+td { overflow-wrap: break-word; }
+th.span div { border-bottom: 1px solid #7b838c; text-align: center; }
+.number { text-align: right; }
+td.number { white-space: nowrap; }
+.apart { padding-left: 1.3rem; }
+tr.group > * { padding-top: .7rem; }
+.out { font-weight: 700; color: #a33400; }
+.note, footer { font-size: .82rem; color: #515a64; margin: .4rem 0; }
+footer { margin-top: 3rem; }
+summary { cursor: pointer; }
+pre { font-size: .8rem; background: #f5f7f9; padding: .8rem; overflow-x: auto; }
+@media print { nav { display: none; } body { margin: 0; font-size: 10pt; }
+               table { font-size: 8pt; } .scroll { overflow: visible; } }
+)";
+
+std::string class_attribute(std::initializer_list<std::pair<bool, std::string_view>> classes) {
+  std::string names;
+  for (const auto& [applies, name] : classes) {
+    if (applies) names += fmt::format("{}{}", names.empty() ? "" : " ", name);
+  }
+  return names.empty() ? "" : fmt::format(" class=\"{}\"", names);
+}
+
+std::string html_head_row(const Document::Table& table, std::size_t level,
+                          const std::vector<bool>& numeric) {
+  std::string html = "<tr>";
+  for (std::size_t s = 0; level == 0 && s < table.stub.size(); ++s) {
+    html += fmt::format(R"(<th scope="col" rowspan="{}">{}</th>)", table.levels(),
+                        xml_text(table.stub[s]));
+  }
+  const bool last = level + 1 == table.levels();
+  std::size_t c = 0;
+  for (const Document::Table::Span& span : table.spans(level)) {
+    html += fmt::format(R"(<th scope="{}" colspan="{}"{}><div>{}</div></th>)",
+                        last ? "col" : "colgroup", span.columns,
+                        class_attribute({{!last, "span"},
+                                         {last && numeric[c], "number"},
+                                         {table.starts_column_group(c), "apart"}}),
+                        xml_text(span.text));
+    c += span.columns;
+  }
+  return html + "</tr>\n";
+}
+
+std::string html_body_row(const Document::Table& table, std::size_t r) {
+  std::string html = fmt::format("<tr{}>", class_attribute({{table.starts_row_group(r), "group"}}));
+  for (const std::string& text : table.shown_stub(r))
+    html += fmt::format("<th scope=\"row\">{}</th>", xml_text(text));
+  for (std::size_t c = 0; c < table.columns.size(); ++c) {
+    const Document::Cell& cell = table.rows[r].cells[c];
+    html += fmt::format("<td{}{}>{}</td>",
+                        class_attribute({{cell.is_number, "number"},
+                                         {cell.stands_out, "out"},
+                                         {table.starts_column_group(c), "apart"}}),
+                        cell.hint.empty() ? "" : fmt::format(" title=\"{}\"", xml_text(cell.hint)),
+                        xml_text(cell.is_number ? with_minus_sign(cell.text) : cell.text));
+  }
+  return html + "</tr>\n";
+}
+
+struct HtmlWriter {
+  std::string contents;
+  std::string body;
+  int sections = 0;
+
+  void operator()(const Document::Heading& heading) {
+    const std::string text = xml_text(heading.text);
+    body += fmt::format("<h{0} id=\"section-{1}\">{2}</h{0}>\n", heading.level, ++sections, text);
+    if (heading.level == 2)
+      contents += fmt::format("<a href=\"#section-{}\">{}</a>\n", sections, text);
+  }
+
+  void operator()(const Document::Paragraph& paragraph) {
+    body += fmt::format("<p>{}</p>\n", xml_text(paragraph.text));
+  }
+
+  void operator()(const Document::Listing& listing) {
+    body += fmt::format("<details><summary>{}</summary><pre>{}</pre></details>\n",
+                        xml_text(listing.title), xml_text(listing.text));
+  }
+
+  void operator()(const Document::Figure& figure) {
+    body += fmt::format(
+        "<figure>\n{}<figcaption>{} <span class=\"note\">plots/{}.svg</span></figcaption>\n"
+        "</figure>\n",
+        figure.svg, xml_text(figure.caption), xml_text(figure.name));
+  }
+
+  void operator()(const Document::Table& table) {
+    std::vector<bool> numeric(table.columns.size());
+    for (std::size_t c = 0; c < numeric.size(); ++c) numeric[c] = table.holds_numbers(c);
+    body += fmt::format(
+        "<figure>\n<figcaption>{}</figcaption>\n<div class=\"scroll\"><table>\n<thead>\n",
+        xml_text(table.caption));
+    for (std::size_t level = 0; level < table.levels(); ++level)
+      body += html_head_row(table, level, numeric);
+    body += "</thead>\n<tbody>\n";
+    for (std::size_t r = 0; r < table.rows.size(); ++r) body += html_body_row(table, r);
+    body += "</tbody>\n</table></div>\n";
+    if (!table.note.empty())
+      body += fmt::format("<p class=\"note\">{}</p>\n", xml_text(table.note));
+    body += "</figure>\n";
+  }
+};
+
+}  // namespace
+
+std::string to_html(const Document& document) {
+  HtmlWriter writer;
+  for (const Document::Block& block : document.blocks) std::visit(writer, block);
+  return fmt::format(R"(<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="generator" content="Jackpot report, format {0}">
+<link rel="icon" href="data:,">
+<title>{1}</title>
+<style>{2}</style>
+</head>
+<body>
+<h1>{1}</h1>
+<nav>
+{3}</nav>
+<main>
+{4}</main>
+<footer>Written by Jackpot {5}. The tables are also in tables.md and tables.tex.</footer>
+</body>
+</html>
+)",
+                     kReportFormat, xml_text(document.title), kPageStyle, writer.contents,
+                     writer.body, JACKPOT_VERSION);
+}
+
+}  // namespace jackpot

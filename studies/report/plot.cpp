@@ -1,0 +1,235 @@
+#include "studies/report/plot.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "studies/report/document.hpp"
+#include "studies/report/scale.hpp"
+
+namespace jackpot {
+namespace {
+
+// Okabe and Ito's colours. Shapes differ too, for print in grey and for series that coincide.
+constexpr std::array<std::string_view, 7> kColours = {"#0072b2", "#e69f00", "#009e73", "#d55e00",
+                                                      "#cc79a7", "#56b4e9", "#222222"};
+constexpr std::array<std::string_view, 6> kShapes = {"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0z",
+                                                     "m-3-3l6 6m0-6l-6 6",
+                                                     "m0-4.5l4 7.5h-8z",
+                                                     "m-3.3-3.3h6.6v6.6h-6.6z",
+                                                     "m0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z",
+                                                     "m-4 0h8m-4-4v8"};
+
+/// A generous average, at the plots' font size.
+constexpr double kLetterWidth = 7.4;
+constexpr double kPanelHeight = 240;
+
+std::size_t letters_in(std::string_view text) {
+  return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
+}
+
+/// Cut short with an ellipsis if it is wider than `width`.
+std::string fitted(std::string text, double width) {
+  const std::size_t most = std::max(2.0, width / kLetterWidth);
+  if (letters_in(text) <= most) return text;
+  std::size_t end = 0;
+  for (std::size_t kept = 0; kept + 1 < most; ++kept) {
+    for (++end; (text[end] & 0xC0) == 0x80;) ++end;
+  }
+  return text.replace(end, std::string::npos, "…");
+}
+
+std::string svg_text(double x, double y, std::string_view anchor, std::string_view text,
+                     std::string_view more = "") {
+  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\"{}>{}</text>\n", x, y,
+                     anchor, more, xml_text(text));
+}
+
+std::string svg_stroke(std::string_view path, std::string_view colour, double width,
+                       std::string_view more = "") {
+  if (path.empty()) return "";
+  return fmt::format("<path d=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{}/>\n", path,
+                     colour, width, more);
+}
+
+std::string_view colour_of(std::size_t series) { return kColours[series % kColours.size()]; }
+
+std::string marker_at(double x, double y, std::size_t series) {
+  return fmt::format("M{:.1f} {:.1f}{}", x, y, kShapes[series % kShapes.size()]);
+}
+
+/// One panel's rectangle and axes.
+struct PanelPainter {
+  const Plot& plot;
+  const Scale& xs;
+  const Scale& ys;
+  double left;
+  double top;
+  double width;
+
+  double x(double value) const { return left + width * xs.position(value); }
+  double y(double value) const { return top + kPanelHeight * (1 - ys.position(value)); }
+  std::string level(double value) const {
+    return fmt::format("M{:.1f} {:.1f}h{:.1f}", left, y(value), width);
+  }
+
+  std::string frame(const std::string& title, bool label_y) const {
+    std::string svg;
+    std::string grid;
+    for (const Scale::Tick& tick : ys.ticks()) {
+      grid += level(tick.value);
+      if (label_y) svg += svg_text(left - 7, y(tick.value) + 4.5, "end", tick.text);
+    }
+    const double bottom = top + kPanelHeight;
+    std::string axes = fmt::format("M{:.1f} {:.1f}V{:.1f}h{:.1f}", left, top, bottom, width);
+    const double room = plot.categories.empty() ? width : width / plot.categories.size();
+    for (const Scale::Tick& tick : xs.ticks()) {
+      axes += fmt::format("M{:.1f} {:.1f}v4", x(tick.value), bottom);
+      svg += svg_text(x(tick.value), bottom + 19, "middle", fitted(tick.text, room));
+    }
+    std::string references;
+    for (const double value : plot.references) references += level(value);
+    if (!title.empty())
+      svg += svg_text(left + width / 2, top - 9, "middle", fitted(title, width + 16),
+                      " font-weight=\"600\"");
+    return svg + svg_stroke(grid, "#e6e9ec", 1) + svg_stroke(axes, "#515a64", 1) +
+           svg_stroke(references, "#1c2127", 1, " stroke-dasharray=\"5 4\"");
+  }
+
+  /// A line in a band, through neighbouring points that all have values.
+  std::string curve(const std::vector<Plot::Point>& points, std::string_view colour) const {
+    std::string line;
+    std::string upper;
+    std::string lower;
+    for (const Plot::Point& p : points) {
+      const char move = line.empty() ? 'M' : 'L';
+      line += fmt::format("{}{:.1f} {:.1f}", move, x(p.x), y(p.y));
+      upper += fmt::format("{}{:.1f} {:.1f}", move, x(p.x), y(p.y + p.reach));
+      lower.insert(0, fmt::format("L{:.1f} {:.1f}", x(p.x), y(p.y - p.reach)));
+    }
+    if (line.empty()) return "";
+    return fmt::format("<path class=\"band\" d=\"{}{}z\" fill=\"{}\" fill-opacity=\"0.18\"/>\n{}",
+                       upper, lower, colour, svg_stroke(line, colour, 1.6));
+  }
+
+  std::string series(std::vector<Plot::Point> points, std::size_t s) const {
+    std::ranges::sort(points, {}, &Plot::Point::x);
+    const bool joined = plot.joined && plot.categories.empty();
+    const double count = plot.series.size();
+    const double shift = plot.categories.empty() ? 0 : 0.7 * (s - (count - 1) / 2) / count;
+    std::string svg;
+    std::string marks;
+    std::vector<Plot::Point> unbroken;
+    for (const Plot::Point& p : points) {
+      if (std::isnan(p.y)) {
+        svg += curve(std::exchange(unbroken, {}), colour_of(s));
+        continue;
+      }
+      if (!joined || points.size() <= 25) marks += marker_at(x(p.x + shift), y(p.y), s);
+      if (joined) {
+        unbroken.push_back(p);
+      } else if (p.reach > 0) {
+        marks += fmt::format("M{:.1f} {:.1f}V{:.1f}", x(p.x + shift), y(p.y - p.reach),
+                             y(p.y + p.reach));
+      }
+    }
+    return svg + curve(unbroken, colour_of(s)) + svg_stroke(marks, colour_of(s), 1.4);
+  }
+};
+
+Scale x_scale(const Plot& plot) {
+  if (!plot.categories.empty()) return Scale::for_categories(plot.categories);
+  std::vector<double> values;
+  for (const Plot::Panel& panel : plot.panels) {
+    for (const auto& points : panel.series) {
+      for (const Plot::Point& point : points) values.push_back(point.x);
+    }
+  }
+  return Scale::for_settings(values);
+}
+
+Scale y_scale(const Plot& plot, const Plot::Panel& own) {
+  std::vector<double> values = plot.references;
+  for (const Plot::Panel& panel : plot.panels) {
+    if (!plot.percentages && &panel != &own) continue;
+    for (const auto& points : panel.series) {
+      for (const Plot::Point& p : points)
+        values.insert(values.end(), {p.y - p.reach, p.y + p.reach});
+    }
+  }
+  return Scale::for_results(values, plot.percentages);
+}
+
+/// Moves `top` below the legend.
+std::string legend(const Plot& plot, double left, double right, double& top) {
+  if (plot.series.size() == 1 && plot.series[0].empty()) return "";
+  std::string svg;
+  double x = left;
+  top += 14;
+  for (std::size_t s = 0; s < plot.series.size(); ++s) {
+    const std::string name = fitted(plot.series[s], right - left - 30);
+    const double width = 30 + kLetterWidth * letters_in(name);
+    if (x > left && x + width > right) {
+      x = left;
+      top += 20;
+    }
+    const bool joined = plot.joined && plot.categories.empty();
+    svg += svg_stroke(
+        marker_at(x + 12, top, s) + (joined ? fmt::format("M{:.1f} {:.1f}h24", x, top) : ""),
+        colour_of(s), 1.5);
+    svg += svg_text(x + 30, top + 4.5, "start", name);
+    x += width + 20;
+  }
+  top += 12;
+  return svg;
+}
+
+}  // namespace
+
+std::string to_svg(const Plot& plot) {
+  const std::size_t count = plot.panels.size();
+  const std::size_t across = count == 4 ? 2 : std::min<std::size_t>(count, 3);
+  const double full_width = across == 1 ? 620 : 920;
+  const Scale xs = x_scale(plot);
+  std::vector<Scale> ys;
+  double tick_width = 0;
+  for (const Plot::Panel& panel : plot.panels) {
+    for (const Scale::Tick& tick : ys.emplace_back(y_scale(plot, panel)).ticks())
+      tick_width = std::max(tick_width, 8.3 * letters_in(tick.text));
+  }
+  const double left = 42 + tick_width;
+  const double gap = plot.percentages ? 20 : 20 + tick_width;
+  const double width = (full_width - left - 16 - gap * (across - 1)) / across;
+
+  double top = 6;
+  std::string body = legend(plot, left, full_width - 16, top);
+  const double above = plot.panels[0].title.empty() ? 10 : 30;
+  const double row_height = above + kPanelHeight + 26;
+  for (std::size_t p = 0; p < count; ++p) {
+    const std::size_t row = p / across;
+    const PanelPainter painter{
+        plot, xs, ys[p], left + (p % across) * (width + gap), top + row * row_height + above,
+        width};
+    body += painter.frame(plot.panels[p].title, p % across == 0 || !plot.percentages);
+    for (std::size_t s = 0; s < plot.series.size(); ++s)
+      body += painter.series(plot.panels[p].series[s], s);
+  }
+  const double bottom = top + std::ceil(1.0 * count / across) * row_height;
+  body += svg_text((left + full_width - 16) / 2, bottom + 16, "middle",
+                   fitted(plot.x_title + xs.remark(), full_width - left));
+  body +=
+      svg_text(-(top + above + bottom - 26) / 2, 21, "middle",
+               fitted(plot.y_title + ys[0].remark(), bottom - top), " transform=\"rotate(-90)\"");
+  return fmt::format(
+      "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0}\" height=\"{1}\" viewBox=\"0 0 {0} "
+      "{1}\" "
+      "role=\"img\" font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\" "
+      "fill=\"#1c2127\">\n"
+      "<title>{2}</title>\n<desc>Jackpot plot, format {3}</desc>\n"
+      "<rect width=\"{0}\" height=\"{1}\" fill=\"#fff\"/>\n{4}</svg>\n",
+      full_width, bottom + 28, xml_text(plot.title), kReportFormat, body);
+}
+
+}  // namespace jackpot

@@ -1,0 +1,145 @@
+#include "studies/report/report.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "core/support/files.hpp"
+#include "studies/report/paper_tables.hpp"
+#include "studies/report/saved_run.hpp"
+
+namespace jackpot {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A folder of papers holds folders of runs.
+constexpr int kFoldersDeep = 2;
+
+bool is_run(const fs::path& folder) {
+  std::error_code unreadable;
+  return fs::exists(folder / "manifest.json", unreadable);
+}
+
+bool is_paper(const fs::path& folder) {
+  std::error_code unreadable;
+  return fs::exists(folder / "comparison.csv", unreadable);
+}
+
+/// The subfolders that hold results, at most `depth` folders down.
+std::vector<fs::path> result_folders(const fs::path& folder, int depth) {
+  std::vector<fs::path> found;
+  if (depth == 0) return found;
+  std::error_code unreadable;
+  for (const fs::path& inner : fs::directory_iterator(folder, unreadable)) {
+    if (is_run(inner) || is_paper(inner) || !result_folders(inner, depth - 1).empty())
+      found.push_back(inner);
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+class ReportBuilder {
+ public:
+  explicit ReportBuilder(const fs::path& folder) {
+    add_folder(folder, 1, "");
+    if (reported_ > 0) return;
+    if (!obstacles_.empty()) throw InputError("{}", join(obstacles_, "\n"));
+    throw InputError("{}: holds no results. Give the --out folder of run, merge or reproduce",
+                     folder.string());
+  }
+
+  Document& document() { return document_; }
+  const std::vector<std::string>& obstacles() const { return obstacles_; }
+
+ private:
+  void add_heading(int level, std::string text) {
+    if (level == 1) {
+      document_.title = std::move(text);
+    } else {
+      document_.add(Document::Heading{level, std::move(text)});
+    }
+  }
+
+  void add_folder(const fs::path& folder, int level, const std::string& prefix) {
+    const std::string name = fs::canonical(folder).filename();
+    if (is_run(folder)) return add_run(folder, name, level, prefix);
+    add_heading(level,
+                fmt::format("{} {}", is_paper(folder) ? "Reproduction of" : "Results in", name));
+    if (is_paper(folder)) {
+      add_comparison(document_, folder / "comparison.csv", level + 1, prefix);
+      if (fs::exists(folder / "findings.csv"))
+        add_findings(document_, folder / "findings.csv", level + 1);
+      ++reported_;
+    }
+    for (const fs::path& inner : result_folders(folder, kFoldersDeep + 1 - level))
+      add_folder(inner, level + 1, fmt::format("{}{}-", prefix, inner.filename().string()));
+  }
+
+  void add_run(const fs::path& folder, const std::string& name, int level,
+               const std::string& prefix) {
+    if (const std::string obstacle = SavedRun::obstacle(folder); !obstacle.empty()) {
+      obstacles_.push_back(fmt::format("{}: {}", folder.string(), obstacle));
+      add_heading(level, name);
+      document_.add(Document::Paragraph{fmt::format("Left out: {}.", obstacle)});
+      return;
+    }
+    const SavedRun run(folder);
+    const std::string title = run.manifest()["study"].text("title", "");
+    add_heading(level, title.empty() ? fmt::format("Results in {}", name) : title);
+    const std::size_t estimators = run.manifest()["study"]["estimators"].keys().size();
+    if (estimators > 0) {
+      document_.add(Document::Paragraph{fmt::format(
+          "RB is a variance estimator's relative bias and RRMSE its relative root mean squared "
+          "error, both against the variance of the estimates over the samples. Coverage is that of "
+          "its {:g}% intervals. All estimators see the same samples.",
+          run.nominal_coverage())});
+    }
+    add_heading(level + 1, "Tables");
+    add_result_tables(document_, run);
+    add_estimate_table(document_, run);
+    if (!run.layout().plots.empty()) add_heading(level + 1, "Plots");
+    add_result_plots(document_, run, prefix);
+    if (estimators > 1) {
+      add_heading(level + 1, "Ranking");
+      add_ranking(document_, run);
+    }
+    add_heading(level + 1, "Failures and warnings");
+    add_failures(document_, run);
+    add_heading(level + 1, "Provenance");
+    add_provenance(document_, run);
+    ++reported_;
+  }
+
+  Document document_;
+  int reported_ = 0;
+  std::vector<std::string> obstacles_;
+};
+
+}  // namespace
+
+void write_report(const fs::path& folder) {
+  std::error_code unreadable;
+  if (!fs::is_directory(folder, unreadable)) {
+    throw InputError("{}: not a folder. Give the --out folder of run, merge or reproduce",
+                     folder.string());
+  }
+  ReportBuilder builder(folder);
+  for (const std::string& obstacle : builder.obstacles())
+    fmt::print(stderr, "warning: left out {}\n", obstacle);
+
+  Document& document = builder.document();
+  std::set<std::string> names;
+  for (Document::Block& block : document.blocks) {
+    auto* figure = std::get_if<Document::Figure>(&block);
+    if (figure == nullptr) continue;
+    std::ranges::replace(figure->name, '/', '-');
+    while (!names.insert(figure->name).second) figure->name += '+';
+    fs::create_directories(folder / "plots");
+    write_file(folder / "plots" / (figure->name + ".svg"), figure->svg);
+  }
+  write_file(folder / "tables.md", to_markdown(document));
+  write_file(folder / "tables.tex", to_latex(document));
+  write_file(folder / "report.html", to_html(document));
+}
+
+}  // namespace jackpot

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+
+#include "studies/report/layout.hpp"
+
+namespace jackpot {
+
+/// The rows of a results.csv, each with its position along every dimension.
+struct ResultSet {
+  /// Positions along some dimensions. Keys sort in the study's order.
+  using Key = std::vector<std::size_t>;
+
+  struct Entry {
+    Key at;
+    double value;
+    double mcse;
+  };
+
+  using Entries = std::vector<const Entry*>;
+
+  /// The swept settings, event if there is one, statistic, estimator and measure.
+  std::vector<Dimension> dimensions;
+  std::vector<Entry> entries;
+
+  static ResultSet read(const std::filesystem::path& file);
+
+  /// The entries of these measures, which then sort in this order.
+  ResultSet only(const std::vector<std::string>& measures) const;
+  Entries all() const;
+
+  std::size_t find(std::string_view dimension) const;
+  const std::string& value_of(const Entry& entry, std::size_t dimension) const {
+    return dimensions[dimension].values[entry.at[dimension]];
+  }
+  /// The dimensions, other than those given, along which the entries differ.
+  Key varying(const Key& except) const;
+};
+
+/// The entries by their positions along the given dimensions.
+std::map<ResultSet::Key, ResultSet::Entries> group_by(const ResultSet::Entries& entries,
+                                                      const ResultSet::Key& dimensions);
+
+}  // namespace jackpot
