@@ -6,6 +6,7 @@
 #include "core/design/sampler.hpp"
 #include "core/kernels/kernels.hpp"
 #include "samplers/methods/parts/alias_tables.hpp"
+#include "samplers/methods/parts/marks.hpp"
 #include "samplers/methods/parts/subsets.hpp"
 
 namespace jackpot {
@@ -112,7 +113,7 @@ class BrewerSkewed final : public BrewerLaw {
   }
 
   Index draw(Stream& stream, Scratch& scratch, Index* out) const override {
-    Index* taken = scratch.zeros(pi_.size()).data();
+    Marks taken(scratch, pi_.size());
     const std::span<Index> heavy = scratch.take<Index>(heavy_.size());
     std::span<Band> bands = scratch.take<Band>(bands_.size());
     std::ranges::copy(heavy_, heavy.begin());
@@ -138,12 +139,12 @@ class BrewerSkewed final : public BrewerLaw {
         if (u < light_bound || bands.empty()) {
           if (waiting == 0) {
             waiting = std::min<std::size_t>(lights.size(), n_ - drawn);
-            propose_light(random, taken, std::span(lights).first(waiting));
+            propose_light(random, std::span(lights).first(waiting));
           }
           const auto [k, pi] = lights[--waiting];
-          if (u * step.denominator(pi) >= light_mass_ * step.numerator(pi) || taken[k] != 0)
+          if (u * step.denominator(pi) >= light_mass_ * step.numerator(pi) || taken.holds(k))
             continue;
-          taken[k] = 1;
+          taken.add(k);
           out[drawn++] = k;
           step.take(pi);
         } else {
@@ -161,7 +162,7 @@ class BrewerSkewed final : public BrewerLaw {
         }
       }
     }
-    for (Index i = 0; i < n_; ++i) taken[out[i]] = 0;
+    for (Index i = 0; i < n_; ++i) taken.forget(out[i]);
     stream = random;
     return n_;
   }
@@ -177,12 +178,9 @@ class BrewerSkewed final : public BrewerLaw {
   };
 
   /// Several at once, so that their cache misses in a large frame overlap.
-  void propose_light(Stream& random, const Index* taken, std::span<Proposal> proposals) const {
+  void propose_light(Stream& random, std::span<Proposal> proposals) const {
     for (Proposal& proposal : proposals) proposal.unit = tables_.pick(light_, random());
-    for (Proposal& proposal : proposals) {
-      proposal.pi = pi_[proposal.unit];
-      __builtin_prefetch(taken + proposal.unit, 1);
-    }
+    for (Proposal& proposal : proposals) proposal.pi = pi_[proposal.unit];
   }
 
   struct Band {

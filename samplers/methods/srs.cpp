@@ -3,6 +3,7 @@
 
 #include "core/design/sampler.hpp"
 #include "core/kernels/kernels.hpp"
+#include "samplers/methods/parts/marks.hpp"
 #include "samplers/methods/parts/subsets.hpp"
 
 namespace jackpot {
@@ -64,7 +65,22 @@ class SrsSampler final : public Sampler {
   }
 
  private:
+  void replace_rare_repeats(Index* draws, std::size_t stride, Scratch& scratch) const {
+    Marks taken(scratch, units_);
+    const std::size_t end = n_ * stride;
+    Index last = units_ - n_;
+    for (std::size_t i = 0; i < end; i += stride, ++last) {
+      if (taken.holds(draws[i])) [[unlikely]] {
+        draws[i] = last;
+      }
+      taken.add(draws[i]);
+    }
+    for (std::size_t i = 0; i < end; i += stride) taken.forget(draws[i]);
+  }
+
+  /// Without a branch, unless the sampling fraction makes it predictable.
   void replace_repeats(Index* draws, std::size_t stride, Scratch& scratch) const {
+    if (units_ / 32 > n_) return replace_rare_repeats(draws, stride, scratch);
     Index* taken = scratch.zeros(units_).data();
     const std::size_t end = n_ * stride;
     Index last = units_ - n_;

@@ -112,16 +112,16 @@ bool is_plausible_count(double count, double trials, double p) {
 }
 
 // Frames too large to enumerate reach the jumps, the wide bins and the deep trees. Fewer than
-// 300,000 two-sided tests: a false alarm for under one choice of seeds in 15,000.
+// 400,000 two-sided tests: a false alarm for under one choice of seeds in 12,000.
 TEST_P(EachSampler, DrawsUnitsAndPairsAsOftenAsItDeclares) {
   constexpr int kDraws = 30'000;
   const SamplerMethod& method = *find_sampler(GetParam());
   if (!method.exact_pi) return SUCCEED() << "it declares no frequencies";
   Stream stream(8);
-  for (const double spread : {0.5, 3.0, 9.0}) {
+  for (const auto& [spread, n] : {std::pair{0.5, 30}, {3.0, 14}, {9.0, 14}, {1.0, 3}}) {
     std::vector<double> sizes(150);
     for (double& size : sizes) size = std::exp(spread * stream.uniform());
-    PreparedSampler prepared(GetParam(), frame_of_sizes(sizes, spread < 1 ? 30 : 14));
+    PreparedSampler prepared(GetParam(), frame_of_sizes(sizes, n));
     const Index population = prepared.population;
     std::vector<double> counts(population * population);
     for (int r = 0; r < kDraws; ++r) {
