@@ -16,7 +16,19 @@
   METHOD(delete_cluster_method) \
   METHOD(kott_liao_method) \
   METHOD(group_jackknife_method) \
-  METHOD(arnab_arcos_method)
+  METHOD(arnab_arcos_method) \
+  METHOD(hajek_estimator_method) \
+  METHOD(deville_estimator_method) \
+  METHOD(brewer_estimator_method) \
+  METHOD(hartley_rao_method) \
+  METHOD(successive_difference_method) \
+  METHOD(rao_wu_method) \
+  METHOD(rao_wu_yue_beaumont_method) \
+  METHOD(preston_method) \
+  METHOD(antal_tille_method) \
+  METHOD(generalized_bootstrap_method) \
+  METHOD(pseudo_population_method) \
+  METHOD(brr_method)
 // clang-format on
 
 namespace jackpot {

@@ -1,0 +1,42 @@
+#include "core/estimators/approximation.hpp"
+
+#include "core/estimators/random_stages.hpp"
+#include "core/estimators/requirements.hpp"
+
+namespace jackpot {
+
+Values Approximation::Units::squares(const Values& e, const Values& c, const Values& a) const {
+  const Values centred = deviations(groups, e, a);
+  return sums(groups, centred, centred, c);
+}
+
+Values Approximation::Units::of_group(std::span<const double> table) const {
+  return stage == 0 ? batch.workspace().constants(table) : batch.gather(stage - 1, table);
+}
+
+Approximation::Approximation(const EstimatorContext& context)
+    : complements_(random_stages(context.plan.design)) {
+  for (std::size_t s = 0; s < complements_.size(); ++s) {
+    require_fixed_size(context, s);
+    for (const double pi : context.plan.design.stages[s].pi) complements_[s].push_back(1 - pi);
+  }
+  require_two_uncertain(context);
+}
+
+void Approximation::estimate(Batch& batch, const Output& output) const {
+  for (std::size_t s = 0; s < complements_.size(); ++s) {
+    const Values complement = batch.gather(s, complements_[s]);
+    const Values uncertain = 1 - at_most(complement, 0);
+    const Values n = sums(batch.groups(s), uncertain);
+    const Units units{batch,      s, batch.groups(s),         uncertain,
+                      complement, n, divide_or_zero(n, n - 1)};
+    const Values cluster_pi =
+        s == 0 ? Values() : batch.gather_once(s - 1, batch.design().stages[s - 1].overall_pi);
+    for (std::size_t i = 0; i < output.variance.size(); ++i) {
+      const Scratch::Scope scope(batch.workspace().temporary());
+      output.variance[i] += sum(variances(units, batch.linearized(i, s)), cluster_pi);
+    }
+  }
+}
+
+}  // namespace jackpot

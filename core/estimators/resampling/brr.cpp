@@ -1,0 +1,92 @@
+#include <algorithm>
+#include <bit>
+
+#include "core/estimators/lonely.hpp"
+#include "core/estimators/resampling/resampling_estimator.hpp"
+
+namespace jackpot {
+namespace {
+
+/// In each replicate one PSU of every pair gets the factor 2 - rho and the other rho, and the
+/// variance is the mean squared change over (1 - rho)^2. Pair j follows column j + 1 of Sylvester's
+/// Hadamard matrix, whose entry (r, c) is the parity of the bits that r and c share.
+class BalancedRepeatedReplication final : public ResamplingEstimator {
+ public:
+  explicit BalancedRepeatedReplication(const EstimatorContext& context)
+      : ResamplingEstimator(context, {.certain = Pools::Certain::kPooled,
+                                      .stretch = 1 / (1 - read_fay(context.options)),
+                                      .balanced = std::bit_ceil(count_pairs(context) + 1)}),
+        rho_(read_fay(context.options)),
+        random_(std::ranges::any_of(context.plan.design.stages[0].groups,
+                                    [](const Group& group) { return group.sample_size() > 2; })) {}
+
+  bool is_random() const override { return random_; }
+
+  void resample(const Sample& sample, std::span<const Pools> stages, Stream& stream,
+                Resamples& resamples) const override {
+    Workspace& workspace = resamples.workspace();
+    const std::span<Index> room = workspace.temporary().take<Index>(sample.psus());
+    RandomWords words(stream, workspace.temporary(), random_ ? room.size() : 0);
+    std::size_t paired = 0;
+    for (const Pool& pool : stages[0].pools) {
+      if (pool.size() < 2) continue;
+      std::ranges::copy(pool.members, &room[paired]);
+      if (pool.size() > 2) words.choose(room.subspan(paired, pool.size()), pool.size() - 1);
+      paired += pool.size();
+    }
+    const double factor[] = {2 - rho_, rho_};
+    resamples.fill([&] {
+      const Values factors = workspace.filled(sample.psus(), 1);
+      for (std::size_t j = 0; 2 * j < paired; ++j) {
+        for (std::size_t b = 0; b < factors.lanes(); ++b) {
+          const int parity = __builtin_parityll((resamples.done() + b) & (j + 1));
+          factors(room[2 * j], b) = factor[parity];
+          factors(room[2 * j + 1], b) = factor[1 - parity];
+        }
+      }
+      return Resamples::Factors{factors};
+    });
+  }
+
+ private:
+  static double read_fay(const Settings& options) {
+    const double rho = options.number("fay", 0);
+    if (!(rho >= 0 && rho < 1)) options["fay"].fail("expected at least 0 and below 1, not {}", rho);
+    return rho;
+  }
+
+  /// At least 1, so that a census has replicates too.
+  static std::size_t count_pairs(const EstimatorContext& context) {
+    require_replicable_strata(context);
+    const Design& design = context.plan.design;
+    std::size_t pairs = 0;
+    for (Index h = 0; h < design.strata.size(); ++h) {
+      const Index n = design.stages[0].groups[h].sample_size();
+      if (n > 1 && n % 2 == 1) {
+        context.options.fail("brr needs an even number of PSUs, but {} are drawn from {}", n,
+                             design.describe_group(0, h));
+      }
+      pairs += n / 2;
+    }
+    return std::max<std::size_t>(pairs, 1);
+  }
+
+  double rho_;
+  bool random_;
+};
+
+}  // namespace
+
+EstimatorMethod brr_method() {
+  return {
+      .name = "brr",
+      .summary = "Balanced repeated replication; a stratum of more than 2 PSUs is paired at random",
+      .designs = "an even number of PSUs in each stratum, any stages",
+      .source = "brrweights in R's survey",
+      .options =
+          ResamplingEstimator::options({{"fay", "Fay's coefficient, from 0 (default) to below 1"}}),
+      .calibrates = true,
+      .make = make_estimator<BalancedRepeatedReplication>};
+}
+
+}  // namespace jackpot

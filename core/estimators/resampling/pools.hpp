@@ -1,0 +1,41 @@
+#pragma once
+
+#include "core/estimators/resampling/random_words.hpp"
+#include "core/sample/sample.hpp"
+
+namespace jackpot {
+
+/// The sampled units of one stratum or cluster that are resampled together.
+struct Pool {
+  /// Their positions among the stage's sampled units, in frame order. Never empty.
+  std::span<const Index> members;
+  /// The number of their group in the design's stage.
+  Index group;
+  /// The product of Pools::pi over the clusters that hold them; 1 at the first stage.
+  double above;
+
+  Index size() const { return members.size(); }
+};
+
+/// One stage of a sample, cut into pools.
+struct Pools {
+  enum class Certain { kSetAside, kPooled };
+
+  std::span<const Pool> pools;
+  /// By sampled unit: its inclusion probability within its group, or 0 if it is drawn with
+  /// replacement, which earns no finite population correction.
+  std::span<const double> pi;
+
+  std::size_t units() const { return pi.size(); }
+  /// Whether all the members of a pool have one pi.
+  bool is_even(const Pool& pool) const;
+};
+
+/// The first `stages` stages of a sample.
+std::span<const Pools> find_pools(const Sample& sample, std::size_t stages, Pools::Certain certain,
+                                  Scratch& scratch);
+
+/// By unit: how often it comes up in n - 1 draws with replacement from its pool of n.
+Values draw_all_but_one(const Pools& stage, Stream& stream, Workspace& workspace);
+
+}  // namespace jackpot

@@ -1,0 +1,74 @@
+#pragma once
+
+#include "core/sample/sample.hpp"
+#include "core/support/interrupt.hpp"
+
+namespace jackpot {
+
+/// The replicate-weight mechanism. A method supplies factors on the design weights of one sample.
+/// This forms the totals, recalibrates where the study calibrates, and evaluates every statistic.
+///
+/// Here the lanes of a Values are resamples, so a method works on a whole array of them at a time.
+class Resamples {
+ public:
+  /// A row for each sampled unit of the last resampled stage.
+  struct Factors {
+    Values resample;
+    /// If given, each resample's estimate is compared with the estimate under these factors, not
+    /// with the sample's.
+    Values center = {};
+  };
+
+  struct Rule {
+    /// How many stages, from the first, are resampled.
+    std::size_t stages = 1;
+    std::size_t count = 0;
+    /// Whether a resample that does not calibrate has no value, or that of its last iterate.
+    bool drop_failed = false;
+    /// Whether the method can give negative factors, which are then looked for.
+    bool may_be_negative = false;
+  };
+
+  Resamples(const Sample& sample, const Rule& rule, Workspace& workspace);
+
+  Workspace& workspace() const { return workspace_; }
+  /// How many resamples are done: the number of the one in lane 0 of the next array.
+  std::size_t done() const { return done_; }
+
+  /// Calls `draw` for Factors until there are enough. What it takes from the workspace is given
+  /// back after each call.
+  template <class Draw>
+  void fill(Draw draw) {
+    while (done_ < rule_.count) {
+      throw_if_interrupted();
+      const Scratch::Scope scope(workspace_.temporary());
+      add(draw());
+    }
+  }
+
+  /// By resample: its estimate less the sample's; not finite where it has none.
+  std::span<double> changes(std::size_t statistic) const {
+    return changes_.subspan(statistic * rule_.count, rule_.count);
+  }
+  /// Event bits, and the cause of the last failure to calibrate.
+  std::uint8_t events() const { return events_; }
+  Failure failure() const { return failure_; }
+
+ private:
+  void add(const Factors& factors);
+  /// A row for each statistic, of which the first `used` lanes are needed.
+  Values estimates(const Values& factors, std::size_t used);
+  Values recalibrated_estimates(Values factors, std::size_t used);
+
+  const Sample& sample_;
+  Rule rule_;
+  Workspace& workspace_;
+  /// For each variable, its weighted total by unit, the same in every lane.
+  std::span<Values> unit_totals_;
+  std::span<double> changes_;
+  std::size_t done_ = 0;
+  std::uint8_t events_ = 0;
+  Failure failure_ = Failure::kNone;
+};
+
+}  // namespace jackpot

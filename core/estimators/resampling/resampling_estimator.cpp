@@ -1,0 +1,109 @@
+#include "core/estimators/resampling/resampling_estimator.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "core/estimators/lonely.hpp"
+
+namespace jackpot {
+namespace {
+
+constexpr std::size_t kDefaultResamples = 500;
+constexpr std::size_t kMostResamples = 1'000'000;
+/// An array of about this many factors stays in the fastest cache.
+constexpr double kFactorsAtOnce = 2048;
+
+/// The (B + 1) p-th smallest of B values, interpolated: type 6 of R's quantile().
+double order_statistic(std::span<double> values, double p) {
+  const double size = values.size();
+  const double rank = std::clamp((size + 1) * p, 1.0, size) - 1;
+  const auto below = values.begin() + static_cast<std::ptrdiff_t>(rank);
+  std::ranges::nth_element(values, below);
+  if (below + 1 == values.end()) return *below;
+  return std::lerp(*below, *std::min_element(below + 1, values.end()), rank - std::floor(rank));
+}
+
+}  // namespace
+
+std::vector<EstimatorMethod::Option> ResamplingEstimator::options(
+    std::vector<EstimatorMethod::Option> own) {
+  own.push_back({"center", "estimate (default) or mean"});
+  own.push_back({"failed", "keep (default) a resample that fails, or drop it"});
+  own.push_back(removable_lonely_option());
+  return own;
+}
+
+std::vector<EstimatorMethod::Option> ResamplingEstimator::bootstrap_options(
+    std::vector<EstimatorMethod::Option> own) {
+  own.push_back({"resamples", fmt::format("how many (default {})", kDefaultResamples)});
+  own.push_back({"interval", "symmetric (default) or percentile"});
+  return options(std::move(own));
+}
+
+ResamplingEstimator::ResamplingEstimator(const EstimatorContext& context, const Scheme& scheme)
+    : SampleEstimator(context),
+      scheme_(scheme),
+      rule_{scheme.stages, scheme.balanced > 0 ? scheme.balanced : kDefaultResamples,
+            context.options.choice("failed", {"keep", "drop"}) == "drop", scheme.may_be_negative},
+      about_mean_(context.options.choice("center", {"estimate", "mean"}) == "mean") {
+  const Settings& options = context.options;
+  if (options.has("resamples")) rule_.count = options["resamples"].whole(2, kMostResamples);
+  if (options.choice("interval", {"symmetric", "percentile"}) == "percentile") {
+    tail_ = (1 - context.confidence) / 2;
+    const double fewest = std::ceil(1 / tail_ - 1 - 1e-9);
+    if (rule_.count < fewest) {
+      options["interval"].fail("a {:g}% percentile interval needs at least {} resamples, not {}",
+                               100 * context.confidence, fewest, rule_.count);
+    }
+  }
+  const double fitting = kFactorsAtOnce / context.plan.design.expected_size(scheme.stages - 1);
+  const double wanted = std::min<double>(fitting, std::bit_ceil(rule_.count));
+  lanes_ = std::bit_floor(static_cast<std::size_t>(std::clamp(wanted, 8.0, 64.0)));
+}
+
+double ResamplingEstimator::variance(std::span<const double> changes) const {
+  const double count = changes.size();
+  const double center =
+      about_mean_ ? std::accumulate(changes.begin(), changes.end(), 0.0) / count : 0;
+  double squares = 0;
+  for (const double change : changes) squares += (change - center) * (change - center);
+  // The mean of a balanced set is not estimated, so it costs no degree of freedom.
+  const double divisor = about_mean_ && scheme_.balanced == 0 ? count - 1 : count;
+  return scheme_.stretch * scheme_.stretch * squares / divisor;
+}
+
+void ResamplingEstimator::estimate_sample(const Sample& sample, Stream& stream,
+                                          Result& result) const {
+  // The batch's workspace has a lane for each sample, and this one a lane for each resample.
+  thread_local Workspace workspace;
+  workspace.start_batch(lanes_);
+  Resamples resamples(sample, rule_, workspace);
+  resample(sample, find_pools(sample, scheme_.stages, scheme_.certain, workspace.temporary()),
+           stream, resamples);
+  if (resamples.done() == 0) {
+    result.failure = Failure::kUndefined;
+    return;
+  }
+  result.events = resamples.events();
+
+  bool any_variance = false;
+  for (std::size_t i = 0; i < result.variance.size(); ++i) {
+    std::span<double> changes = resamples.changes(i);
+    const std::size_t failed =
+        std::ranges::remove_if(changes, [](double x) { return !std::isfinite(x); }).size();
+    changes = changes.first(changes.size() - failed);
+    if (failed > 0 && std::isfinite(sample.estimates[i])) result.events |= kReplicateFailed;
+    result.variance[i] = result.lower[i] = result.upper[i] = NAN;
+    if (changes.size() < 2 || (failed > 0 && !rule_.drop_failed)) continue;
+    any_variance = true;
+    result.variance[i] = variance(changes);
+    if (tail_ == 0) continue;
+    result.lower[i] = sample.estimates[i] + scheme_.stretch * order_statistic(changes, tail_);
+    result.upper[i] = sample.estimates[i] + scheme_.stretch * order_statistic(changes, 1 - tail_);
+  }
+  if (!any_variance && rule_.drop_failed) result.failure = resamples.failure();
+}
+
+}  // namespace jackpot

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "core/estimators/resampling/pools.hpp"
+#include "core/estimators/resampling/resamples.hpp"
+#include "core/estimators/sample_estimator.hpp"
+
+namespace jackpot {
+
+/// An estimator defined by its replicate weights. This reads the options that such methods share,
+/// and turns the resamples' estimates into a variance and, if asked, a percentile interval.
+class ResamplingEstimator : public SampleEstimator {
+ public:
+  /// What a method fixes.
+  struct Scheme {
+    /// How many stages, from the first, are resampled.
+    std::size_t stages = 1;
+    Pools::Certain certain = Pools::Certain::kSetAside;
+    /// Multiplies each resample's change, where the factors were drawn in towards 1.
+    double stretch = 1;
+    bool may_be_negative = false;
+    /// The size of a balanced set of resamples; 0 for the option `resamples`' random ones.
+    std::size_t balanced = 0;
+  };
+
+  /// A method's own options, then the shared ones.
+  static std::vector<EstimatorMethod::Option> options(std::vector<EstimatorMethod::Option> own);
+  static std::vector<EstimatorMethod::Option> bootstrap_options(
+      std::vector<EstimatorMethod::Option> own = {});
+
+  ResamplingEstimator(const EstimatorContext& context, const Scheme& scheme);
+
+  /// Does what one sample needs once, then calls resamples.fill(). Returning without that call
+  /// counts the sample as one for which the method is undefined.
+  virtual void resample(const Sample& sample, std::span<const Pools> stages, Stream& stream,
+                        Resamples& resamples) const = 0;
+
+  bool is_random() const override { return true; }
+  bool gives_intervals() const final { return tail_ > 0; }
+  bool reports_events() const final { return true; }
+  void estimate_sample(const Sample& sample, Stream& stream, Result& result) const final;
+
+ private:
+  double variance(std::span<const double> changes) const;
+
+  Scheme scheme_;
+  Resamples::Rule rule_;
+  bool about_mean_;
+  /// The share of resamples beyond each end of a percentile interval; 0 for no such interval.
+  double tail_ = 0;
+  std::size_t lanes_;
+};
+
+}  // namespace jackpot
