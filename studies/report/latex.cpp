@@ -9,6 +9,8 @@ namespace {
 
 /// A longer table continues in another float, which fits a page.
 constexpr std::size_t kRowsInFloat = 42;
+/// LaTeX holds only so many floats that wait for a place.
+constexpr std::size_t kFloatsBetweenClearings = 16;
 /// A column with longer text is set as paragraphs.
 constexpr std::size_t kLongestUnbroken = 45;
 
@@ -107,9 +109,9 @@ std::string latex_body(const Document::Table& table, std::size_t first, std::siz
   return text;
 }
 
-std::string latex_table(const Document::Table& table) {
+std::string latex_table(const Document::Table& table, std::size_t& floats_so_far) {
   constexpr std::string_view kFloat = R"(
-\begin{{table}}[htbp]
+\begin{{table}}[!htbp]
 \centering
 \caption{{{}{}}}
 \smallskip\small\setlength{{\tabcolsep}}{{4pt}}
@@ -128,7 +130,9 @@ std::string latex_table(const Document::Table& table) {
   const std::size_t rows = table.rows.size();
   const std::size_t floats = (rows + kRowsInFloat - 1) / kRowsInFloat;
   std::string text;
-  for (std::size_t f = 0; f < floats; ++f) {
+  for (std::size_t f = 0; f < floats; ++f, ++floats_so_far) {
+    if (floats_so_far > 0 && floats_so_far % kFloatsBetweenClearings == 0)
+      text += "\n\\clearpage\n";
     text += fmt::format(kFloat, latex_text(table.caption), f > 0 ? " (continued)" : "", columns,
                         latex_head(table),
                         latex_body(table, rows * f / floats, rows * (f + 1) / floats), note);
@@ -142,10 +146,12 @@ std::string to_latex(const Document& document) {
   std::string text = fmt::format(
       "% Jackpot tables, format {}. The preamble needs \\usepackage{{booktabs,graphicx}}.\n",
       kReportFormat);
+  std::size_t floats = 0;
   for (const Document::Block& block : document.blocks) {
     if (const auto* heading = std::get_if<Document::Heading>(&block))
       text += fmt::format("\n% {}\n", latex_text(heading->text));
-    if (const auto* table = std::get_if<Document::Table>(&block)) text += latex_table(*table);
+    if (const auto* table = std::get_if<Document::Table>(&block))
+      text += latex_table(*table, floats);
   }
   return text;
 }

@@ -25,7 +25,7 @@ MeasureStyle style_of(const std::string& measure) {
       {"mean", {"Mean", -1}},
       {"estimate-rb", {"Bias %", 2}},
       {"variance", {"Variance", -1}},
-      {"cv", {"CV", -1}},
+      {"cv", {"CV", 4}},
       {"sample-size", {"Sample size", 1}},
       {"rb", {"RB %", 1}},
       {"rrmse", {"RRMSE %", 1}},

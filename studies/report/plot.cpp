@@ -190,7 +190,7 @@ std::string legend(const Plot& plot, double left, double right, double& top) {
 
 std::string to_svg(const Plot& plot) {
   const std::size_t count = plot.panels.size();
-  const std::size_t across = count == 4 ? 2 : std::min<std::size_t>(count, 3);
+  const std::size_t across = count == 4 ? 2 : count == 8 ? 4 : std::min<std::size_t>(count, 3);
   const double full_width = across == 1 ? 620 : 920;
   const Scale xs = x_scale(plot);
   std::vector<Scale> ys;

@@ -82,7 +82,7 @@ Scale Scale::for_settings(std::vector<double> values) {
   Scale scale(wide ? Kind::kLog : Kind::kLinear, values.front(), values.back());
   if (!few) scale.add_even_ticks();
   for (std::size_t i = 0; few && i < values.size(); ++i) {
-    if (i == 0 || scale.position(values[i]) - scale.position(scale.ticks_.back().value) > 0.09)
+    if (i == 0 || scale.position(values[i]) - scale.position(scale.ticks_.back().value) > 0.075)
       scale.ticks_.push_back(tick_at(values[i]));
   }
   return scale;
