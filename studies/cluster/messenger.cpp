@@ -12,6 +12,7 @@
 #include <thread>
 
 #include "core/support/error.hpp"
+#include "studies/engine/signals.hpp"
 
 namespace jackpot {
 namespace {
@@ -102,6 +103,8 @@ bool Messenger::is_built_with_mpi() { return true; }
 
 Messenger::Messenger() {
   if (!launched_among_several()) return;
+  // A rank that a signal killed while MPI starts would fail the job, where it should stop it.
+  hold_stop_signals();
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   if (provided < MPI_THREAD_SERIALIZED)

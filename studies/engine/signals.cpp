@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <csignal>
 #include <string_view>
@@ -12,6 +13,8 @@
 
 namespace jackpot {
 namespace {
+
+constexpr std::array kStopSignals = {SIGTERM, SIGINT, SIGUSR1, SIGUSR2, SIGXCPU, SIGALRM};
 
 std::atomic<int> works_in_progress = 0;
 std::atomic<bool> signalled = false;
@@ -22,20 +25,29 @@ void on_stop_signal(int /*signal*/) {
   exit_if_signalled();
 }
 
+void mask_stop_signals(int how) {
+  sigset_t signals;
+  ::sigemptyset(&signals);
+  for (const int signal : kStopSignals) ::sigaddset(&signals, signal);
+  ::pthread_sigmask(how, &signals, nullptr);
+}
+
 }  // namespace
+
+void hold_stop_signals() { mask_stop_signals(SIG_BLOCK); }
 
 void stop_on_signals(double seconds) {
   struct sigaction action = {};
   action.sa_handler = on_stop_signal;
   action.sa_flags = SA_RESTART;
-  for (const int signal : {SIGTERM, SIGINT, SIGUSR1, SIGUSR2, SIGXCPU, SIGALRM})
-    ::sigaction(signal, &action, nullptr);
+  for (const int signal : kStopSignals) ::sigaction(signal, &action, nullptr);
   // Under nohup a hang-up stays ignored.
   struct sigaction hang_up = {};
   ::sigaction(SIGHUP, nullptr, &hang_up);
   if (hang_up.sa_handler != SIG_IGN) ::sigaction(SIGHUP, &action, nullptr);
   // A file-size quota then fails the write, with a message, instead of killing the process.
   std::signal(SIGXFSZ, SIG_IGN);
+  mask_stop_signals(SIG_UNBLOCK);
   if (seconds <= 0) return;
   const auto microseconds = static_cast<long long>(std::clamp(seconds * 1e6, 1.0, 1e15));
   const itimerval timer = {{0, 0}, {microseconds / 1'000'000, microseconds % 1'000'000}};

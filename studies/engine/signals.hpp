@@ -9,6 +9,9 @@ inline constexpr int kExitStopped = 3;
 /// set_interrupted().
 void stop_on_signals(double seconds);
 
+/// Keeps those signals waiting until stop_on_signals().
+void hold_stop_signals();
+
 /// Whether such a signal has come. An error also sets is_interrupted(), but not this.
 bool was_signalled();
 
