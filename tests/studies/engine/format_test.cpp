@@ -1,0 +1,157 @@
+// Files of format 1 must open in every later version, whatever samples that version draws.
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "core/support/files.hpp"
+#include "studies/storage/checkpoint.hpp"
+#include "tests/studies/engine/job.hpp"
+
+namespace jackpot::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+constexpr const char* kOtherVersion = "another version of Jackpot";
+
+class FormatOne : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    namespace fs = std::filesystem;
+    fs::copy(source_path("tests/fixtures/format-1"), job / ".",
+             fs::copy_options::recursive | fs::copy_options::overwrite_existing);
+  }
+
+  /// Later versions may add rows and columns, and round the last digits otherwise.
+  void expect_stored_results(const std::string& out) const {
+    const TextTable stored =
+        TextTable::read(source_path("tests/fixtures/format-1/finished/results.csv"));
+    const TestStudy::Results now{TextTable::read(job / out / "results.csv"), ""};
+    ASSERT_GT(stored.rows.size(), 100U);
+    for (const TextTable::Row& row : stored.rows) {
+      const auto cell = [&](const char* column) { return row[stored.find(column)]; };
+      const TestStudy::Result result = now.get(cell("measure"), cell("estimator"),
+                                               {{"scenario", cell("scenario")},
+                                                {"event", cell("event")},
+                                                {"statistic", cell("statistic")}});
+      for (const auto& [column, value] : std::map<const char*, double>{
+               {"value", result.value}, {"mcse", result.mcse}, {"replicates", result.replicates}}) {
+        const double expected = cell_number(cell(column));
+        EXPECT_THAT(value, ::testing::NanSensitiveDoubleNear(
+                               expected, std::isnan(expected) ? 0 : 1e-9 * std::abs(expected)))
+            << join(row);
+      }
+    }
+    EXPECT_EQ(job.manifest(out)["failures"], failures());
+  }
+
+  static Json failures() {
+    return Json::parse(
+        read_file(source_path("tests/fixtures/format-1/finished/manifest.json")))["failures"];
+  }
+
+  const Job job{"{}"};
+};
+
+TEST_F(FormatOne, ShardsMergeToTheStoredResults) {
+  const Finished merged = job.merge({"shard-2", "shard-3", "shard-1"}, "merged");
+  ASSERT_EQ(merged.status, 0) << merged.err;
+  expect_stored_results("merged");
+}
+
+TEST_F(FormatOne, AResultFolderIsRebuiltAndExtended) {
+  std::filesystem::remove(job / "finished/results.csv");
+  job.results("finished");
+  expect_stored_results("finished");
+  job.results("finished", {"--replicates", "4000"});
+  EXPECT_EQ(job.manifest("finished")["replicates_done"], 8000);
+}
+
+TEST_F(FormatOne, AResultFolderIsReported) {
+  const Finished reported = run_jackpot({"report", job / "finished"});
+  ASSERT_EQ(reported.status, 0) << reported.err;
+  EXPECT_THAT(job.read("finished/report.html"), HasSubstr("linearization"));
+  for (const char* other : {"stopped", "shard-1"})
+    EXPECT_EQ(run_jackpot({"report", job / other}).status, 2);
+}
+
+TEST_F(FormatOne, AStoppedRunIsCompleted) {
+  const std::uint64_t done = job.manifest("stopped")["replicates_done"];
+  ASSERT_GT(done, 0U);
+  ASSERT_EQ(job.saved("stopped").replicates_done(), done);
+  job.write("study.json", job.read("precise.json"));
+  const Finished finished = job.run("stopped");
+  ASSERT_EQ(finished.status, 0) << finished.err;
+  EXPECT_THAT(finished.err, HasSubstr(fmt::format("continuing from {} replicates", done)));
+  for (const RunState::Scenario& scenario : job.saved("stopped").scenarios)
+    EXPECT_EQ(scenario.done.replicates(), 6000U);
+}
+
+/// Makes a saved run look as if another version of the program had written it.
+void disown(const Job& job, const std::string& out) {
+  RunState state = job.saved(out);
+  state.origin = "0.0.1 0123456789abcdef";
+  job.write(out + "/checkpoint.bin", encode_checkpoint(state));
+}
+
+TEST(Origin, FollowsTheSamplesAndNotTheEstimators) {
+  Job job(kDomainStudy);
+  const auto origin = [&](const Words& flags) {
+    job.results("out", flags + Words{"--replicates", "2", "--overwrite"});
+    return job.saved("out").origin;
+  };
+  const std::string first = origin({});
+  EXPECT_NE(origin({"--seed", "2"}), first);
+  job.change(R"({"estimators": {"subsampled": null}})");
+  EXPECT_EQ(origin({}), first);
+}
+
+TEST(Origin, AnotherVersionsRunOpensAndSaysSoFromThenOn) {
+  const Job job(kDomainStudy);
+  const std::string results = job.results("out");
+  EXPECT_THAT(job.run("out").err, ::testing::Not(HasSubstr(kOtherVersion)));
+  disown(job, "out");
+  EXPECT_EQ(job.results("out"), results);
+  for (const char* replicates : {"20011", "30000", "30000"}) {
+    EXPECT_THAT(job.run("out", {"--replicates", replicates}).err, HasSubstr(kOtherVersion));
+    EXPECT_THAT(job.manifest("out")["warnings"].dump(), HasSubstr(kOtherVersion));
+  }
+  EXPECT_EQ(job.manifest("out")["replicates_done"], 60000);
+}
+
+TEST(Origin, ARunKeepsItsBlockSize) {
+  const Job job(kDomainStudy);
+  job.results("out", {"--replicates", "100"});
+  RunState state = job.saved("out");
+  for (Outline::Scenario& scenario : state.outline.scenarios) scenario.block *= 2;
+  job.write("out/checkpoint.bin", encode_checkpoint(state));
+  job.results("out");
+  EXPECT_EQ(job.saved("out").outline.scenarios[0].block, state.outline.scenarios[0].block);
+  job.results("plain");
+  for (const char* key : {"scenarios", "failures"})
+    EXPECT_EQ(job.manifest("out")[key], job.manifest("plain")[key]);
+}
+
+TEST(Origin, ShardsOfTwoVersionsMergeWithAWarning) {
+  const Job job(kDomainStudy);
+  const Words shards = job.run_shards(2);
+  disown(job, "shard-2");
+  EXPECT_THAT(job.merge(shards, "merged").err, HasSubstr(kOtherVersion));
+  EXPECT_THAT(job.manifest("merged")["warnings"].dump(), HasSubstr(kOtherVersion));
+}
+
+TEST(Origin, EnumerationsOfTwoVersionsAreNotMixed) {
+  const Job job(
+      R"json({"design": {"stages": [{"method": "srs", "n": 2}]}, "statistics": {"Y": "total(y)"}})json");
+  const Words shards = job.run_shards(2, {"--exact"});
+  disown(job, "shard-2");
+  EXPECT_EQ(job.merge(shards, "merged").status, 2);
+  RunState unfinished = job.saved("shard-2");
+  unfinished.scenarios[0].done.set_tail(std::nullopt);
+  job.write("shard-2/checkpoint.bin", encode_checkpoint(unfinished));
+  EXPECT_THAT(job.run("shard-2", {"--exact", "--shard", "2/2"}).err, HasSubstr(kOtherVersion));
+}
+
+}  // namespace
+}  // namespace jackpot::testing
