@@ -1,8 +1,9 @@
 find_package(GTest REQUIRED)
+find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
 
 add_executable(jackpot_tests)
 jackpot_add_folders(jackpot_tests support core samplers studies)
-target_include_directories(jackpot_tests SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_include_directories(jackpot_tests SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${VALIJSON_INCLUDE_DIR})
 target_link_libraries(jackpot_tests PRIVATE
   Jackpot::jackpot GTest::gmock GTest::gtest_main Boost::headers Eigen3::Eigen)
 target_compile_definitions(jackpot_tests PRIVATE

@@ -57,7 +57,7 @@ constexpr std::string_view kFixedSchema = R"json({
 "definitions": {
   "formula": {"type": ["string", "number"]},
   "formulas": {"type": "array", "minItems": 1, "items": {"$ref": "#/definitions/formula"}},
-  "named_formulas": {"type": "object", "additionalProperties": {"$ref": "#/definitions/formula"}},
+  "named_formulas": {"type": "object", "additionalProperties": {"type": "string"}},
   "population": {"type": "object", "additionalProperties": false,
                  "oneOf": [{"required": ["file"]}, {"required": ["generate"]}], "properties": {
     "file": {"type": "string", "minLength": 1},
@@ -67,7 +67,7 @@ constexpr std::string_view kFixedSchema = R"json({
       "cluster_sizes": {"type": ["array", "string", "number"], "items": {"whole": 1}},
       "effects": {"$ref": "#/definitions/named_formulas"},
       "variables": {"$ref": "#/definitions/named_formulas"}}},
-    "where": {"description": "Rows where this is 0 are left out", "type": ["string", "number"]},
+    "where": {"description": "Rows where this is 0 are left out", "type": "string"},
     "columns": {"$ref": "#/definitions/named_formulas"},
     "missing": {"enum": ["error", "drop"]},
     "duplicate": {"type": "object", "additionalProperties": false, "dependencies": {"clusters": ["cluster"]},
@@ -114,7 +114,7 @@ void expand_shorthand(Json& schema) {
   if (!schema.is_structured()) return;
   for (Json& part : schema) expand_shorthand(part);
   if (schema.contains("whole")) {
-    schema.update({{"type", "number"}, {"multipleOf", 1}, {"minimum", schema["whole"]}});
+    schema.update({{"type", "number"}, {"multipleOf", 1.0}, {"minimum", schema["whole"]}});
     schema.erase("whole");
   } else if (schema.contains("sweep")) {
     const Json one = schema["sweep"];

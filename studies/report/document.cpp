@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "studies/output/text_table.hpp"
+
 namespace jackpot {
 
 std::vector<Document::Table::Span> Document::Table::spans(std::size_t level) const {
@@ -40,6 +42,11 @@ bool Document::Table::holds_numbers(std::size_t column) const {
   return std::ranges::any_of(rows, [&](const Row& row) { return row.cells[column].is_number; });
 }
 
+bool Document::Table::stub_holds_numbers(std::size_t position) const {
+  return std::ranges::none_of(
+      rows, [&](const Row& row) { return std::isnan(cell_number(row.stub[position])); });
+}
+
 std::string rounded_text(double value, int decimals) {
   if (!std::isfinite(value)) return "NA";
   if (decimals < 0) {
@@ -62,6 +69,13 @@ std::string count_text(double count) {
   std::string text = fmt::format("{:.0f}", count);
   for (std::size_t end = text.size(); end > 3; end -= 3) text.insert(end - 3, 1, ',');
   return text;
+}
+
+std::string count_range_text(const std::vector<double>& counts) {
+  if (counts.empty()) return "0";
+  const auto [least, most] = std::ranges::minmax(counts);
+  return least < most ? fmt::format("{} to {}", count_text(least), count_text(most))
+                      : count_text(most);
 }
 
 std::string xml_text(std::string_view text) {

@@ -70,6 +70,7 @@ struct Document {
     bool starts_row_group(std::size_t row) const;
     bool starts_column_group(std::size_t column) const;
     bool holds_numbers(std::size_t column) const;
+    bool stub_holds_numbers(std::size_t position) const;
   };
 
   using Block = std::variant<Heading, Paragraph, Listing, Figure, Table>;
@@ -86,6 +87,8 @@ Document::Cell number_cell(double value, int decimals);
 
 /// "1,000,000".
 std::string count_text(double count);
+/// "900 to 1,000", or one count if they are equal.
+std::string count_range_text(const std::vector<double>& counts);
 
 /// One page that needs no other file and runs no script.
 std::string to_html(const Document& document);

@@ -50,12 +50,13 @@ std::string class_attribute(std::initializer_list<std::pair<bool, std::string_vi
   return names.empty() ? "" : fmt::format(" class=\"{}\"", names);
 }
 
+/// `numeric` is for the stub and then the other columns.
 std::string html_head_row(const Document::Table& table, std::size_t level,
                           const std::vector<bool>& numeric) {
   std::string html = "<tr>";
   for (std::size_t s = 0; level == 0 && s < table.stub.size(); ++s) {
-    html += fmt::format(R"(<th scope="col" rowspan="{}">{}</th>)", table.levels(),
-                        xml_text(table.stub[s]));
+    html += fmt::format(R"(<th scope="col" rowspan="{}"{}>{}</th>)", table.levels(),
+                        class_attribute({{numeric[s], "number"}}), xml_text(table.stub[s]));
   }
   const bool last = level + 1 == table.levels();
   std::size_t c = 0;
@@ -63,7 +64,7 @@ std::string html_head_row(const Document::Table& table, std::size_t level,
     html += fmt::format(R"(<th scope="{}" colspan="{}"{}><div>{}</div></th>)",
                         last ? "col" : "colgroup", span.columns,
                         class_attribute({{!last, "span"},
-                                         {last && numeric[c], "number"},
+                                         {last && numeric[table.stub.size() + c], "number"},
                                          {table.starts_column_group(c), "apart"}}),
                         xml_text(span.text));
     c += span.columns;
@@ -71,10 +72,14 @@ std::string html_head_row(const Document::Table& table, std::size_t level,
   return html + "</tr>\n";
 }
 
-std::string html_body_row(const Document::Table& table, std::size_t r) {
+std::string html_body_row(const Document::Table& table, std::size_t r,
+                          const std::vector<bool>& numeric) {
   std::string html = fmt::format("<tr{}>", class_attribute({{table.starts_row_group(r), "group"}}));
-  for (const std::string& text : table.shown_stub(r))
-    html += fmt::format("<th scope=\"row\">{}</th>", xml_text(text));
+  const Document::Table::Path stub = table.shown_stub(r);
+  for (std::size_t s = 0; s < stub.size(); ++s) {
+    html += fmt::format("<th scope=\"row\"{}>{}</th>", class_attribute({{numeric[s], "number"}}),
+                        xml_text(stub[s]));
+  }
   for (std::size_t c = 0; c < table.columns.size(); ++c) {
     const Document::Cell& cell = table.rows[r].cells[c];
     html += fmt::format("<td{}{}>{}</td>",
@@ -116,15 +121,18 @@ struct HtmlWriter {
   }
 
   void operator()(const Document::Table& table) {
-    std::vector<bool> numeric(table.columns.size());
-    for (std::size_t c = 0; c < numeric.size(); ++c) numeric[c] = table.holds_numbers(c);
+    std::vector<bool> numeric;
+    for (std::size_t s = 0; s < table.stub.size(); ++s)
+      numeric.push_back(table.stub_holds_numbers(s));
+    for (std::size_t c = 0; c < table.columns.size(); ++c)
+      numeric.push_back(table.holds_numbers(c));
     body += fmt::format(
         "<figure>\n<figcaption>{}</figcaption>\n<div class=\"scroll\"><table>\n<thead>\n",
         xml_text(table.caption));
     for (std::size_t level = 0; level < table.levels(); ++level)
       body += html_head_row(table, level, numeric);
     body += "</thead>\n<tbody>\n";
-    for (std::size_t r = 0; r < table.rows.size(); ++r) body += html_body_row(table, r);
+    for (std::size_t r = 0; r < table.rows.size(); ++r) body += html_body_row(table, r, numeric);
     body += "</tbody>\n</table></div>\n";
     if (!table.note.empty())
       body += fmt::format("<p class=\"note\">{}</p>\n", xml_text(table.note));

@@ -59,7 +59,9 @@ std::string latex_row(const std::vector<std::string>& cells) {
 }
 
 std::string latex_columns(const Document::Table& table) {
-  std::string columns(table.stub.size(), 'l');
+  std::string columns;
+  for (std::size_t s = 0; s < table.stub.size(); ++s)
+    columns += table.stub_holds_numbers(s) ? 'r' : 'l';
   for (std::size_t c = 0; c < table.columns.size(); ++c) {
     const bool is_prose = std::ranges::any_of(table.rows, [&](const Document::Table::Row& row) {
       return row.cells[c].text.size() > kLongestUnbroken &&

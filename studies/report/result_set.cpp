@@ -31,7 +31,7 @@ ResultSet ResultSet::read(const std::filesystem::path& file) {
       }
       return cell_number(row[column]);
     };
-    Entry entry{{}, number(value_column), number(value_column + 1)};
+    Entry entry{{}, number(value_column), number(value_column + 1), number(value_column + 2)};
     for (std::size_t d = 0; d < positions.size(); ++d) {
       const auto [place, is_new] = positions[d].try_emplace(row[d + 1], positions[d].size());
       if (is_new) results.dimensions[d].values.push_back(row[d + 1]);

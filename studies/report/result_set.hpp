@@ -15,6 +15,7 @@ struct ResultSet {
     Key at;
     double value;
     double mcse;
+    double replicates;
   };
 
   using Entries = std::vector<const Entry*>;

@@ -19,7 +19,7 @@ class Pivot {
     if (columns_.empty() && std::ranges::count(rows_, measure_) == 0) columns_ = {measure_};
   }
 
-  void add_tables(Document& document, std::string_view subject) const {
+  void add_tables(Document& document, const std::string& subject) const {
     ResultSet::Key placed = rows_;
     placed.insert(placed.end(), columns_.begin(), columns_.end());
     // What is neither down nor across goes in the caption, unless it is only "the estimate".
@@ -34,7 +34,7 @@ class Pivot {
       });
       const std::string which = join(run_.labels(set_, *entries[0], named, true));
       document.add(
-          table(fmt::format("{}{}{}", subject, which.empty() ? "" : ": ", which), entries));
+          table(which.empty() ? subject : fmt::format("{} ({})", subject, which), entries));
     }
   }
 
@@ -67,8 +67,11 @@ class Pivot {
 
   std::string note(const ResultSet::Entries& entries) const {
     if (run_.exact()) return fmt::format("Exact, over {}.", run_.size_text());
-    if (run_.layout().show_mcse)
-      return fmt::format("From {}. Monte-Carlo standard errors are in brackets.", run_.size_text());
+    // Failures and a split leave some cells with fewer than the run has.
+    std::vector<double> counts;
+    for (const ResultSet::Entry* entry : entries) counts.push_back(entry->replicates);
+    std::string basis = fmt::format("From {} replicates.", count_range_text(counts));
+    if (run_.layout().show_mcse) return basis + " Monte-Carlo standard errors are in brackets.";
     std::vector<std::string> largest;
     for (const auto& [key, same] : group_by(entries, {measure_})) {
       double most = 0;
@@ -77,10 +80,8 @@ class Pivot {
       largest.push_back(
           fmt::format("{} ({})", error_text(most), run_.label(set_, *same[0], measure_, false)));
     }
-    return fmt::format("From {}.{}", run_.size_text(),
-                       largest.empty() ? ""
-                                       : fmt::format(" Monte-Carlo standard errors are at most {}.",
-                                                     join(largest)));
+    if (largest.empty()) return basis;
+    return fmt::format("{} Monte-Carlo standard errors are at most {}.", basis, join(largest));
   }
 
   Document::Table table(std::string caption, const ResultSet::Entries& entries) const {
@@ -113,8 +114,9 @@ class Pivot {
 
 void add_result_tables(Document& document, const SavedRun& run) {
   const ReportLayout& layout = run.layout();
+  const std::string title = run.manifest()["study"].text("title", "");
   Pivot(run, layout.measures, layout.rows, layout.columns)
-      .add_tables(document, "Variance estimators");
+      .add_tables(document, title.empty() ? "Variance estimators" : title);
 }
 
 void add_estimate_table(Document& document, const SavedRun& run) {

@@ -25,15 +25,10 @@ SavedRun::SavedRun(const std::filesystem::path& folder)
       layout_(manifest()["study"], results_.dimensions) {}
 
 std::string SavedRun::size_text() const {
-  double least = HUGE_VAL;
-  double most = 0;
-  for (const Settings& scenario : manifest()["scenarios"].items()) {
-    least = std::min(least, scenario["replicates"].number());
-    most = std::max(most, scenario["replicates"].number());
-  }
-  const std::string range = least < most
-                                ? fmt::format("{} to {}", count_text(least), count_text(most))
-                                : count_text(most);
+  std::vector<double> counts;
+  for (const Settings& scenario : manifest()["scenarios"].items())
+    counts.push_back(scenario["replicates"].number());
+  const std::string range = count_range_text(counts);
   return exact() ? fmt::format("all {} samples", range) : range + " replicates";
 }
 

@@ -40,8 +40,12 @@ void Scale::add_even_ticks() {
   const double power = std::pow(10, std::floor(std::log10(rough)));
   const double step = power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : 2);
   const double first = std::ceil(low_ / step);
-  for (int k = 0; k < 10 && (first + k) * step <= high_; ++k)
-    ticks_.push_back(tick_at((first + k) * step));
+  const int decimals = std::max(0, -static_cast<int>(std::floor(std::log10(1.01 * step))));
+  for (int k = 0; k < 10 && (first + k) * step <= high_; ++k) {
+    Tick& tick = ticks_.emplace_back(tick_at((first + k) * step));
+    if (decimals > 0 && decimals <= 5)
+      tick.text = with_minus_sign(rounded_text(tick.value, decimals));
+  }
 }
 
 void Scale::add_power_ticks() {

@@ -45,6 +45,10 @@ Finished Process::wait() {
           read_file(output_ / "err")};
 }
 
+bool is_installed(const std::string& program) {
+  return Process({"sh", "-c", "command -v \"$0\"", program}).wait().status == 0;
+}
+
 std::string jackpot_path() { return JACKPOT_BUILD_DIR "/jackpot"; }
 
 Finished run_jackpot(std::vector<std::string> arguments) {

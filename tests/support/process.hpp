@@ -32,6 +32,9 @@ class Process {
   pid_t id_ = 0;
 };
 
+/// Whether a program is on PATH.
+bool is_installed(const std::string& program);
+
 /// The program under test.
 std::string jackpot_path();
 Finished run_jackpot(std::vector<std::string> arguments);
