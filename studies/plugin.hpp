@@ -16,6 +16,9 @@ inline void register_method(EstimatorMethod method) { register_estimator(std::mo
 
 template <class... Methods>
 void register_methods(Methods... methods) {
+  if (((methods.name.empty() || methods.make == nullptr) || ...)) {
+    throw InputError("each of its methods needs a .name and a .make");
+  }
   (register_method(std::move(methods)), ...);
 }
 

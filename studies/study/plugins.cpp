@@ -11,16 +11,27 @@ namespace {
 
 std::vector<Plugin> plugins_in_use;
 
+/// The version that follows the mark; empty if there is none. Jackpot's own library holds the mark
+/// alone.
+std::string_view marked_version(std::string_view bytes) {
+  constexpr std::string_view kMark = JACKPOT_PLUGIN_MARK;
+  for (std::size_t at = 0; (at = bytes.find(kMark, at)) != std::string_view::npos;) {
+    const std::string_view rest = bytes.substr(at += kMark.size(), 32);
+    const std::size_t end = rest.find_first_not_of("0123456789.");
+    if (end > 0 && end < rest.size() && rest[end] == '\0') return rest.substr(0, end);
+  }
+  return {};
+}
+
 /// Read from the file's bytes, since a library built for another version may not even load.
 void check_plugin_version(const std::filesystem::path& file, std::string_view bytes) {
-  constexpr std::string_view kMark = JACKPOT_PLUGIN_MARK;
-  const std::size_t start = bytes.find(kMark);
-  if (start == std::string_view::npos) {
-    throw InputError("{}: not a Jackpot plug-in; its source needs the line JACKPOT_PLUGIN(...)",
-                     file.string());
+  const std::string_view version = marked_version(bytes);
+  if (version.empty()) {
+    throw InputError(
+        "{}: not a Jackpot plug-in. Name a shared library whose source has the line "
+        "JACKPOT_PLUGIN(...)",
+        file.string());
   }
-  bytes = bytes.substr(start + kMark.size(), 64);
-  const std::string_view version = bytes.substr(0, bytes.find('\0'));
   if (version == JACKPOT_VERSION) return;
   throw InputError(
       "{}: built for Jackpot {}, and this is {}. Rebuild it against this version's headers",

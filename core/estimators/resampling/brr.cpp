@@ -34,7 +34,8 @@ class BalancedRepeatedReplication final : public ResamplingEstimator {
       if (pool.size() > 2) words.choose(room.subspan(paired, pool.size()), pool.size() - 1);
       paired += pool.size();
     }
-    const double factor[] = {2 - rho_, rho_};
+    // As in R's survey, an entry of +1 favours the second PSU.
+    const double factor[] = {rho_, 2 - rho_};
     resamples.fill([&] {
       const Values factors = workspace.filled(sample.psus(), 1);
       for (std::size_t j = 0; 2 * j < paired; ++j) {
