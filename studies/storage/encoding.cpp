@@ -1,5 +1,6 @@
 #include "studies/storage/encoding.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 
@@ -44,6 +45,27 @@ void code_subset(auto& code, auto& subset, const MeasureLayout& layout) {
     if (!layout.reference) continue;
     for (auto& moments : variance.paired) code_moments(code, moments);
   }
+}
+
+/// Whether no count or weight passes the number of replicates. Sums of probabilities may round up.
+bool is_plausible(const SubsetTally& subset) {
+  const auto weighs = [&](const CoMoments& moments) {
+    return moments.weight >= 0 && moments.weight <= subset.replicates + 0.5;
+  };
+  const auto counts = [&](const FailureTally& failures) {
+    return std::ranges::all_of(failures.causes, [&](const FailureTally::Cause& cause) {
+      return cause.count <= subset.replicates;
+    });
+  };
+  return subset.replicates <= kMostReplicates && weighs(subset.size) &&
+         std::ranges::all_of(subset.points,
+                             [&](const PointTally& point) {
+                               return weighs(point.estimate) && counts(point.failures);
+                             }) &&
+         std::ranges::all_of(subset.variances, [&](const VarianceTally& tally) {
+           return weighs(tally.variance) && weighs(tally.interval) && counts(tally.failures) &&
+                  std::ranges::all_of(tally.paired, weighs);
+         });
 }
 
 }  // namespace
@@ -97,6 +119,7 @@ Tally Decoder::tally(const MeasureLayout& layout) {
     subset.points.resize(layout.statistics());
     subset.variances.resize(cells);
     code_subset(*this, subset, layout);
+    if (!is_plausible(subset)) throw InputError("its counts are out of range");
   }
   return tally;
 }

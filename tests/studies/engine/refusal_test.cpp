@@ -97,6 +97,15 @@ TEST_F(FolderRefusal, BlocksOfAnotherShard) {
   expect_refused("blocks that are not its own", {"--shard", "1/2"});
 }
 
+TEST_F(FolderRefusal, ImpossibleCountsUnderAGoodChecksum) {
+  RunState state = job.saved("out");
+  Forest::Tail tail = state.scenarios[0].done.tail().value_or(Forest::Tail{});
+  tail.tally.subsets.at(0).variances[0].paired[2].weight = 1e241;
+  state.scenarios[0].done.set_tail(tail);
+  job.write("out/checkpoint.bin", encode_checkpoint(state));
+  expect_refused("its counts are out of range");
+}
+
 TEST_F(FolderRefusal, ALaterFormat) {
   job.write("out/checkpoint.bin", "jackpot-checkpoint 999 anything\n");
   expect_refused("a later Jackpot wrote it, in format 999");
