@@ -5,7 +5,8 @@
 
 namespace jackpot {
 
-/// The kernels' instruction sets that this processor runs, best first; "portable" is always last.
+/// The kernels' instruction sets that this processor runs, best first: "avx512", "avx2" and
+/// "portable", or on 64-bit ARM "neon".
 std::vector<std::string> instruction_sets();
 
 /// The set in use: the best, unless another was chosen.
