@@ -20,7 +20,10 @@ function(jackpot_file_format feature)
 endfunction()
 
 find_package(Iconv REQUIRED)
-target_link_libraries(jackpot_library PRIVATE Iconv::Iconv)
+find_path(UNISTRING_INCLUDE_DIR uninorm.h REQUIRED)
+find_library(UNISTRING_LIBRARY unistring REQUIRED)
+target_include_directories(jackpot_library SYSTEM PRIVATE ${UNISTRING_INCLUDE_DIR})
+target_link_libraries(jackpot_library PRIVATE Iconv::Iconv ${UNISTRING_LIBRARY})
 
 if(JACKPOT_FILE_FORMATS)
   jackpot_file_format(COMPRESSED PACKAGES "zlib1g-dev, libbz2-dev and liblzma-dev"

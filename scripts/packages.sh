@@ -3,7 +3,7 @@
 
 # shellcheck disable=SC2034
 build_packages=(g++ cmake ninja-build libeigen3-dev libboost-dev nlohmann-json3-dev libcli11-dev
-  libfmt-dev libhwy-dev librandom123-dev libssl-dev)
+  libfmt-dev libhwy-dev librandom123-dev libssl-dev libunistring-dev)
 # Without these Jackpot still builds, with no MPI and no statistical file formats.
 # shellcheck disable=SC2034
 optional_packages=(libopenmpi-dev openmpi-bin librdata-dev libreadstat-dev zlib1g-dev libbz2-dev

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/population/text/encoding.hpp"
 #include "core/population/text/numbers.hpp"
 
 namespace jackpot {
@@ -44,9 +45,13 @@ void LabelledColumn::add(std::string_view label) {
   if (label.empty()) return column_.codes.push_back(Column::kNoLabel);
   auto found = known_.find(label);
   if (found == known_.end()) {
-    found = known_.emplace(label, column_.labels.size()).first;
-    column_.labels.emplace_back(label);
-    column_.numbers.push_back(read_(label));
+    const std::string usual = composed(label);
+    const auto [entry, is_new] = known_.emplace(usual, column_.labels.size());
+    if (is_new) {
+      column_.labels.push_back(usual);
+      column_.numbers.push_back(read_(usual));
+    }
+    found = usual == label ? entry : known_.emplace(label, entry->second).first;
   }
   column_.codes.push_back(found->second);
 }

@@ -56,7 +56,7 @@ class LabelledColumn {
   /// Reads labels as numbers with a decimal point.
   LabelledColumn();
 
-  /// An empty label is a missing value.
+  /// An empty label is a missing value. Labels are kept in their composed form.
   void add(std::string_view label);
   Column finish() && { return std::move(column_); }
 

@@ -24,7 +24,7 @@ class Evaluator {
 
   Column value(const Expression& node) {
     if (node.kind == Kind::kNumber) return Column::of(std::vector(table_.rows(), node.number));
-    if (node.kind == Kind::kText) return repeated_label(node.name);
+    if (node.kind == Kind::kText) return repeated_label(composed(node.name));
     if (node.kind == Kind::kColumn) return table_.column(node.name, place_);
     if (node.name == "ifelse") return choose(node);
     if (node.name == "is.na") return find_missing(node);
@@ -99,10 +99,11 @@ class Evaluator {
   void require_label(const Expression& text, const Expression& other, const Column& column) const {
     if (text.kind != Kind::kText || other.kind == Kind::kText) return;
     if (!column.labelled && !std::isnan(read_plain_number(text.name))) return;
-    if (std::ranges::find(column.labels, text.name) != column.labels.end()) return;
-    throw InputError("{}: {} is never {} in {}. {}", place_, excerpt(to_string(other)),
+    if (std::ranges::find(column.labels, composed(text.name)) != column.labels.end()) return;
+    throw InputError("{}: {} is never {} in {}. {}{}", place_, excerpt(to_string(other)),
                      to_string(text), table_.source,
-                     column.labelled ? suggestion(text.name, column.labels) : "It holds numbers");
+                     column.labelled ? suggestion(text.name, column.labels) : "It holds numbers",
+                     table_.doubts());
   }
 
   Column compare(const Expression& call) {

@@ -30,14 +30,16 @@ void check_population_keys(const Settings& settings) {
   }
 }
 
-/// For each name that the table lacks, the only column whose name differs from it just in case.
-/// SAS and SPSS change the case of names.
+/// For each name that the table lacks, the only column whose name differs from it just in case or
+/// in how its accents are encoded. SAS and SPSS change the case of names.
 std::map<std::string, std::string> find_case_twins(const Table& table,
                                                    const Preparation& preparation) {
   std::map<std::string, std::string> twins;
   for (const std::string& name : preparation.inputs()) {
     if (table.has(name) || preparation.defines(name)) continue;
-    const auto is_twin = [&](const auto& other) { return lower_case(other) == lower_case(name); };
+    const auto is_twin = [&](const auto& other) {
+      return lower_case(composed(other)) == lower_case(composed(name));
+    };
     if (std::ranges::count_if(table.names, is_twin) == 1) {
       twins[name] = *std::ranges::find_if(table.names, is_twin);
     }
@@ -59,6 +61,7 @@ Table load_table(const std::string& file, ReadOptions options, const Preparation
   table = read();
   for (const auto& [name, twin] : twins) {
     table.set(name, table.column(twin, file));
+    if (composed(name) == composed(twin)) continue;
     table.warnings.push_back(fmt::format("{}: took column \"{}\" for \"{}\"", file, twin, name));
   }
   return table;

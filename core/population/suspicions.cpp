@@ -34,22 +34,6 @@ std::string plain_spelling(std::string_view label) {
   return lower_case(std::move(plain));
 }
 
-/// The first byte of U+0300 to U+037F, which are nearly all accents that join the letter before.
-bool starts_accent(char c) { return c == '\xCC' || c == '\xCD'; }
-
-/// With "?" for each character outside ASCII, whether it is composed or a letter and its accents.
-std::string without_accents(std::string_view label) {
-  std::string masked;
-  for (const char c : label) {
-    if (starts_accent(c) && !masked.empty()) {
-      masked.back() = '?';
-    } else if ((c & 0xC0) != 0x80) {
-      masked += (c & 0x80) != 0 ? '?' : c;
-    }
-  }
-  return masked;
-}
-
 /// Two labels in use that look alike, or none.
 std::vector<std::string_view> find_lookalikes(const Column& column) {
   std::vector<bool> used(column.labels.size());
@@ -57,16 +41,11 @@ std::vector<std::string_view> find_lookalikes(const Column& column) {
     if (code != Column::kNoLabel) used[code] = true;
   }
   std::unordered_map<std::string, std::string_view> by_spelling;
-  std::unordered_map<std::string, std::string_view> by_letters;
   for (std::size_t code = 0; code < used.size(); ++code) {
     if (!used[code]) continue;
     const std::string_view label = column.labels[code];
     const auto [spelt, new_spelling] = by_spelling.emplace(plain_spelling(label), label);
     if (!new_spelling) return {spelt->second, label};
-    const std::string_view other = by_letters.emplace(without_accents(label), label).first->second;
-    if (std::ranges::any_of(label, starts_accent) != std::ranges::any_of(other, starts_accent)) {
-      return {other, label};
-    }
   }
   return {};
 }

@@ -29,7 +29,14 @@ const Column& Table::column(std::string_view name, std::string_view place) const
   for (const std::string& known : names) {
     if (!known.empty()) shown.push_back(excerpt(known));
   }
-  throw InputError("{}: {} has no column \"{}\". {}", place, source, name, suggestion(name, shown));
+  throw InputError("{}: {} has no column \"{}\". {}{}", place, source, name,
+                   suggestion(name, shown), doubts());
+}
+
+std::string Table::doubts() const {
+  std::string text;
+  for (const std::string& warning : warnings) text += fmt::format("\n  note: {}", warning);
+  return text;
 }
 
 void Table::set(const std::string& name, Column column) {

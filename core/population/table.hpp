@@ -43,6 +43,9 @@ struct Table {
   /// Keeps these rows, in this order; a row may repeat.
   void select(std::span<const Index> chosen);
 
+  /// The warnings, to end an error about a name: a guessed encoding or header may be its cause.
+  std::string doubts() const;
+
   /// For example "frame.csv, row 3 (line 4)".
   std::string locate(Index row) const;
   /// Throws the InputError for a cell that is missing, a word, or infinite.

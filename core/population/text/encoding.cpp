@@ -1,11 +1,14 @@
 #include "core/population/text/encoding.hpp"
 
 #include <iconv.h>
+#include <uninorm.h>
+#include <unistr.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
+#include <cstdlib>
 #include <memory>
 #include <optional>
 
@@ -111,6 +114,17 @@ std::string_view trim(std::string_view text) {
     }
   }
   return text;
+}
+
+std::string composed(std::string_view text) {
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(text.data());
+  const bool ascii = std::ranges::none_of(text, [](char c) { return (c & 0x80) != 0; });
+  if (ascii || ::u8_check(bytes, text.size()) != nullptr) return std::string(text);
+  std::size_t length = 0;
+  const std::unique_ptr<std::uint8_t, void (*)(void*)> result(
+      ::u8_normalize(UNINORM_NFC, bytes, text.size(), nullptr, &length), std::free);
+  if (!result) throw std::bad_alloc();
+  return {reinterpret_cast<const char*>(result.get()), length};
 }
 
 std::string lower_case(std::string text) {

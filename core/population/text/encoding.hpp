@@ -19,6 +19,10 @@ DecodedText decode_text(std::string bytes, const std::string& encoding, std::str
 /// A label from a binary file as valid UTF-8: unchanged if it is, else read as Latin-1.
 std::string repair_text(std::string text);
 
+/// In Unicode's composed form (NFC), so that é typed as one character equals e with an accent
+/// added, as macOS may save it. Text that is not UTF-8 is unchanged.
+std::string composed(std::string_view text);
+
 /// Without spaces, tabs and no-break spaces at either end.
 std::string_view trim(std::string_view text);
 

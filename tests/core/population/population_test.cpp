@@ -57,7 +57,6 @@ TEST(Population, CodesAreNotMergedAsNumbers) {
   EXPECT_THAT(Frame("k\n1.1\n1.10\n", {"k"}, R"({"labels": ["k"]})").labels("k"),
               ElementsAre("1.1", "1.10"));
   EXPECT_THAT(Frame("k\nNorth\nnorth.\n", {"k"}).warnings(), HasSubstr("look alike"));
-  EXPECT_THAT(Frame("k\ne\u0301\n\u00e9\n", {"k"}).warnings(), HasSubstr("look alike"));
   EXPECT_EQ(Frame("k\n\u00e8\n\u00e9\n", {"k"}).warnings(), "");
 }
 
@@ -118,6 +117,19 @@ TEST(Population, AnAbsentFileSaysWhereItWasSought) {
                     HasSubstr("JACKPOT_DATA")));
   EXPECT_THAT(objection("", "1", R"({"wher": "1"})"), HasSubstr("Did you mean \"where\""));
   EXPECT_THAT(objection("", "1", R"({"file": "a", "generate": {}})"), HasSubstr("either"));
+}
+
+TEST(Population, AnUnknownLabelRecallsTheGuessedEncoding) {
+  EXPECT_THAT(objection("k\nLi\xA8\xA8ge\nNamur\n", "k == 'Li\u00e8ge'"),
+              AllOf(HasSubstr("is never"), HasSubstr("\"encoding\"")));
+}
+
+TEST(Population, AccentsMatchHoweverTheyAreEncoded) {
+  const Frame frame("Re\u0301gion,y\nLie\u0300ge,1\nLi\u00e8ge,2\nNamur,4\n", {"R\u00e9gion", "y"});
+  EXPECT_THAT(frame.labels("R\u00e9gion"), ElementsAre("Li\u00e8ge", "Li\u00e8ge", "Namur"));
+  EXPECT_EQ(frame.total("y * (R\u00e9gion == 'Li\u00e8ge')"), 3);
+  EXPECT_EQ(frame.total("y * (R\u00e9gion == 'Lie\u0300ge')"), 3);
+  EXPECT_EQ(frame.warnings(), "");
 }
 
 }  // namespace
