@@ -38,9 +38,9 @@ struct Outline {
   /// A checksum of everything that decides the results, except the number of replicates.
   std::string identity;
   /// The study file with its defaults and the command line's overrides filled in.
-  Json study;
+  Json study = Json::object();
   /// The population's file and checksum, and those of any plug-ins.
-  Json inputs;
+  Json inputs = Json::array();
   std::vector<std::string> swept;
   std::vector<std::string> statistics;
   std::vector<std::string> estimators;
