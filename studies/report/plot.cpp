@@ -24,7 +24,9 @@ constexpr std::array<std::string_view, 6> kShapes = {"m-4 0a4 4 0 1 0 8 0a4 4 0 
 
 /// A generous average, at the plots' font size.
 constexpr double kLetterWidth = 7.4;
+constexpr double kLineHeight = 16;
 constexpr double kPanelHeight = 240;
+constexpr double kGap = 20;
 
 std::size_t letters_in(std::string_view text) {
   return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
@@ -39,6 +41,20 @@ std::string fitted(std::string text, double width) {
     for (++end; (text[end] & 0xC0) == 0x80;) ++end;
   }
   return text.replace(end, std::string::npos, "…");
+}
+
+/// A panel's title in bold, broken between its settings where it is too wide.
+std::vector<std::string> title_lines(std::string title, double width) {
+  constexpr double kBolder = 1.12;
+  std::vector<std::string> lines;
+  while (kBolder * kLetterWidth * letters_in(title) > width && lines.size() < 2) {
+    const std::size_t comma = title.find(", ");
+    if (comma == std::string::npos) break;
+    lines.push_back(fitted(title.substr(0, comma), width / kBolder));
+    title.erase(0, comma + 2);
+  }
+  if (!title.empty()) lines.push_back(fitted(title, width / kBolder));
+  return lines;
 }
 
 std::string svg_text(double x, double y, std::string_view anchor, std::string_view text,
@@ -91,11 +107,17 @@ struct PanelPainter {
     }
     std::string references;
     for (const double value : plot.references) references += level(value);
-    if (!title.empty())
-      svg += svg_text(left + width / 2, top - 9, "middle", fitted(title, width + 16),
-                      " font-weight=\"600\"");
+    const std::vector<std::string> lines = title_lines(title, width + kGap / 2);
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+      svg += svg_text(left + width / 2, top + 7 - kLineHeight * (lines.size() - i), "middle",
+                      lines[i], " font-weight=\"600\"");
+    }
     return svg + svg_stroke(grid, "#e6e9ec", 1) + svg_stroke(axes, "#515a64", 1) +
            svg_stroke(references, "#1c2127", 1, " stroke-dasharray=\"5 4\"");
+  }
+
+  std::string bar(const Plot::Point& p, double shift) const {
+    return fmt::format("M{:.1f} {:.1f}V{:.1f}", x(p.x + shift), y(p.y - p.reach), y(p.y + p.reach));
   }
 
   /// A line in a band, through neighbouring points that all have values.
@@ -109,9 +131,11 @@ struct PanelPainter {
       upper += fmt::format("{}{:.1f} {:.1f}", move, x(p.x), y(p.y + p.reach));
       lower.insert(0, fmt::format("L{:.1f} {:.1f}", x(p.x), y(p.y - p.reach)));
     }
-    if (line.empty()) return "";
-    return fmt::format("<path class=\"band\" d=\"{}{}z\" fill=\"{}\" fill-opacity=\"0.18\"/>\n{}",
-                       upper, lower, colour, svg_stroke(line, colour, 1.6));
+    if (points.size() < 2) return points.empty() ? "" : svg_stroke(bar(points[0], 0), colour, 1.4);
+    // Bands that coincide must not hide the lines.
+    const double opacity = std::min(0.18, 0.7 / plot.series.size());
+    return fmt::format("<path class=\"band\" d=\"{}{}z\" fill=\"{}\" fill-opacity=\"{:.2f}\"/>\n{}",
+                       upper, lower, colour, opacity, svg_stroke(line, colour, 1.6));
   }
 
   std::string series(std::vector<Plot::Point> points, std::size_t s) const {
@@ -131,8 +155,7 @@ struct PanelPainter {
       if (joined) {
         unbroken.push_back(p);
       } else if (p.reach > 0) {
-        marks += fmt::format("M{:.1f} {:.1f}V{:.1f}", x(p.x + shift), y(p.y - p.reach),
-                             y(p.y + p.reach));
+        marks += bar(p, shift);
       }
     }
     return svg + curve(unbroken, colour_of(s)) + svg_stroke(marks, colour_of(s), 1.4);
@@ -200,12 +223,14 @@ std::string to_svg(const Plot& plot) {
       tick_width = std::max(tick_width, 8.3 * letters_in(tick.text));
   }
   const double left = 42 + tick_width;
-  const double gap = plot.percentages ? 20 : 20 + tick_width;
+  const double gap = plot.percentages ? kGap : kGap + tick_width;
   const double width = (full_width - left - 16 - gap * (across - 1)) / across;
 
   double top = 6;
   std::string body = legend(plot, left, full_width - 16, top);
-  const double above = plot.panels[0].title.empty() ? 10 : 30;
+  double above = 14;
+  for (const Plot::Panel& panel : plot.panels)
+    above = std::max(above, 14 + kLineHeight * title_lines(panel.title, width + kGap / 2).size());
   const double row_height = above + kPanelHeight + 26;
   for (std::size_t p = 0; p < count; ++p) {
     const std::size_t row = p / across;

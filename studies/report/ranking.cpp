@@ -93,11 +93,10 @@ void add_ranking(Document& document, const SavedRun& run) {
   const std::size_t statistic = set.find("statistic");
   const std::size_t scenarios = run.manifest()["scenarios"].json().size();
   for (const auto& [key, entries] : group_by(set.all(), {statistic})) {
-    Document::Table table{
-        fmt::format("Estimators from best to worst: {}{}",
-                    run.label(set, *entries[0], statistic, false),
-                    scenarios > 1 ? fmt::format(", averaged over {} scenarios", scenarios) : ""),
-        {"Rank"}};
+    Document::Table table{fmt::format("Estimators from best to worst: {}{}",
+                                      run.label(set, *entries[0], statistic, false),
+                                      scenarios > 1 ? ", averaged over the scenarios" : ""),
+                          {"Rank"}};
     for (std::size_t r = 0; r + 1 < set.dimensions[set.find("estimator")].values.size(); ++r)
       table.rows.push_back({{std::to_string(r + 1)}, {}});
     for (const auto& [measure, own] : group_by(entries, {set.find("measure")})) {

@@ -11,6 +11,7 @@ namespace jackpot {
 namespace {
 
 constexpr double kWideRange = 20;
+constexpr double kTiny = 1e-290;
 
 Scale::Tick tick_at(double value) {
   return {value, with_minus_sign(std::abs(value) >= 1e7 ? fmt::format("{:.4g}", value)
@@ -23,8 +24,8 @@ Scale::Scale(Kind kind, double least, double most)
     : kind_(kind), low_(transform(least)), high_(transform(most)) {
   // Differences that are only rounding errors must not fill the plot.
   const double size = std::max(std::abs(low_), std::abs(high_));
-  const bool flat = high_ - low_ <= 1e-9 * size || size < 1e-10;
-  const double margin = !flat ? 0.05 * (high_ - low_) : size < 1e-10 ? 1 : 0.05 * size;
+  const bool flat = high_ - low_ <= 1e-9 * size || size < kTiny;
+  const double margin = !flat ? 0.05 * (high_ - low_) : size < kTiny ? 1 : 0.05 * size;
   low_ -= margin;
   high_ += margin;
 }
@@ -64,13 +65,15 @@ void Scale::add_power_ticks() {
   }
 }
 
-Scale Scale::for_results(std::vector<double> values, bool may_compress) {
+Scale Scale::for_results(std::vector<double> values, bool percentages) {
   std::erase_if(values, [](double value) { return !std::isfinite(value); });
-  if (values.empty()) values = {0};
+  const auto is_rounding_error = [](double value) { return std::abs(value) < 1e-9; };
+  if (values.empty() || (percentages && std::ranges::all_of(values, is_rounding_error)))
+    values = {0};
   const auto [least, most] = std::ranges::minmax(values);
   for (double& value : values) value = std::abs(value);
   std::ranges::sort(values);
-  const bool compress = may_compress && values.back() > 150 &&
+  const bool compress = percentages && values.back() > 150 &&
                         values.back() > kWideRange / 2 * values[values.size() * 2 / 3];
   Scale scale(compress ? Kind::kAsinh : Kind::kLinear, least, most);
   compress ? scale.add_power_ticks() : scale.add_even_ticks();

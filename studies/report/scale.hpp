@@ -13,8 +13,8 @@ class Scale {
     std::string text;
   };
 
-  /// For results. It is logarithmic away from 0 if a few values would flatten all the others.
-  static Scale for_results(std::vector<double> values, bool may_compress);
+  /// For results. Percentages go logarithmic away from 0 if a few would flatten all the others.
+  static Scale for_results(std::vector<double> values, bool percentages);
   /// For a swept setting, with ticks at its values. It is logarithmic if they span a wide range.
   static Scale for_settings(std::vector<double> values);
   /// For the positions 0, 1, ... of categories.
