@@ -8,7 +8,7 @@ std::filesystem::path shipped_folder() {
   Dl_info library{};
   if (::dladdr(reinterpret_cast<void*>(&shipped_folder), &library) != 0) {
     std::error_code unreadable;
-    const auto installed = std::filesystem::weakly_canonical(
+    auto installed = std::filesystem::weakly_canonical(
         std::filesystem::canonical(library.dli_fname, unreadable).parent_path() /
             JACKPOT_LIBRARY_TO_DATA,
         unreadable);
