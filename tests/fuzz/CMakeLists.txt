@@ -17,7 +17,8 @@ find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 configure_file(${root}/cmake/version.hpp.in generated/core/version.hpp)
 
 include_directories(${root} ${PROJECT_BINARY_DIR}/generated)
-link_libraries(Eigen3::Eigen fmt::fmt hwy::hwy nlohmann_json::nlohmann_json OpenSSL::Crypto)
+link_libraries(Eigen3::Eigen fmt::fmt hwy::hwy nlohmann_json::nlohmann_json OpenSSL::Crypto
+               unistring)
 add_compile_definitions(_GLIBCXX_ASSERTIONS)
 add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined
                     -fno-sanitize-recover=all)
