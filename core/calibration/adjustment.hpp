@@ -21,6 +21,7 @@ class Adjustment {
   Adjustment(double lower, double center, double upper)
       : linear_(false),
         lower_(lower),
+        upper_(upper),
         rate_(1 / (center - lower) + 1 / (upper - center)),
         inverse_range_(1 / (upper - lower)),
         start_(1 / (center - lower) - inverse_range_) {}
@@ -33,12 +34,15 @@ class Adjustment {
     return {lower_ + excess, rate_ * excess * (decay * excess)};
   }
 
+  double bound(bool upper) const { return upper ? upper_ : lower_; }
+
   /// The longest change in u worth trusting a tangent for.
   double trusted_step() const { return linear_ ? HUGE_VAL : 4 / rate_; }
 
  private:
   bool linear_ = true;
-  double lower_ = 0;
+  double lower_ = -HUGE_VAL;
+  double upper_ = HUGE_VAL;
   double rate_ = 0;
   double inverse_range_ = 0;
   double start_ = 0;

@@ -38,11 +38,8 @@ CalibrationFit::CalibrationFit(const Calibration& calibration, std::span<const I
   target_ = target;
 
   state_ = CalibrationState::allocate(n, kept);
-  const Adjustment::Point start = calibration.adjustment()(0);
-  std::ranges::fill(state_.u, 0);
-  std::ranges::fill(state_.f, start.f);
-  std::ranges::fill(state_.derivative, start.derivative);
-  failure_ = solve_calibration(equations(d_, target_), state_, scratch);
+  state_.start(calibration.adjustment());
+  failure_ = solve_calibration(equations(d_, target_), state_, Stop::kAtRounding, scratch);
 }
 
 CalibrationEquations CalibrationFit::equations(std::span<const double> d,
@@ -106,7 +103,7 @@ Failure CalibrationFit::refit(std::span<const double> factors, std::span<double>
 
   const CalibrationState state = CalibrationState::allocate(n, scratch);
   state.assign(state_);
-  const Failure failure = solve_calibration(equations(d, target), state, scratch);
+  const Failure failure = solve_calibration(equations(d, target), state, Stop::kWhenMet, scratch);
   std::ranges::fill(out, 0);
   for (std::size_t r = 0; r < n; ++r) out[respondents_[r]] = factors[respondents_[r]] * state.f[r];
   return failure;

@@ -4,7 +4,7 @@
 
 namespace jackpot {
 
-Solved solve_linear_system(const double* matrix, bool transposed, std::span<double> r,
+double solve_linear_system(const double* matrix, bool transposed, std::span<double> r,
                            double floor) {
   // Kept between calls, and substituted by hand, because Eigen's solve() allocates.
   thread_local Eigen::FullPivLU<Eigen::MatrixXd> decomposition;
@@ -36,7 +36,7 @@ Solved solve_linear_system(const double* matrix, bool transposed, std::span<doub
     c(i) = i < rank ? c(i) / factors(i, i) : 0;
     r[lu.permutationQ().indices()(i)] = c(i);
   }
-  return {rank == size, inconsistency};
+  return inconsistency;
 }
 
 }  // namespace jackpot

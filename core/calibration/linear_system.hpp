@@ -8,13 +8,8 @@ namespace jackpot {
 ///
 /// Pivots below `floor`, or negligible beside the largest, count as zero and leave their unknowns
 /// at 0. So a singular system that has solutions gets one, as for a cell that holds no unit and has
-/// a target of zero.
-struct Solved {
-  bool full_rank;
-  /// The largest amount by which the equations of the zero pivots are missed.
-  double inconsistency;
-};
-Solved solve_linear_system(const double* matrix, bool transposed, std::span<double> r,
+/// a target of zero. Returns the largest amount by which the equations of zero pivots are missed.
+double solve_linear_system(const double* matrix, bool transposed, std::span<double> r,
                            double floor = 0);
 
 }  // namespace jackpot

@@ -28,15 +28,22 @@ struct CalibrationState {
   std::span<double> derivative;
 
   static CalibrationState allocate(std::size_t respondents, Scratch& scratch);
+  /// Sets g = 0.
+  void start(const Adjustment& adjustment) const;
   void assign(const CalibrationState& other) const;
 };
+
+/// Whether to stop as soon as the equations are met, or to take one more step, which leaves only
+/// rounding. That keeps the solver's error from passing for the variance of a calibrated total.
+enum class Stop { kWhenMet, kAtRounding };
 
 /// Newton's method from `state`, which ends as the solution or as the last iterate.
 ///
 /// A step is shortened until the residual falls. The equations count as met when each is within
 /// 1e-10 of the sum of the weights, a test that a target of zero can pass. It gives up after 50
-/// iterations, or when no step helps.
+/// iterations, or when no step helps. Where x = z, a slower and surer search then checks that
+/// there is no solution.
 Failure solve_calibration(const CalibrationEquations& equations, const CalibrationState& state,
-                          Scratch& scratch);
+                          Stop stop, Scratch& scratch);
 
 }  // namespace jackpot
