@@ -5,7 +5,8 @@
 
 namespace jackpot {
 
-JackknifeLonelyStrata::JackknifeLonelyStrata(const EstimatorContext& context) : lonely_(context) {
+JackknifeLonelyStrata::JackknifeLonelyStrata(const EstimatorContext& context, bool removable_only)
+    : lonely_(context, removable_only) {
   if (lonely_.choice() == LonelyStrata::Choice::kAdjust && !lonely_.strata().empty() &&
       context.plan.design.strata.size() == 1) {
     context.options["lonely"].fail("\"adjust\" deletes the stratum, and there is no other");

@@ -8,7 +8,9 @@ namespace jackpot {
 /// the share of PSUs, not of strata, and "adjust" deletes the stratum and scales up the others.
 class JackknifeLonelyStrata {
  public:
-  explicit JackknifeLonelyStrata(const EstimatorContext& context);
+  explicit JackknifeLonelyStrata(const EstimatorContext& context, bool removable_only = false);
+
+  const std::vector<Index>& strata() const { return lonely_.strata(); }
 
   /// Applies the choice to variances that hold the other strata's sum.
   void finish(Batch& batch, const Output& output) const;

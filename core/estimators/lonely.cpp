@@ -8,13 +8,17 @@ EstimatorMethod::Option LonelyStrata::option() {
   return {"lonely", "fail (default), certainty, remove, adjust or average"};
 }
 
-LonelyStrata::LonelyStrata(const EstimatorContext& context) {
+LonelyStrata::LonelyStrata(const EstimatorContext& context, bool removable_only) {
   const Settings& options = context.options;
   const std::string word =
       options.choice("lonely", {"fail", "certainty", "remove", "adjust", "average"});
   if (word == "certainty" || word == "remove") choice_ = Choice::kRemove;
   if (word == "adjust") choice_ = Choice::kAdjust;
   if (word == "average") choice_ = Choice::kAverage;
+  if (removable_only && (choice_ == Choice::kAdjust || choice_ == Choice::kAverage)) {
+    options["lonely"].fail("{} offers only certainty and remove for this design",
+                           options["method"].text());
+  }
 
   const Design& design = context.plan.design;
   const Stage& stage = design.stages[0];
@@ -30,8 +34,9 @@ LonelyStrata::LonelyStrata(const EstimatorContext& context) {
   if (!strata_.empty() && choice_ == Choice::kFail) {
     options.fail(
         "only one PSU is drawn from {}, so its variance has no estimate. Draw 2, or set \"lonely\" "
-        "to certainty, remove, adjust or average",
-        design.describe_group(0, strata_.front()));
+        "to certainty{}",
+        design.describe_group(0, strata_.front()),
+        removable_only ? " or remove" : ", remove, adjust or average");
   }
   if (choice_ == Choice::kAverage && strata_.size() == stage.groups.size()) {
     options["lonely"].fail("no stratum has two PSUs, so there is nothing to average");
@@ -73,10 +78,7 @@ void require_replicable_strata(const EstimatorContext& context) {
     options.fail("{} needs a fixed number of PSUs, which {} sampling does not give",
                  options["method"].text(), method.name);
   }
-  const LonelyStrata::Choice choice = LonelyStrata(context).choice();
-  if (choice == LonelyStrata::Choice::kAdjust || choice == LonelyStrata::Choice::kAverage) {
-    options["lonely"].fail("{} offers only certainty and remove", options["method"].text());
-  }
+  const LonelyStrata checked(context, true);
 }
 
 }  // namespace jackpot

@@ -14,8 +14,9 @@ class LonelyStrata {
 
   static EstimatorMethod::Option option();
 
-  /// Refuses the study if there is such a stratum and no choice is made.
-  explicit LonelyStrata(const EstimatorContext& context);
+  /// Refuses the study if there is such a stratum and no choice is made. A method that can only
+  /// pass over one sets `removable_only`.
+  explicit LonelyStrata(const EstimatorContext& context, bool removable_only = false);
 
   Choice choice() const { return choice_; }
   const std::vector<Index>& strata() const { return strata_; }

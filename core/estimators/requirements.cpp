@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/calibration/calibration.hpp"
+
 namespace jackpot {
 
 void require_one_stage(const EstimatorContext& context) {
@@ -37,6 +39,19 @@ void warn_unless_functions_of_means(const EstimatorContext& context) {
   if (std::ranges::all_of(context.plan.statistics, &Statistic::is_scale_free)) return;
   context.warnings.add(fmt::format(
       "{}: {} is meant for functions of means; for a total it is biased in small samples",
+      context.options.place(), context.options["method"].text()));
+}
+
+void warn_of_totals_under_random_size(const EstimatorContext& context) {
+  const Plan& plan = context.plan;
+  if (plan.design.stages[0].method->fixed_size ||
+      (plan.calibration && !plan.calibration->to_sample()) ||
+      std::ranges::all_of(plan.statistics, &Statistic::is_scale_free)) {
+    return;
+  }
+  context.warnings.add(fmt::format(
+      "{}: {} takes the number of PSUs as fixed, so it misses what a random number adds to the "
+      "variance of a total; linearization allows for it",
       context.options.place(), context.options["method"].text()));
 }
 

@@ -19,4 +19,8 @@ void require_two_in_each_cluster(const EstimatorContext& context);
 /// Warns of statistics that change when all weights are scaled, such as totals.
 void warn_unless_functions_of_means(const EstimatorContext& context);
 
+/// For methods that take the number of PSUs as fixed: warns where it is random and a statistic,
+/// such as a total, varies with it.
+void warn_of_totals_under_random_size(const EstimatorContext& context);
+
 }  // namespace jackpot

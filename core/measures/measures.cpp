@@ -34,7 +34,7 @@ class MeasureWriter {
     write_point(point, delta, estimated);
     next_.replicates = subset.replicates;
     add("sample-size", mean_of_x(subset.size));
-    write_failures(point.failures, subset.size.weight);
+    write_failures(point.failures, subset.size.weight, subset.replicates);
 
     for (std::size_t e = 0; e < layout_.estimators(); ++e) {
       const VarianceTally& tally = subset.variances[next_.statistic * layout_.estimators() + e];
@@ -47,7 +47,7 @@ class MeasureWriter {
         add("relative-efficiency", delta.relative_efficiency(tally.paired).percent());
       }
       next_.replicates = estimated;
-      write_failures(tally.failures, point.estimate.weight);
+      write_failures(tally.failures, point.estimate.weight, subset.replicates);
       for (std::size_t bit = 0; layout_.reports_events[e] && bit < kEventNames.size(); ++bit) {
         add(std::string(kEventNames[bit]), proportion(tally.events[bit], point.estimate.weight));
       }
@@ -86,10 +86,9 @@ class MeasureWriter {
     add("negative", proportion(tally.outcomes[3], defined));
   }
 
-  void write_failures(const FailureTally& failures, double weight) {
+  void write_failures(const FailureTally& failures, double weight, double drawn) {
     const auto add_count = [&](std::string name, double count) {
-      add(std::move(name),
-          {count, count == 0 ? 0 : std::sqrt(count * (1 - count / next_.replicates))});
+      add(std::move(name), {count, count == 0 ? 0 : std::sqrt(count * (1 - count / drawn))});
     };
     add_count("failures", failures.count());
     add("failure-rate", proportion(failures.weight, weight));

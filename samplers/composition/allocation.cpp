@@ -34,6 +34,7 @@ std::vector<Index> allocated_sizes(const Settings& n, const Frame& frame, const 
   const std::string rule = n["allocation"].choice({"equal", "proportional", "neyman"});
   std::vector<double> shares(available.size(), 1);
   if (rule == "neyman") shares = neyman_shares(n["variable"], frame, stage);
+  if (rule != "neyman" && n.has("variable")) n["variable"].fail("only \"neyman\" uses a variable");
   if (rule == "proportional") {
     for (std::size_t h = 0; h < shares.size(); ++h) shares[h] = stage.first[h + 1] - stage.first[h];
   }

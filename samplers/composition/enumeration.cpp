@@ -6,6 +6,9 @@
 namespace jackpot {
 namespace {
 
+/// Every group's samples are held in memory, at 4 bytes a unit.
+constexpr double kMostListedUnits = 5e8;
+
 /// The outcomes of a group whose unit k has `below[k]` outcomes. Exact where every subset of the
 /// right size can occur, and otherwise an upper bound.
 double count_outcomes(const Stage& stage, const Group& group, const std::vector<double>& below) {
@@ -34,6 +37,7 @@ double count_outcomes(const Stage& stage, const Group& group, const std::vector<
 
 void refuse_if_too_many(const Design& design, const Settings& settings) {
   std::vector<double> below(design.rows.size(), 1);
+  double listed = 0;
   for (auto stage = design.stages.rbegin(); stage != design.stages.rend(); ++stage) {
     if (!stage->method->known_law && !stage->takes_all()) {
       settings.fail("--exact needs each sample's probability, which is not known for {} sampling",
@@ -41,19 +45,28 @@ void refuse_if_too_many(const Design& design, const Settings& settings) {
     }
     std::vector<double> outcomes;
     outcomes.reserve(stage->groups.size());
-    for (const Group& group : stage->groups)
+    for (const Group& group : stage->groups) {
       outcomes.push_back(count_outcomes(*stage, group, below));
+      if (group.sampler) listed += group.sampler->support_size() * group.sample_size();
+    }
     below = std::move(outcomes);
   }
   double samples = 1;
   for (const double outcomes : below) samples *= outcomes;
-  if (samples <= Enumeration::kMostSamples) return;
+  if (samples <= Enumeration::kMostSamples) {
+    if (listed <= kMostListedUnits) return;
+    settings.fail(
+        "--exact lists at most {:.0f} units, and the {:.0f} samples of this design hold {:.0f}. "
+        "Simulate it instead",
+        kMostListedUnits, samples, listed);
+  }
   settings.fail(
-      "--exact enumerates at most {:.0f} samples, and this design has {}. Simulate it instead",
+      "--exact enumerates at most {:.0f} samples, and this design has as many as {}. Simulate it "
+      "instead",
       Enumeration::kMostSamples,
       samples < 1e15    ? fmt::format("{:.0f}", samples)
       : samples < 1e300 ? fmt::format("{:.4g}", samples)
-                        : "more than 1e+300");
+                        : "1e+300, or more");
 }
 
 }  // namespace

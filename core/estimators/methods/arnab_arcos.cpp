@@ -17,8 +17,6 @@ class ArnabArcos final : public Estimator {
   explicit ArnabArcos(const EstimatorContext& context)
       : estimate_squares_(context.options.choice("squares", {"population", "sample"}) == "sample"),
         within_(context, QuadraticForm::Kind::kWithinPsus) {
-    require_fixed_size(context, 0);
-    require_replicable_strata(context);
     const Stage& stage = context.plan.design.stages[0];
     for (const Group& stratum : stage.groups) {
       double& squares = squares_.emplace_back(0);
@@ -68,7 +66,11 @@ EstimatorMethod arnab_arcos_method() {
           .options = {{"squares", "population (default) for (4.5), or sample for (4.6)"},
                       {"joint", "for later stages: exact (default), hajek or asok-sukhatme"},
                       removable_lonely_option()},
-          .make = make_estimator<ArnabArcos>};
+          .make = [](const EstimatorContext& context) {
+            require_fixed_size(context, 0);
+            require_replicable_strata(context);
+            return make_estimator<ArnabArcos>(context);
+          }};
 }
 
 }  // namespace jackpot

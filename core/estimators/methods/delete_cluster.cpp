@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "core/estimators/jackknife_lonely.hpp"
+#include "core/estimators/requirements.hpp"
 #include "core/estimators/stratum_sums.hpp"
 
 namespace jackpot {
@@ -15,7 +16,9 @@ class DeleteCluster final : public Estimator {
       : fpc_(context.options.flag("fpc", false)),
         drop_failed_(context.options.choice("failed", {"keep", "drop"}) == "drop"),
         calibrated_(context.plan.calibration != nullptr),
-        lonely_(context) {}
+        lonely_(context) {
+    warn_of_totals_under_random_size(context);
+  }
 
   bool reports_events() const override { return calibrated_; }
 

@@ -1,4 +1,5 @@
 #include "core/estimators/jackknife_lonely.hpp"
+#include "core/estimators/requirements.hpp"
 #include "core/estimators/stratum_sums.hpp"
 
 namespace jackpot {
@@ -10,12 +11,13 @@ class DeleteOneJackknife final : public Estimator {
   explicit DeleteOneJackknife(const EstimatorContext& context)
       : about_mean_(context.options.choice("center", {"mean", "estimate"}) == "mean"),
         fpc_(context.options.flag("fpc", false)),
-        lonely_(context) {
+        lonely_(context, context.plan.design.stages.size() > 1) {
     if (context.plan.design.stages.size() > 1) {
       context.warnings.add(context.options.place() +
                            ": jackknife deletes single rows and ignores the clusters; "
                            "delete-cluster allows for them");
     }
+    warn_of_totals_under_random_size(context);
   }
 
   void estimate(Batch& batch, const Output& output) const override {
@@ -24,8 +26,11 @@ class DeleteOneJackknife final : public Estimator {
     if (fpc_) factor *= population_corrections(batch, last);
     for (std::size_t i = 0; i < output.variance.size(); ++i) {
       const Values change = batch.deletions(i, last);
-      output.variance[i] += sum(factor, about_mean_ ? squares_about_mean(batch, last, change)
-                                                    : sums(batch.strata(last), change, change));
+      const Values squares = about_mean_ ? squares_about_mean(batch, last, change)
+                                         : sums(batch.strata(last), change, change);
+      // A lonely PSU can hold several rows.
+      for (const Index h : lonely_.strata()) squares.row(h).assign(batch.workspace().filled(1, 0));
+      output.variance[i] += sum(factor, squares);
     }
     lonely_.finish(batch, output);
   }

@@ -73,10 +73,11 @@ class KottLiao final : public SampleEstimator {
       for (Index j = begin; n > 1 && j < end; ++j) {
         for (std::size_t i = 0; i < length; ++i) {
           replicate.all[i] = full.all[i] + (stratum.all[i] - n * by_psu[j * length + i]) / (n - 1);
+          // Deleting a domain's only PSU leaves rounding, which must not pass for a divisor.
+          if (std::abs(replicate.all[i]) < 1e-12 * std::abs(full.all[i])) replicate.all[i] = 0;
         }
         const std::span<double> lambda = replicate.gap();
-        if (solve_linear_system(replicate.jacobian().data(), false, lambda, noise).inconsistency >
-            1e-9 * mass) {
+        if (solve_linear_system(replicate.jacobian().data(), false, lambda, noise) > 1e-9 * mass) {
           result.failure = Failure::kSingular;
           result.events |= kReplicateFailed;
           return;

@@ -3,11 +3,23 @@
 namespace jackpot {
 namespace {
 
+void warn_of_random_response(const EstimatorContext& context) {
+  if (!context.plan.random_response) return;
+  context.warnings.add(fmt::format(
+      "{}: {} applies its finite population correction to the variance of the random response too, "
+      "and so understates it where sampling fractions are large",
+      context.options.place(), context.options["method"].text()));
+}
+
 /// The form of e_k = w_k grad h(t) . y_k.
 class Linearization final : public Estimator {
  public:
-  explicit Linearization(const EstimatorContext& context) : form_(context) {}
-  Linearization(const EstimatorContext& context, QuadraticForm::Kind kind) : form_(context, kind) {}
+  explicit Linearization(const EstimatorContext& context) : form_(context) {
+    warn_of_random_response(context);
+  }
+  Linearization(const EstimatorContext& context, QuadraticForm::Kind kind) : form_(context, kind) {
+    warn_of_random_response(context);
+  }
 
   void estimate(Batch& batch, const Output& output) const override {
     for (std::size_t i = 0; i < output.variance.size(); ++i) {

@@ -1,4 +1,5 @@
 #include "core/estimators/lonely.hpp"
+#include "core/estimators/requirements.hpp"
 #include "core/estimators/stratum_sums.hpp"
 
 namespace jackpot {
@@ -7,7 +8,9 @@ namespace {
 /// The sum over strata of n_h / (n_h - 1) times the squared deviations of linearised PSU totals.
 class UltimateCluster final : public Estimator {
  public:
-  explicit UltimateCluster(const EstimatorContext& context) : lonely_(context) {}
+  explicit UltimateCluster(const EstimatorContext& context) : lonely_(context) {
+    warn_of_totals_under_random_size(context);
+  }
 
   void estimate(Batch& batch, const Output& output) const override {
     const Values scale = lonely_.inflation(batch.design().strata.size()) * bessel_factors(batch, 0);
