@@ -9,7 +9,11 @@ namespace jackpot::testing {
 namespace {
 
 const Json& reference_cases() {
-  static const Json cases = read_json_file(source_path("tests/fixtures/reference/cases.json"));
+  static const Json cases = [] {
+    Json all = read_json_file(source_path("tests/fixtures/reference/cases.json"));
+    all.update(read_json_file(source_path("tests/fixtures/survey/cases.json")));
+    return all;
+  }();
   return cases;
 }
 
