@@ -94,8 +94,8 @@ class Bench:
         for half in halves:
             half.folder.mkdir(exist_ok=True)
         with ThreadPoolExecutor() as pool:
-            times = list(pool.map(lambda half: half.seconds("one", replicates / 2), halves))
-        return float(statistics.harmonic_mean(times))
+            runs = [pool.submit(half.seconds, "one", replicates / 2) for half in halves]
+        return float(statistics.harmonic_mean([run.result() for run in runs]))
 
     def median(self, name: str, key: str) -> float:
         return float(statistics.median(run[key] for run in self.timings[name]))
