@@ -12,7 +12,7 @@ namespace jackpot::testing {
 namespace {
 
 /// The spread of 1,000 nearly normal values is known to 2.3%, and 12% is 5.2 times that: a false
-/// alarm once in 100,000 runs for all measures together. An SE that took V as known fails.
+/// alarm once in 100,000 runs for all measures together.
 void expect_honest_errors(const TestStudy& test, std::size_t least_compared) {
   constexpr int kSeeds = 1000;
   struct Sums {
