@@ -14,7 +14,7 @@ class BalancedRepeatedReplication final : public ResamplingEstimator {
  public:
   explicit BalancedRepeatedReplication(const EstimatorContext& context)
       : ResamplingEstimator(context, {.certain = Pools::Certain::kPooled,
-                                      .stretch = 1 / (1 - read_fay(context.options)),
+
                                       .balanced = std::bit_ceil(count_pairs(context) + 1)}),
         rho_(read_fay(context.options)),
         random_(std::ranges::any_of(context.plan.design.stages[0].groups,
@@ -36,6 +36,7 @@ class BalancedRepeatedReplication final : public ResamplingEstimator {
     }
     // As in R's survey, an entry of +1 favours the second PSU.
     const double factor[] = {rho_, 2 - rho_};
+    resamples.stretch_by(1 / (1 - rho_));
     resamples.fill([&] {
       const Values factors = workspace.filled(sample.psus(), 1);
       for (std::size_t j = 0; 2 * j < paired; ++j) {

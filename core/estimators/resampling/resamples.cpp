@@ -27,7 +27,8 @@ void Resamples::add(const Factors& factors) {
   const Values center =
       factors.center ? estimates(factors.center, used) : workspace_.constants(sample_.estimates);
   for (std::size_t i = 0; i < own.rows(); ++i) {
-    for (std::size_t b = 0; b < used; ++b) changes(i)[done_ + b] = own(i, b) - center(i, b);
+    for (std::size_t b = 0; b < used; ++b)
+      changes(i)[done_ + b] = stretch_ * (own(i, b) - center(i, b));
   }
   done_ += used;
 }

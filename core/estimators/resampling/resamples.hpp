@@ -35,6 +35,11 @@ class Resamples {
   /// How many resamples are done: the number of the one in lane 0 of the next array.
   std::size_t done() const { return done_; }
 
+  std::size_t count() const { return rule_.count; }
+
+  /// For a method whose factors are drawn in towards 1: the multiple of each change that undoes it.
+  void stretch_by(double stretch) { stretch_ = stretch; }
+
   /// Calls `draw` for Factors until there are enough. What it takes from the workspace is given
   /// back after each call.
   template <class Draw>
@@ -46,7 +51,7 @@ class Resamples {
     }
   }
 
-  /// By resample: its estimate less the sample's; not finite where it has none.
+  /// By resample: its estimate less the sample's, stretched; not finite where it has none.
   std::span<double> changes(std::size_t statistic) const {
     return changes_.subspan(statistic * rule_.count, rule_.count);
   }
@@ -66,6 +71,7 @@ class Resamples {
   /// For each variable, its weighted total by unit, the same in every lane.
   std::span<Values> unit_totals_;
   std::span<double> changes_;
+  double stretch_ = 1;
   std::size_t done_ = 0;
   std::uint8_t events_ = 0;
   Failure failure_ = Failure::kNone;

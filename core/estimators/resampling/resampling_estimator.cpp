@@ -71,7 +71,7 @@ double ResamplingEstimator::variance(std::span<const double> changes) const {
   for (const double change : changes) squares += (change - center) * (change - center);
   // The mean of a balanced set is not estimated, so it costs no degree of freedom.
   const double divisor = about_mean_ && scheme_.balanced == 0 ? count - 1 : count;
-  return scheme_.stretch * scheme_.stretch * squares / divisor;
+  return squares / divisor;
 }
 
 void ResamplingEstimator::estimate_sample(const Sample& sample, Stream& stream,
@@ -100,8 +100,8 @@ void ResamplingEstimator::estimate_sample(const Sample& sample, Stream& stream,
     any_variance = true;
     result.variance[i] = variance(changes);
     if (tail_ == 0) continue;
-    result.lower[i] = sample.estimates[i] + scheme_.stretch * order_statistic(changes, tail_);
-    result.upper[i] = sample.estimates[i] + scheme_.stretch * order_statistic(changes, 1 - tail_);
+    result.lower[i] = sample.estimates[i] + order_statistic(changes, tail_);
+    result.upper[i] = sample.estimates[i] + order_statistic(changes, 1 - tail_);
   }
   if (!any_variance && rule_.drop_failed) result.failure = resamples.failure();
 }

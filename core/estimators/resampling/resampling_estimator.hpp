@@ -15,8 +15,6 @@ class ResamplingEstimator : public SampleEstimator {
     /// How many stages, from the first, are resampled.
     std::size_t stages = 1;
     Pools::Certain certain = Pools::Certain::kSetAside;
-    /// Multiplies each resample's change, where the factors were drawn in towards 1.
-    double stretch = 1;
     bool may_be_negative = false;
     /// The size of a balanced set of resamples; 0 for the option `resamples`' random ones.
     std::size_t balanced = 0;

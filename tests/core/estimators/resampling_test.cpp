@@ -68,14 +68,18 @@ TEST(Resampling, ReportsResamplesThatDoNotCalibrate) {
   EXPECT_LT(results("mean-variance", "drop"), 1e-12);
 }
 
-TEST(Resampling, ReportsNegativeWeights) {
+TEST(Resampling, ReportsNegativeWeightsWhichTauPrevents) {
   TestStudy study = study_of(kWholeClusters);
   study.json["replicates"] = 8;
-  study.json["estimators"] = {{"plain", entry("generalized-bootstrap")},
-                              {"drawn in", entry("generalized-bootstrap", R"("tau": 10)")}};
+  // The last has too many factors to keep, so it draws them twice.
+  study.json["estimators"] = {{"plain", entry("generalized-bootstrap", R"("tau": 1)")},
+                              {"fixed", entry("generalized-bootstrap", R"("tau": 10)")},
+                              {"auto", entry("generalized-bootstrap")},
+                              {"many", entry("generalized-bootstrap", R"("resamples": 17001)")}};
   const TestStudy::Results results = study.run();
   EXPECT_EQ(results("negative-weights", "plain"), 100);
-  EXPECT_EQ(results("negative-weights", "drawn in"), 0);
+  for (const char* label : {"fixed", "auto", "many"})
+    EXPECT_EQ(results("negative-weights", label), 0) << label;
 }
 
 TEST(Resampling, APercentileIntervalRunsBetweenTheResamplesQuantiles) {
