@@ -41,7 +41,8 @@ class RandomGroupJackknife final : public SampleEstimator {
       const std::span<double> stratum = factors.subspan(sample.strata()[h], n);
       std::ranges::fill(changes, 0);
       for (Index group = 0; group < k; ++group) {
-        const double remaining = n - (n - group + k - 1) / k;
+        const Index members = (n - group + k - 1) / k;
+        const double remaining = n - members;
         for (Index j = 0; j < n; ++j) stratum[j] = membership[j] == group ? 0 : n / remaining;
         const Sample::Reweighted replicate = sample.reweight_psus(factors, estimates);
         result.events |= replicate.events();
