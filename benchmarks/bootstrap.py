@@ -37,13 +37,13 @@ def mean_variance(results: Path) -> str:
 
 def main() -> None:
     flags = parser(__doc__, rounds=3)
-    flags.add_argument("--replicates", type=int, default=30, help="R's; Jackpot does 300 times more")
+    flags.add_argument("--replicates", type=int, default=30, help="R's; ours are 300 times it")
     options = flags.parse_args()
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
     variances: dict[str, str] = {}
 
     def in_r(kind: str) -> float:
-        files = [ROOT / "benchmarks" / "bootstrap.R", ROOT / "configs" / "populations" / "mu284.csv"]
+        files = [ROOT / "benchmarks/bootstrap.R", ROOT / "configs/populations/mu284.csv"]
         numbers = map(str, [SAMPLE_SIZE, RESAMPLES, options.replicates])
         mean, se, time = map(float, measure(["Rscript", *files, kind, *numbers]).output.split())
         variances[kind] = f"{mean:.4f} ({se:.4f})"
@@ -52,14 +52,16 @@ def main() -> None:
     def in_jackpot(method: str) -> float:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            time = microseconds_each(options.jackpot, study_with(method), folder, 300 * options.replicates)
+            replicates = 300 * options.replicates
+            time = microseconds_each(options.jackpot, study_with(method), folder, replicates)
             variances[method] = mean_variance(folder / "out" / "results.csv")
         return time
 
     ratios = []
-    print(f"{'survey':14}{'Jackpot':19}{'R, us':>8}{'ours, us':>10}{'ratio':>7}  mean variance (SE)")
+    print(f"{'survey':14}{'Jackpot':19}{'R, us':>8}{'ours, us':>10}{'ratio':>7}  mean v (SE)")
     for kind, method in PAIRS.items():
-        time = medians(options.rounds, {"r": partial(in_r, kind), "ours": partial(in_jackpot, method)})
+        trials = {"r": partial(in_r, kind), "ours": partial(in_jackpot, method)}
+        time = medians(options.rounds, trials)
         ratios.append(time["r"] / time["ours"])
         print(
             f"{kind:14}{method:19}{time['r']:8.0f}{time['ours']:10.1f}{ratios[-1]:7.0f}"

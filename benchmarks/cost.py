@@ -27,12 +27,13 @@ def require_every_method(jackpot: Path, studies: list[Study]) -> None:
     listing = measure([jackpot, "list"]).output.split("\nESTIMATORS\n")[1].split("\nMEASURES\n")[0]
     used = {entry["method"] for study in studies for entry in study["estimators"].values()}
     if missing := set(re.findall(r"^([a-z0-9-]+): ", listing, re.MULTILINE)) - used:
-        raise SystemExit(f"add to a study configs/extensions/e-*.json: {', '.join(sorted(missing))}")
+        raise SystemExit(f"add to configs/extensions/e-*.json: {', '.join(sorted(missing))}")
 
 
 def times(jackpot: Path, study: Study, folder: Path, rounds: int) -> dict[str, float]:
     """Median microseconds a sample, by estimator."""
-    choices = {NO_ESTIMATOR: {}} | {label: {label: e} for label, e in study["estimators"].items()}
+    choices: dict[str, Study] = {NO_ESTIMATOR: {}}
+    choices |= {label: {label: e} for label, e in study["estimators"].items()}
     trials: dict[str, Callable[[], float]] = {}
     for label, estimators in choices.items():
         trial = partial(microseconds_each, jackpot, study | {"estimators": estimators}, folder)
@@ -76,8 +77,10 @@ def main() -> None:
                 row = {"study": label, "estimator": estimator, "microseconds": f"{time:.3g}"}
                 row["relative_time"] = f"{time / spent[NO_ESTIMATOR]:.1f}"
                 rows.append(row | errors.get(estimator, {}))
-                print(f"{label:14}{estimator:24}{row['relative_time']:>8} x the sample alone", end="")
-                print(f"   RRMSE {float(errors[estimator]['rrmse']):.1f}%" if estimator in errors else "")
+                line = f"{label:14}{estimator:24}{row['relative_time']:>8} x the sample alone"
+                if estimator in errors:
+                    line += f"   RRMSE {float(errors[estimator]['rrmse']):.1f}%"
+                print(line)
 
     options.out.mkdir(parents=True, exist_ok=True)
     with (options.out / "results.csv").open("w", newline="") as file:

@@ -83,39 +83,47 @@ def tables() -> dict[str, str]:
         for name in ("midzuno", "sampford", "rejective")
     }
     samplers["`brewer`"] = {"study": "a-sugar-brewer", "stage1.n": "34"}
-    forms = estimators("a-sugar", "jackknife", "campbell-ht", "alpha-1-ht", "alpha-1-syg", "linearization-ht")
+    forms = estimators(
+        "a-sugar", "jackknife", "campbell-ht", "alpha-1-ht", "alpha-1-syg", "linearization-ht"
+    )
     by_size = {
         f"{label}, n = {n}": where | {"stage1.method": "sampford", "stage1.n": n}
         for n in ("10", "102")
         for label, where in forms.items()
     }
     clusters = {f"{n} clusters:": {"stage1.n": n, "stage2.n": "2"} for n in ("18", "62")}
-    schools = {label: where | {"stage1.n": "30"} for label, where in statistics("total", "mean").items()}
+    schools = {f"{name}:": {"statistic": name, "stage1.n": "30"} for name in ("total", "mean")}
+    means = measures(statistics("P85", "ME84"), *HEADINGS)
+    failed = {"measure": "replicate-failed", "estimator": "keep-failed"}
     swiss = {"equal π:": {"stage1.size": "1"}, "π ∝ size:": {"stage1.size": "POPTOT"}}
     return {
         "a-samplers": pivot("Sampler", samplers, three, estimator="alpha-1-ht"),
         "a-estimators": pivot("Estimator", by_size, three),
         "b": pivot("Estimator", estimators("b-two-stage"), measures(clusters, *HEADINGS)),
-        "c": pivot("Estimator", estimators("c-response"), measures(statistics("P85", "ME84"), *HEADINGS)),
+        "c": pivot("Estimator", estimators("c-response"), means),
         "c-samples": pivot(
             "Mean of",
             {name: {"statistic": name} for name in ("P85", "ME84")},
             {
                 "samples that do not calibrate": {"measure": "failure-rate", "estimator": ""},
-                "of the rest, with a failed replicate": {"measure": "replicate-failed", "estimator": "keep-failed"},
+                "of the rest, with a failed replicate": failed,
                 "bias of the estimate": {"measure": "estimate-rb"},
             },
             study="c-response",
         ),
-        "d-schools": pivot("Estimator", estimators("d-schools"), measures(schools, "rb", "coverage")),
-        "d-swiss": pivot("Estimator", estimators("d-swiss"), measures(swiss, *HEADINGS), statistic="ratio"),
+        "d-schools": pivot(
+            "Estimator", estimators("d-schools"), measures(schools, "rb", "coverage")
+        ),
+        "d-swiss": pivot(
+            "Estimator", estimators("d-swiss"), measures(swiss, *HEADINGS), statistic="ratio"
+        ),
         "e": cost_table(),
     }
 
 
 def main() -> None:
     flags = argparse.ArgumentParser(description=__doc__)
-    flags.add_argument("--check", action="store_true", help="write nothing; fail if a table is stale")
+    flags.add_argument("--check", action="store_true", help="only fail if a table is stale")
     check = flags.parse_args().check
     old = page = PAGE.read_text(encoding="utf-8")
     for name, table in tables().items():

@@ -91,8 +91,9 @@ void ResamplingEstimator::estimate_sample(const Sample& sample, Stream& stream,
   bool any_variance = false;
   for (std::size_t i = 0; i < result.variance.size(); ++i) {
     std::span<double> changes = resamples.changes(i);
+    const auto undefined = [](double change) { return !std::isfinite(change); };
     const std::size_t failed =
-        std::ranges::remove_if(changes, [](double x) { return !std::isfinite(x); }).size();
+        changes.end() - std::remove_if(changes.begin(), changes.end(), undefined);
     changes = changes.first(changes.size() - failed);
     if (failed > 0 && std::isfinite(sample.estimates[i])) result.events |= kReplicateFailed;
     result.variance[i] = result.lower[i] = result.upper[i] = NAN;
