@@ -16,7 +16,7 @@ from typing import Any
 
 from timing import ROOT, Study, measure, medians, microseconds_each, parser, run_study
 
-SECONDS_A_TRIAL = 0.1
+SECONDS_A_TRIAL = 0.15
 PILOT_REPLICATES = 512
 NO_ESTIMATOR = "none"
 COLUMNS = ["study", "estimator", "microseconds", "relative_time", "rb", "rb_mcse", "rrmse"]
@@ -37,10 +37,10 @@ def times(jackpot: Path, study: Study, folder: Path, rounds: int) -> dict[str, f
     trials: dict[str, Callable[[], float]] = {}
     for label, estimators in choices.items():
         trial = partial(microseconds_each, jackpot, study | {"estimators": estimators}, folder)
-        # A short run is mostly its start, so the length is found in two steps.
+        # A short run is mostly its start, so it is lengthened until it fills a trial.
         replicates = PILOT_REPLICATES
-        for _ in range(2):
-            replicates = max(PILOT_REPLICATES, round(1e6 * SECONDS_A_TRIAL / trial(replicates)))
+        while (seconds := 1e-6 * replicates * trial(replicates)) < SECONDS_A_TRIAL:
+            replicates = round(replicates * 1.3 * SECONDS_A_TRIAL / seconds)
         trials[label] = partial(trial, replicates)
     return medians(rounds, trials)
 
