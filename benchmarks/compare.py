@@ -76,7 +76,7 @@ def compare(title: str, cells: list[Cell], jackpot: Path, folder: Path, rounds: 
         trials: dict[int, Callable[[], float]] = {
             0: partial(microseconds_each, jackpot, cell.study, folder, 3 * count),
             1: partial(last_number, cell.cpp(str(count))),
-            2: partial(last_number, cell.r("200")) if r else float,
+            2: partial(last_number, cell.r("200")) if r else lambda: 0.0,
         }
         times = list(medians(rounds, trials).values())
         sums = [total + time for total, time in zip(sums, times)]

@@ -45,7 +45,7 @@ class Bench:
         }
         times = medians(self.rounds, trials)
         line = f"{title:<11}"
-        base = None
+        base = 0.0
         for label, time in times.items():
             line += f"  {label}: {time:.2f}" + (f" (x{time / base:.2f})" if base else "")
             base = base if base and to_first else time
