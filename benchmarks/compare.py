@@ -76,8 +76,10 @@ def compare(title: str, cells: list[Cell], jackpot: Path, folder: Path, rounds: 
         trials: dict[int, Callable[[], float]] = {
             0: partial(microseconds_each, jackpot, cell.study, folder, 3 * count),
             1: partial(last_number, cell.cpp(str(count))),
-            2: partial(last_number, cell.r("200")) if r else lambda: 0.0,
+            2: lambda: 0.0,
         }
+        if r:
+            trials[2] = partial(last_number, cell.r("200"))
         times = list(medians(rounds, trials).values())
         sums = [total + time for total, time in zip(sums, times)]
         show(cell.label, *times)
