@@ -160,6 +160,24 @@ TEST(StudyStreams, AReplicateAllocatesNothing) {
     EXPECT_EQ(allocations_in_replicates(study), 0U) << method.name;
   }
 }
+
+TEST(StudyStreams, NoRivalEstimatorAllocates) {
+  TestStudy study(R"j({"design": {"strata": "stratum", "stages": [{"method": "srs", "n": 4}]},
+      "statistics": {"R": "ratio(y, x)"}})j",
+                  reference_frame());
+  for (const char* method :
+       {"hajek", "deville", "brewer", "hartley-rao", "successive-difference", "brr"}) {
+    study.json["estimators"][method]["method"] = method;
+  }
+  for (const char* method : {"rao-wu", "rao-wu-yue-beaumont", "preston", "antal-tille",
+                             "generalized-bootstrap", "pseudo-population"}) {
+    study.json["estimators"][method] = {
+        {"method", method}, {"resamples", 40}, {"interval", "percentile"}};
+  }
+  EXPECT_EQ(allocations_in_replicates(study), 0U);
+  study.json["calibration"] = Json::parse(R"({"variables": ["1", "size"], "to": "population"})");
+  EXPECT_EQ(allocations_in_replicates(study), 0U);
+}
 #endif
 
 }  // namespace
