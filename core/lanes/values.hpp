@@ -49,6 +49,8 @@ class Values {
   Workspace* workspace_ = nullptr;
 };
 
+enum class Lifetime { kTemporary, kLasting };
+
 /// The memory behind one thread's Values. They last until the estimator that made them returns;
 /// lasting ones, until the batch ends.
 class Workspace {

@@ -106,7 +106,10 @@ Values Batch::counts(std::size_t stage) {
 }
 
 Values Batch::gather(std::size_t stage, std::span<const double> table) {
-  const Values out = workspace_.uninitialised(slots_[stage].starts.back());
+  return gather_into(workspace_.uninitialised(slots_[stage].starts.back()), stage, table);
+}
+
+Values Batch::gather_into(const Values& out, std::size_t stage, std::span<const double> table) {
   kernels::gather(table.data(), slots_[stage].units.data(), out.size(), out.data());
   if (const Values filled = present(stage)) out *= filled;
   return out;
@@ -116,8 +119,8 @@ Values Batch::gather_once(std::size_t stage, std::span<const double> table) {
   for (const auto& [source, values] : gathered_) {
     if (source == table.data()) return values;
   }
-  const Scratch::Scope scope(workspace_.temporary());
-  return gathered_.emplace_back(table.data(), workspace_.keep(gather(stage, table))).second;
+  const Values out = workspace_.lasting(slots_[stage].starts.back());
+  return gathered_.emplace_back(table.data(), gather_into(out, stage, table)).second;
 }
 
 Values Batch::sum_to(std::size_t stage, Values by_element) {
@@ -156,20 +159,22 @@ Failure Batch::failure(std::size_t lane) const {
   return plan_->calibration ? samples_[lane].calibration.failure() : Failure::kNone;
 }
 
-Values Batch::plain_slopes(std::size_t statistic, std::size_t stage, const Values& step) {
+Values Batch::plain_slopes(std::size_t statistic, std::size_t stage, const Values& step,
+                           Lifetime lifetime) {
   const Statistic& h = plan_->statistics[statistic];
   for (const Index q : h.totals()) unit_totals(q, stage);
-  return h.slopes(nodes_[statistic], stages_[stage].totals, step);
+  return h.slopes(nodes_[statistic], stages_[stage].totals, step, lifetime);
 }
 
 Values Batch::slopes(std::size_t statistic, const Values& step) {
-  return plain_slopes(statistic, design().last(), step);
+  return plain_slopes(statistic, design().last(), step, Lifetime::kTemporary);
 }
 
 Values Batch::removals(std::size_t statistic) {
   if (!removals_[statistic]) {
     const Scratch::Scope scope(workspace_.temporary());
-    removals_[statistic] = workspace_.keep(slopes(statistic, workspace_.filled(1, 1)));
+    removals_[statistic] =
+        plain_slopes(statistic, design().last(), workspace_.filled(1, 1), Lifetime::kLasting);
   }
   return removals_[statistic];
 }
@@ -185,10 +190,11 @@ Values Batch::deletions(std::size_t statistic, std::size_t stage) {
   if (ignores_rescaling && stage == design().last()) return deletions = removals(statistic);
   const Scratch::Scope scope(workspace_.temporary());
   const Values step = workspace_.filled(1, 1);
-  if (ignores_rescaling) return deletions = workspace_.keep(plain_slopes(statistic, stage, step));
+  if (ignores_rescaling)
+    return deletions = plain_slopes(statistic, stage, step, Lifetime::kLasting);
   for (const Index q : h.totals()) rescaled_totals(q, stage);
   return deletions =
-             workspace_.keep(h.slopes(nodes_[statistic], stages_[stage].rescaled_totals, step));
+             h.slopes(nodes_[statistic], stages_[stage].rescaled_totals, step, Lifetime::kLasting);
 }
 
 Values Batch::linearized(std::size_t statistic, std::size_t stage) {
@@ -196,7 +202,7 @@ Values Batch::linearized(std::size_t statistic, std::size_t stage) {
   if (linearized) return linearized;
   const Scratch::Scope scope(workspace_.temporary());
   if (!plan_->calibration) {
-    return linearized = workspace_.keep(plain_slopes(statistic, stage, workspace_.filled(1, 0)));
+    return linearized = plain_slopes(statistic, stage, workspace_.filled(1, 0), Lifetime::kLasting);
   }
   Values& by_element = stages_.back().linearized[statistic];
   if (!by_element) {

@@ -85,9 +85,11 @@ class Batch {
   void weigh();
   void draw_response();
   std::span<Values> empty_arrays(std::size_t count);
+  Values gather_into(const Values& out, std::size_t stage, std::span<const double> table);
   Values unit_totals(std::size_t variable, std::size_t stage);
   Values rescaled_totals(std::size_t variable, std::size_t stage);
-  Values plain_slopes(std::size_t statistic, std::size_t stage, const Values& step);
+  Values plain_slopes(std::size_t statistic, std::size_t stage, const Values& step,
+                      Lifetime lifetime);
 
   // In batch_samples.cpp.
   void unpack_samples();

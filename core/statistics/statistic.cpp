@@ -111,19 +111,22 @@ Values Statistic::evaluate_nodes(const Values& totals) const {
 }
 
 Values Statistic::slopes(const Values& nodes, std::span<const Values> directions,
-                         const Values& step) const {
+                         const Values& step, Lifetime lifetime) const {
   Workspace& workspace = nodes.workspace();
   const kernels::Shape shape{directions[totals_.front()].rows(), nodes.lanes()};
   const std::span<Values> slope = workspace.temporary().take<Values>(nodes_.size());
   const auto perturbed = [&](Index node) {
     return kernels::Perturbed{&nodes(node, 0), slope[node].operand()};
   };
+  Values lasting;
   const auto slope_of = [&](const Node& node) {
     if (node.operation == Operation::kConstant) return workspace.filled(1, 0);
     if (node.operation == Operation::kTotal) return directions[node.a];
     if (node.operation == Operation::kAdd) return slope[node.a] + slope[node.b];
     if (node.operation == Operation::kSubtract) return slope[node.a] - slope[node.b];
-    const Values out = workspace.uninitialised(shape.rows);
+    const bool lasts = lifetime == Lifetime::kLasting && &node == &nodes_.back();
+    const Values out =
+        lasts ? lasting = workspace.lasting(shape.rows) : workspace.uninitialised(shape.rows);
     const kernels::Perturbed a = perturbed(node.a);
     if (node.operation == Operation::kMultiply) {
       kernels::product_slopes(a, perturbed(node.b), step.operand(), shape, out.data());
@@ -137,7 +140,7 @@ Values Statistic::slopes(const Values& nodes, std::span<const Values> directions
     return out;
   };
   for (std::size_t i = 0; i < nodes_.size(); ++i) slope[i] = slope_of(nodes_[i]);
-  return slope.back();
+  return lifetime == Lifetime::kLasting && !lasting ? workspace.keep(slope.back()) : slope.back();
 }
 
 }  // namespace jackpot

@@ -53,7 +53,8 @@ class Statistic {
   /// Each operation's divided difference is carried through the program in closed form, as
   /// automatic differentiation carries derivatives. No two values of h are ever subtracted, so a
   /// tiny step loses no digits.
-  Values slopes(const Values& nodes, std::span<const Values> directions, const Values& step) const;
+  Values slopes(const Values& nodes, std::span<const Values> directions, const Values& step,
+                Lifetime lifetime = Lifetime::kTemporary) const;
 
  private:
   std::vector<Node> nodes_;
