@@ -9,9 +9,7 @@ namespace jackpot {
 /// The sum of c (e - mean)^2 over a stage's units, where the mean is weighted by c.
 inline Values squares_about_mean(Batch& batch, std::size_t stage, const Values& e,
                                  const Values& c = {}) {
-  const Values weights = c ? c : batch.present(stage);
-  const Values centred = deviations(batch.strata(stage), e, weights);
-  return sums(batch.strata(stage), centred, centred, weights);
+  return squared_deviations(batch.strata(stage), e, c ? c : batch.present(stage));
 }
 
 /// (n_h - 1) / n_h.

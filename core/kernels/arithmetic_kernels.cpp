@@ -85,6 +85,24 @@ void segment_sums(const double* a, const double* b, const double* c, const Index
   segment_sums_of<3>(a, b, c, starts, shape, out);
 }
 
+void segment_squares(const double* a, const double* weights, const double* centres,
+                     const Index* starts, Shape shape, double* out) {
+  for (std::size_t segment = 0; segment < shape.rows; ++segment) {
+    const std::size_t end = starts[segment + 1] * shape.lanes;
+    for (std::size_t lane = 0; lane < shape.lanes;
+         lane += kWidth, out += kWidth, centres += kWidth) {
+      const Reals centre = load(centres);
+      Reals sum = real(0);
+      for (std::size_t i = starts[segment] * shape.lanes + lane; i < end; i += shape.lanes) {
+        const Reals deviation = load(a + i) - centre;
+        sum +=
+            weights == nullptr ? deviation * deviation : deviation * deviation * load(weights + i);
+      }
+      store(sum, out);
+    }
+  }
+}
+
 void repeat_rows(const double* a, const Index* starts, Shape shape, double* out) {
   for (std::size_t segment = 0; segment < shape.rows; ++segment) {
     const std::size_t end = starts[segment + 1] * shape.lanes;
@@ -127,6 +145,12 @@ HWY_EXPORT(segment_sums);
 void segment_sums(const double* a, const double* b, const double* c, const Index* starts,
                   Shape out_shape, double* out) {
   HWY_DYNAMIC_DISPATCH(segment_sums)(a, b, c, starts, out_shape, out);
+}
+
+HWY_EXPORT(segment_squares);
+void segment_squares(const double* a, const double* weights, const double* centres,
+                     const Index* starts, Shape out_shape, double* out) {
+  HWY_DYNAMIC_DISPATCH(segment_squares)(a, weights, centres, starts, out_shape, out);
 }
 
 HWY_EXPORT(repeat_rows);

@@ -39,6 +39,9 @@ void gather(const double* table, const Index* indices, std::size_t count, double
 /// Row s of `out` is the sum of rows starts[s] to starts[s + 1] of a * b * c; b and c may be null.
 void segment_sums(const double* a, const double* b, const double* c, const Index* starts,
                   Shape out_shape, double* out);
+/// The same sums of weights * (a - row s of centres)^2; `weights` may be null.
+void segment_squares(const double* a, const double* weights, const double* centres,
+                     const Index* starts, Shape out_shape, double* out);
 /// Rows starts[s] to starts[s + 1] of `out` are row s of `a`.
 void repeat_rows(const double* a, const Index* starts, Shape a_shape, double* out);
 

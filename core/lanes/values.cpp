@@ -18,6 +18,11 @@ Values scaled(const Values& a, double factor, double offset) {
   return out;
 }
 
+Values means(Segments segments, const Values& a, const Values& weights) {
+  const Values counts = weights ? sums(segments, weights) : a.workspace().lengths(segments);
+  return divide_or_zero(sums(segments, a, weights), counts);
+}
+
 }  // namespace
 
 void Values::assign(const Values& other) const { std::copy_n(other.data_, size(), data_); }
@@ -105,8 +110,15 @@ Values spread(Segments segments, const Values& a) {
 }
 
 Values deviations(Segments segments, const Values& a, const Values& weights) {
-  const Values counts = weights ? sums(segments, weights) : a.workspace().lengths(segments);
-  return a - spread(segments, divide_or_zero(sums(segments, a, weights), counts));
+  return a - spread(segments, means(segments, a, weights));
+}
+
+Values squared_deviations(Segments segments, const Values& a, const Values& weights) {
+  const Values centres = means(segments, a, weights);
+  const Values out = a.workspace().uninitialised(centres.rows());
+  kernels::segment_squares(a.data(), weights.data(), centres.data(), segments.data(),
+                           {out.rows(), out.lanes()}, out.data());
+  return out;
 }
 
 }  // namespace jackpot

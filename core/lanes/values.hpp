@@ -119,6 +119,9 @@ Values spread(Segments segments, const Values& a);
 /// a less its segment's weighted mean; without `weights`, the plain mean.
 Values deviations(Segments segments, const Values& a, const Values& weights = {});
 
+/// A row for each segment: the weighted sum of the squares of those deviations.
+Values squared_deviations(Segments segments, const Values& a, const Values& weights = {});
+
 /// Applies an ordinary function to every value.
 template <class Function>
 Values transform(const Values& a, Function function) {

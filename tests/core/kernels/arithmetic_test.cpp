@@ -75,6 +75,26 @@ TEST_P(EachInstructionSet, SumsAndRepeatsSegments) {
   }
 }
 
+TEST_P(EachInstructionSet, SumsSquaresAboutEachSegmentsCentre) {
+  const std::vector<Index> starts = {0, 3, 3, 9};
+  const std::vector<double> a = numbers(9 * kLanes);
+  const std::vector<double> w = numbers(a.size());
+  const std::vector<double> centres = numbers(3 * kLanes);
+  std::vector<double> out(centres.size());
+  for (const bool weighted : {false, true}) {
+    kernels::segment_squares(a.data(), weighted ? w.data() : nullptr, centres.data(), starts.data(),
+                             {3, kLanes}, out.data());
+    for (std::size_t at = 0; at < out.size(); ++at) {
+      double plain = 0;
+      for (Index row = starts[at / kLanes]; row < starts[at / kLanes + 1]; ++row) {
+        const std::size_t i = row * kLanes + at % kLanes;
+        plain += (a[i] - centres[at]) * (a[i] - centres[at]) * (weighted ? w[i] : 1);
+      }
+      ASSERT_EQ(out[at], plain);
+    }
+  }
+}
+
 TEST_P(EachInstructionSet, SlopesAreDifferenceQuotients) {
   constexpr kernels::Shape kShape{3, kLanes};
   const std::vector<double> a = numbers(kLanes, 5, 9);
