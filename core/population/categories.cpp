@@ -8,6 +8,10 @@
 namespace jackpot {
 namespace {
 
+constexpr std::string_view kSameNumber =
+    "are the same number. Spell them alike, or if they are different codes list the column under "
+    "\"labels\" in \"population\"";
+
 /// "01" and "1" may be two codes or one. Past 2^53 distinct codes share a double, and are two.
 void refuse_two_spellings(const Table& table, const std::string& name,
                           const std::vector<Index>& first_rows, std::string_view place) {
@@ -17,10 +21,9 @@ void refuse_two_spellings(const Table& table, const std::string& name,
     if (!(std::abs(column.number(row)) < 0x1p53)) continue;
     const auto [other, is_new] = seen.emplace(column.number(row), row);
     if (is_new) continue;
-    throw InputError(
-        "{}: {}, column \"{}\": \"{}\" and an earlier \"{}\" are the same number. Spell them "
-        "alike, or if they are different codes list the column under \"labels\" in \"population\"",
-        place, table.locate(row), name, column.text(row), column.text(other->second));
+    throw InputError("{}: {}, column \"{}\": \"{}\" and an earlier \"{}\" {}", place,
+                     table.locate(row), name, column.text(row), column.text(other->second),
+                     kSameNumber);
   }
 }
 
@@ -28,6 +31,10 @@ void refuse_two_spellings(const Table& table, const std::string& name,
 
 Categories categorise(const Table& table, const std::string& name, std::string_view place) {
   const Column& column = table.column(name, place);
+  if (!column.two_spellings.empty()) {
+    throw InputError("{}: {}, column \"{}\", {} {}", place, table.source, name,
+                     column.two_spellings, kSameNumber);
+  }
   std::vector<Index> by_label(column.labels.size(), Column::kNoLabel);
   std::unordered_map<double, Index> by_number;
   std::vector<Index> first_rows;

@@ -28,6 +28,8 @@ struct Column {
   /// Each row's label, or kNoLabel where missing.
   std::vector<Index> codes;
   std::vector<std::string> labels;
+  /// If a file spelt one of the numbers in two ways that could be two codes: where, and how.
+  std::string two_spellings = {};
 
   static Column of(std::vector<double> numbers);
 

@@ -6,6 +6,16 @@
 #include "core/population/evaluate.hpp"
 
 namespace jackpot {
+namespace {
+
+/// Calls `visit` with each of the conditions that & joins.
+template <class Visit>
+void for_each_condition(const Expression& formula, const Visit& visit) {
+  if (formula.kind != Expression::Kind::kCall || formula.name != "&") return visit(formula);
+  for (const Expression& side : formula.arguments) for_each_condition(side, visit);
+}
+
+}  // namespace
 
 Preparation::Preparation(const Settings& population, std::vector<std::string> in_use)
     : place_(population.place()),
@@ -34,24 +44,35 @@ bool Preparation::defines(const std::string& name) const {
   return std::ranges::count(columns_, name, &Formula::name) > 0;
 }
 
-/// The filter comes first, unless it reads new columns: then it waits for the last of those.
-std::size_t Preparation::columns_before_filter(const Table& table) const {
-  if (!where_) return 0;
-  const std::vector<std::string> read = columns_in(where_->expression);
-  std::size_t count = 0;
-  for (std::size_t i = 0; i < columns_.size(); ++i) {
-    if (!table.has(columns_[i].name) && std::ranges::count(read, columns_[i].name) > 0) {
-      count = i + 1;
+Preparation::Filters Preparation::plan_filters(const Table& table) const {
+  Filters filters;
+  if (!where_) return filters;
+  for_each_condition(where_->expression, [&](const Expression& condition) {
+    const std::vector<std::string> read = columns_in(condition);
+    std::size_t needed = 0;
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      if (!table.has(columns_[i].name) && std::ranges::count(read, columns_[i].name) > 0)
+        needed = i + 1;
     }
+    filters.columns_between = std::max(filters.columns_between, needed);
+    std::optional<Expression>& joined = needed > 0 ? filters.later : filters.first;
+    joined = joined ? Expression{Expression::Kind::kCall, 0, "&", {*joined, condition}} : condition;
+  });
+  for (std::size_t i = 0; i < filters.columns_between; ++i) {
+    const std::string& name = columns_[i].name;
+    if (!table.has(name) || std::ranges::count(columns_in(*filters.later), name) == 0) continue;
+    throw InputError(
+        "{}: \"{}\" could mean the file's column or the one that replaces it, since the same "
+        "condition reads a new column. Give the replacement another name",
+        where_->place, name);
   }
-  return count;
+  return filters;
 }
 
-/// Returns how many rows were dropped because a missing value left the filter undecided.
-Index Preparation::filter(Table& table) const {
-  if (!where_) return 0;
-  const Column test =
-      evaluate_rows(where_->expression, table, where_->place, {.allow_missing = drop_});
+/// Returns how many rows were dropped because a missing value left the condition undecided.
+Index Preparation::filter(const std::optional<Expression>& condition, Table& table) const {
+  if (!condition) return 0;
+  const Column test = evaluate_rows(*condition, table, where_->place, {.allow_missing = drop_});
   std::vector<Index> kept;
   Index undecided = 0;
   for (Index row = 0; row < table.rows(); ++row) {
@@ -100,9 +121,11 @@ void Preparation::apply(Table& table) const {
     table.set(formula.name, evaluate_rows(formula.expression, table, formula.place,
                                           {.allow_labels = true, .allow_missing = drop_}));
   };
-  const auto after_filter = columns_.begin() + columns_before_filter(table);
+  const Filters filters = plan_filters(table);
+  const auto after_filter = columns_.begin() + filters.columns_between;
+  Index undecided = filter(filters.first, table);
   std::for_each(columns_.begin(), after_filter, add);
-  const Index undecided = filter(table);
+  undecided += filter(filters.later, table);
   std::for_each(after_filter, columns_.end(), add);
   if (drop_) drop_incomplete(table, undecided);
 }

@@ -30,8 +30,15 @@ class Preparation {
     std::string place;
   };
 
-  std::size_t columns_before_filter(const Table& table) const;
-  Index filter(Table& table) const;
+  /// The conditions of `where` that read the source alone, and those that wait for new columns.
+  struct Filters {
+    std::optional<Expression> first;
+    std::optional<Expression> later;
+    std::size_t columns_between = 0;
+  };
+
+  Filters plan_filters(const Table& table) const;
+  Index filter(const std::optional<Expression>& condition, Table& table) const;
   void drop_incomplete(Table& table, Index undecided) const;
 
   std::string place_;

@@ -52,6 +52,14 @@ std::vector<std::string_view> find_lookalikes(const Column& column) {
 
 }  // namespace
 
+void SpellingWatch::add(std::string_view cell, double value, Index line) {
+  if (!finding_.empty() || spellings_.size() > kMostComparedLabels) return;
+  if (std::isnan(value) || value == std::floor(value)) return;
+  const std::string& first = spellings_.try_emplace(value, cell).first->second;
+  if (first != cell)
+    finding_ = fmt::format("line {}: \"{}\" and an earlier \"{}\"", line, cell, first);
+}
+
 bool is_labelled_total(const std::vector<std::string_view>& cells) {
   static constexpr std::string_view kWords[] = {"total",     "totals", "grandtotal", "subtotal",
                                                 "sum",       "summe",  "summa",      "gesamt",

@@ -22,6 +22,7 @@ constexpr std::size_t kWitnessRows = 1000;
 struct CsvColumn {
   std::size_t position = 0;
   MarkEvidence evidence;
+  SpellingWatch spellings;
   char decimal = '.';
   bool labelled = false;
   std::vector<double> numbers;
@@ -95,10 +96,12 @@ class CsvReader {
         const bool missing = options_.is_na(cell);
         column.numbers.push_back(missing ? kNoNumber : read_number(cell, column.decimal));
         column.labelled = !missing && (std::isnan(column.numbers.back()) || looks_like_code(cell));
+        column.spellings.add(cell, column.numbers.back(), row.line());
       }
     });
     for (CsvColumn& column : columns_) {
       Column numbers = Column::of(std::move(column.numbers));
+      numbers.two_spellings = column.spellings.finding();
       if (!column.labelled) table_.load(layout_.names[column.position], std::move(numbers));
     }
     std::erase_if(columns_, [](const CsvColumn& column) { return !column.labelled; });

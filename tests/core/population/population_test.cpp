@@ -1,5 +1,7 @@
 #include "core/population/population.hpp"
 
+#include <cmath>
+
 #include "tests/core/population/frame.hpp"
 
 namespace jackpot::testing {
@@ -54,6 +56,9 @@ TEST(Population, CodesAreNotMergedAsNumbers) {
   EXPECT_THAT(Frame("k\n90071992547409921\n90071992547409922\n", {"k"}).labels("k"),
               ElementsAre("90071992547409921", "90071992547409922"));
   EXPECT_THAT(refusal([] { Frame("k\n01\n1\n", {"k"}).labels("k"); }), HasSubstr("\"labels\""));
+  const Frame doubtful("k\n1.1\n1.10\n", {"k"});
+  EXPECT_THAT(refusal([&] { doubtful.labels("k"); }), HasSubstr("line 3: \"1.10\" and an earlier"));
+  EXPECT_THAT(doubtful.values("k"), ElementsAre(1.1, 1.1));
   EXPECT_THAT(Frame("k\n1.1\n1.10\n", {"k"}, R"({"labels": ["k"]})").labels("k"),
               ElementsAre("1.1", "1.10"));
   EXPECT_THAT(Frame("k\nNorth\nnorth.\n", {"k"}).warnings(), HasSubstr("look alike"));
@@ -81,6 +86,16 @@ TEST(Population, TheFilterComesFirstAndColumnsInOrder) {
   EXPECT_THAT(objection(kFarms, "y", R"({"where": "0"})"), HasSubstr("population.where: no row"));
   EXPECT_THAT(objection(kFarms, "a", R"({"columns": {"a": "b", "b": "1"}})"),
               HasSubstr("population.columns.a: "));
+}
+
+TEST(Population, AConditionOnANewColumnLeavesTheOthersAsTheyWere) {
+  constexpr std::string_view kRows = "y\n0\n1\n10\n1000\n";
+  const Frame frame(kRows, {"z"}, R"json({"where": "y > 0 & z > 1 & y < 100", "columns":
+      {"y": "log(y)", "z": "y + 1"}})json");
+  EXPECT_THAT(frame.values("z"), ElementsAre(std::log(10) + 1));
+  EXPECT_THAT(
+      objection(kRows, "z", R"({"where": "y < z", "columns": {"y": "2 * y", "z": "y + 1"}})"),
+      HasSubstr("population.where: \"y\" could mean"));
 }
 
 TEST(Population, RowsAreDroppedOnlyOnRequestAndCounted) {
