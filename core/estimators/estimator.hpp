@@ -74,6 +74,8 @@ struct EstimatorMethod {
   std::vector<Option> options = {};
   /// Whether it accounts for calibration. If not, a study that calibrates refuses it.
   bool calibrates = false;
+  /// Whether it applies a finite population correction, whatever its options.
+  bool always_fpc = false;
   std::unique_ptr<Estimator> (*make)(const EstimatorContext&) = nullptr;
 };
 

@@ -76,6 +76,14 @@ std::unique_ptr<Estimator> prepare_estimator(const EstimatorContext& context) {
     options.fail("{} does not account for calibration. These do: {}", method.name,
                  join(calibrating));
   }
+  if (context.plan.random_response && (method.always_fpc || options.flag("fpc", false)) &&
+      !context.plan.design.stages[0].method->replacement) {
+    context.warnings.add(
+        fmt::format("{}: {} applies its finite population correction to the variance of the random "
+                    "response too, "
+                    "and so understates it where sampling fractions are large",
+                    options.place(), method.name));
+  }
   return method.make(context);
 }
 

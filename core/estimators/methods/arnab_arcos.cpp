@@ -66,6 +66,7 @@ EstimatorMethod arnab_arcos_method() {
           .options = {{"squares", "population (default) for (4.5), or sample for (4.6)"},
                       {"joint", "for later stages: exact (default), hajek or asok-sukhatme"},
                       removable_lonely_option()},
+          .always_fpc = true,
           .make = [](const EstimatorContext& context) {
             require_fixed_size(context, 0);
             require_replicable_strata(context);

@@ -61,6 +61,7 @@ EstimatorMethod campbell_method() {
           .designs = "without replacement, any strata and stages",
           .source = "Campbell (1980), as Escobar and Berger (2013, Canad. J. Statist.), (8)",
           .options = QuadraticForm::options(),
+          .always_fpc = true,
           .make = make_estimator<Campbell>};
 }
 
@@ -70,6 +71,7 @@ EstimatorMethod berger_method() {
           .designs = "one stage of fixed size without replacement, any strata",
           .source = "Berger (2007), as in the R package samplingVarEst",
           .options = {LonelyStrata::option()},
+          .always_fpc = true,
           .make = make_estimator<Berger>};
 }
 

@@ -49,6 +49,7 @@ EstimatorMethod escobar_berger_method() {
       .designs = "without replacement, any strata and stages",
       .source = "Escobar and Berger (2011; 2013, Canad. J. Statist.), (1) and (4)",
       .options = options,
+      .always_fpc = true,
       .make = make_estimator<EscobarBerger>};
 }
 

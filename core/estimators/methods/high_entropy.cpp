@@ -77,6 +77,7 @@ EstimatorMethod high_entropy_method(const char* name, const char* summary, const
           .source = source,
           .options = {removable_lonely_option()},
           .calibrates = true,
+          .always_fpc = true,
           .make = make_estimator<Method>};
 }
 

@@ -3,23 +3,11 @@
 namespace jackpot {
 namespace {
 
-void warn_of_random_response(const EstimatorContext& context) {
-  if (!context.plan.random_response) return;
-  context.warnings.add(fmt::format(
-      "{}: {} applies its finite population correction to the variance of the random response too, "
-      "and so understates it where sampling fractions are large",
-      context.options.place(), context.options["method"].text()));
-}
-
 /// The form of e_k = w_k grad h(t) . y_k.
 class Linearization final : public Estimator {
  public:
-  explicit Linearization(const EstimatorContext& context) : form_(context) {
-    warn_of_random_response(context);
-  }
-  Linearization(const EstimatorContext& context, QuadraticForm::Kind kind) : form_(context, kind) {
-    warn_of_random_response(context);
-  }
+  explicit Linearization(const EstimatorContext& context) : form_(context) {}
+  Linearization(const EstimatorContext& context, QuadraticForm::Kind kind) : form_(context, kind) {}
 
   void estimate(Batch& batch, const Output& output) const override {
     for (std::size_t i = 0; i < output.variance.size(); ++i) {
@@ -40,6 +28,7 @@ EstimatorMethod linearization_method() {
           .source = "Escobar and Berger (2013, Canad. J. Statist.), (5)",
           .options = QuadraticForm::options(),
           .calibrates = true,
+          .always_fpc = true,
           .make = make_estimator<Linearization>};
 }
 
@@ -53,6 +42,7 @@ EstimatorMethod two_stage_unbiased_method() {
           .source = "Arnab and Arcos (2018), (2.6)",
           .options = options,
           .calibrates = true,
+          .always_fpc = true,
           .make = [](const EstimatorContext& context) -> std::unique_ptr<Estimator> {
             return std::make_unique<Linearization>(context, QuadraticForm::Kind::kStagewise);
           }};

@@ -74,6 +74,7 @@ EstimatorMethod successive_difference_method() {
           .options = {{"circular", "true also joins the last unit to the first (default false)"},
                       removable_lonely_option()},
           .calibrates = true,
+          .always_fpc = true,
           .make = make_estimator<SuccessiveDifference>};
 }
 

@@ -138,6 +138,7 @@ EstimatorMethod two_stage_jackknife_method() {
           .options = {{"subsample", "the share of rows to delete, for (4.6); default all"},
                       {"d", "population (default) or sample"},
                       LonelyStrata::option()},
+          .always_fpc = true,
           .make = make_estimator<TwoStageJackknife>};
 }
 

@@ -93,6 +93,7 @@ EstimatorMethod antal_tille_method() {
           .source = "draw_antal_tille_resample in R's svrep, after Antal and Tillé (2014)",
           .options = ResamplingEstimator::bootstrap_options(),
           .calibrates = true,
+          .always_fpc = true,
           .make = make_estimator<AntalTille>};
 }
 

@@ -136,6 +136,7 @@ EstimatorMethod generalized_bootstrap_method() {
                 "a number, 1 or more, that draws the factors in towards 1, or \"auto\" (default) "
                 "to keep all positive"}}),
           .calibrates = true,
+          .always_fpc = true,
           .make = make_estimator<GeneralizedBootstrap>};
 }
 

@@ -91,6 +91,7 @@ EstimatorMethod preston_method() {
       .source = "mrbweights in R's survey, after Preston (2009)",
       .options = ResamplingEstimator::bootstrap_options(),
       .calibrates = true,
+      .always_fpc = true,
       .make = make_estimator<Preston>};
 }
 

@@ -198,6 +198,7 @@ EstimatorMethod pseudo_population_method() {
           .source = "the methods Booth, Holmberg and Chauvet of R's bootstrapFP",
           .options = ResamplingEstimator::bootstrap_options(),
           .calibrates = true,
+          .always_fpc = true,
           .make = make_estimator<PseudoPopulation>};
 }
 

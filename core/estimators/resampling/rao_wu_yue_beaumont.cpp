@@ -121,6 +121,7 @@ EstimatorMethod rao_wu_yue_beaumont_method() {
           .source = "make_rwyb_bootstrap_weights in R's svrep, after Beaumont and Émond (2022)",
           .options = ResamplingEstimator::bootstrap_options(),
           .calibrates = true,
+          .always_fpc = true,
           .make = make_estimator<RaoWuYueBeaumont>};
 }
 

@@ -74,7 +74,14 @@ TEST(DesignFit, WarnsWhereAnEstimatorMissesPartOfTheVariance) {
   }
   TestStudy study = total_by(rows_by("sampford"), R"("method": "linearization")");
   study.json["response"]["probability"] = 0.7;
-  EXPECT_THAT(study.warnings(), HasSubstr("variance of the random response"));
+  for (const char* method : {"linearization", "hajek", "antal-tille", "delete-cluster"}) {
+    Json& estimator = study.json["estimators"].front() = {{"method", method}};
+    if (estimator["method"] == "delete-cluster") {
+      EXPECT_THAT(study.warnings(), ::testing::Not(HasSubstr("random response")));
+      estimator["fpc"] = true;
+    }
+    EXPECT_THAT(study.warnings(), HasSubstr("variance of the random response")) << method;
+  }
   EXPECT_THAT(total_by(rows_by("sampford"), R"("method": "campbell")").warnings(),
               HasSubstr("functions of means"));
 }
