@@ -4,11 +4,14 @@
 #include "core/support/files.hpp"
 #include "studies/cli/commands.hpp"
 #include "studies/engine/signals.hpp"
+#include "studies/output/results.hpp"
 #include "studies/papers/paper.hpp"
 #include "studies/report/report.hpp"
 
 namespace jackpot {
 namespace {
+
+constexpr std::uint64_t kTrustedReplicates = 10'000;
 
 bool makes_table(const Settings& study, const std::string& table) {
   if (table.empty()) return true;
@@ -80,6 +83,12 @@ int reproduce_command(const Arguments& arguments, Messenger& messenger) {
     throw InputError("--table: {} has no table {}", arguments.paper, arguments.table);
   if (studies_run == 0) throw InputError("{}", join(left_out, "\n"));
   for (const std::string& reason : left_out) fmt::print(stderr, "Left out: {}\n", reason);
+  if (!agrees && arguments.study.replicates.value_or(kTrustedReplicates) < kTrustedReplicates) {
+    print_warnings(
+        {fmt::format("with fewer than {} replicates the standard errors are rough, so a cell can "
+                     "differ by chance",
+                     kTrustedReplicates)});
+  }
   return agrees ? 0 : 1;
 }
 

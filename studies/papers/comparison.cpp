@@ -49,12 +49,16 @@ TextTable::Row compare_cell(TextTable::Row cell, const Settings& paper, const Se
   if (is_stand_in(study, words)) return cell;
 
   // The paper's simulation has our error at its own number of replicates, and its print is rounded.
-  const double mcse = cell_number(cell[kMcse]);
-  const double both =
-      mcse * mcse * (1 + cell_number(ours("replicates")) / study["printed_replicates"].number());
+  const double replicates = cell_number(ours("replicates"));
+  // A coverage seen in every one of few replicates has an error of 0, so the printed share gives
+  // it.
+  const double printed = cell_number(cell[kPublished]);
+  const double mcse = cell[kMeasure] == "coverage"
+                          ? std::sqrt(printed * (100 - printed) / replicates)
+                          : cell_number(cell[kMcse]);
+  const double both = mcse * mcse * (1 + replicates / study["printed_replicates"].number());
   const double rounding = std::pow(10.0, -2 * printed_decimals(cell[kPublished])) / 12;
-  const double z =
-      (cell_number(cell[kValue]) - cell_number(cell[kPublished])) / std::sqrt(both + rounding);
+  const double z = (cell_number(cell[kValue]) - printed) / std::sqrt(both + rounding);
   cell[kZ] = full_precision(z);
   cell[kVerdict] = std::abs(z) <= kAgreeingZ ? "agrees" : "differs";
   return cell;
