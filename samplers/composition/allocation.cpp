@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
+#include <set>
 
+#include "core/population/text/numbers.hpp"
 #include "core/statistics/compiler.hpp"
 
 namespace jackpot {
@@ -54,10 +57,24 @@ std::vector<Index> allocated_sizes(const Settings& n, const Frame& frame, const 
 
 std::vector<Index> listed_sizes(const Settings& n, const Design& design) {
   if (design.strata.front().empty()) n.fail("sizes by stratum need \"strata\" in the design");
-  n.allow(design.strata);
+  // A stratum that is a number may be spelt as the file has it: 1.0, or TRUE.
+  std::map<double, std::string> numeric_keys;
+  const std::vector<std::string> given = n.keys();
+  const std::set<std::string> labels(design.strata.begin(), design.strata.end());
+  for (const std::string& key : given) {
+    const double value = read_number(key, '.');
+    if (!labels.contains(key) && !std::isnan(value)) numeric_keys.emplace(value, key);
+  }
+  std::vector<std::string> keys = design.strata;
+  for (std::string& key : keys) {
+    const double value = read_plain_number(key);
+    if (!n.has(key) && !std::isnan(value) && numeric_keys.contains(value))
+      key = numeric_keys.extract(value).mapped();
+  }
+  n.allow(keys);
   std::vector<Index> sizes;
-  sizes.reserve(design.strata.size());
-  for (const std::string& label : design.strata) sizes.push_back(n[label].whole(1, kMostSampled));
+  sizes.reserve(keys.size());
+  for (const std::string& key : keys) sizes.push_back(n[key].whole(1, kMostSampled));
   return sizes;
 }
 

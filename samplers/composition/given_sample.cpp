@@ -8,6 +8,21 @@
 namespace jackpot {
 namespace {
 
+/// Why a true sample of this design can look impossible when only its rows are known.
+std::string_view what_rows_hide(const Design& design) {
+  for (std::size_t s = 0; s < design.last(); ++s) {
+    if (design.stages[s].method->replacement) {
+      return ". Rows cannot show that a cluster was drawn twice; replay such a sample with "
+             "--replicate";
+    }
+    if (!design.stages[s + 1].method->fixed_size) {
+      return ". Rows cannot show a cluster that yielded none; replay such a sample with "
+             "--replicate";
+    }
+  }
+  return "";
+}
+
 std::vector<Index> sorted_elements(const Design& design, std::span<const Index> rows,
                                    std::string_view place) {
   std::vector<Index> element_of_row(design.rows.size());
@@ -22,7 +37,8 @@ std::vector<Index> sorted_elements(const Design& design, std::span<const Index> 
   std::ranges::sort(elements);
   const auto repeated = std::ranges::adjacent_find(elements);
   if (repeated != elements.end() && !design.stages.back().method->replacement) {
-    throw InputError("{}: row {} is listed twice", place, design.rows[*repeated] + 1);
+    throw InputError("{}: row {} is listed twice{}", place, design.rows[*repeated] + 1,
+                     what_rows_hide(design));
   }
   return elements;
 }
@@ -34,11 +50,7 @@ void check_group(const Design& design, std::size_t s, Index g, std::span<const I
   if (stage.method->fixed_size && units.size() != group.sample_size()) {
     throw InputError("{}: the design draws {} {} from {}, but the sample has {}{}", place,
                      group.sample_size(), s == design.last() ? "row(s)" : "cluster(s)",
-                     design.describe_group(s, g), units.size(),
-                     stage.method->replacement && s < design.last()
-                         ? ". Rows cannot show that a cluster was drawn twice; replay such a "
-                           "sample with --replicate"
-                         : "");
+                     design.describe_group(s, g), units.size(), what_rows_hide(design));
   }
   for (const Index unit : group.certain) {
     if (std::ranges::binary_search(units, unit)) continue;

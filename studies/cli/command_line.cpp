@@ -174,8 +174,9 @@ class CommandLine {
         ->type_name("FILE");
     add_whole(estimate, "--replicate", arguments_.replicate, 1, kMostReplicates,
               "Replay this replicate of the run");
-    estimate->add_flag("--exact", arguments_.study.exact,
-                       "--replicate counts the samples of an exact run");
+    for (CLI::App* command : {draw, estimate}) {
+      command->add_flag("--exact", arguments_.study.exact, "Count the samples of an exact run");
+    }
     for (CLI::App* command : {draw, probabilities, estimate}) {
       add_whole(command, "--scenario", arguments_.scenario, 1, UINT32_MAX,
                 "Which scenario of the sweep (default 1)");

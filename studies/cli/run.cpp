@@ -15,6 +15,12 @@ int run_command(const Arguments& arguments, Messenger& messenger) {
   if (!state.is_complete()) return kExitStopped;
   const bool whole = state.shard.count == 1;
   if (whole) fmt::print("{}", summary(state));
+  if (std::filesystem::exists(arguments.out / "report.html")) {
+    print_warnings(
+        {fmt::format("{0}: the report, tables and plots here are from before this run; jackpot "
+                     "report {0} renews them",
+                     arguments.out.string())});
+  }
   if (arguments.run.quiet) return 0;
   std::fflush(stdout);
   fmt::print(stderr, "{} replicates in {}. {}\n", state.replicates_done(),

@@ -1,5 +1,6 @@
 // The commands that need only a population and a design.
 
+#include "samplers/composition/enumeration.hpp"
 #include "samplers/composition/row_joints.hpp"
 #include "studies/cli/commands.hpp"
 #include "studies/engine/simulator.hpp"
@@ -37,11 +38,24 @@ int draw_command(const Arguments& arguments) {
   const std::uint64_t first = arguments.replicate.value_or(1) - 1;
   const std::uint64_t end = first + arguments.study.replicates.value_or(1);
 
+  std::optional<Enumeration> enumeration;
+  if (request.exact) enumeration.emplace(plan.design, study.settings()["design"]);
+  if (enumeration && end > enumeration->size()) {
+    throw InputError("--exact: the design has {} samples", enumeration->size());
+  }
+
   Batch batch;
+  std::vector<NestedSample> samples(plan.lanes);
+  const auto load = [&](std::uint64_t start) {
+    if (!enumeration) return batch.draw(plan, start);
+    for (std::size_t lane = 0; lane < plan.lanes; ++lane)
+      enumeration->sample(std::min(start + lane, end - 1), samples[lane]);
+    batch.assign(plan, samples);
+  };
   fmt::print("replicate,row,weight\n");
   for (std::uint64_t r = first; r < end; ++r) {
     const std::size_t lane = r % plan.lanes;
-    if (r == first || lane == 0) batch.draw(plan, r - lane);
+    if (r == first || lane == 0) load(r - lane);
     for (const auto& [row, weight] : sampled_rows(batch, lane))
       fmt::print("{},{},{}\n", r + 1, row + 1, weight);
   }

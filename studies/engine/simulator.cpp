@@ -108,6 +108,18 @@ void Simulator::record_variances(const Scenario& scenario, std::size_t offset) {
   double_sums_.finish(batch_);
 }
 
+/// The HT form of a statistic that never varies cancels to rounding error, of either sign.
+void Simulator::clear_rounding_errors() {
+  constexpr double kRounding = 1e-15;
+  const std::span<const double> estimates = outcomes_.estimates;
+  for (const Outcomes::OfEstimator& own : outcomes_.estimators) {
+    for (std::size_t i = 0; i < estimates.size(); ++i) {
+      double& v = own.variances[i];
+      if (v < 0 && -v < kRounding * estimates[i] * estimates[i]) v = 0;
+    }
+  }
+}
+
 const Outcomes& Simulator::simulate(const Scenario& scenario, std::uint64_t first,
                                     std::size_t count) {
   allocate(scenario, first, count);
@@ -121,6 +133,7 @@ const Outcomes& Simulator::simulate(const Scenario& scenario, std::uint64_t firs
     record_estimates(scenario, offset);
     record_variances(scenario, offset);
   }
+  clear_rounding_errors();
   return outcomes_;
 }
 
@@ -130,6 +143,7 @@ const Outcomes& Simulator::simulate(const Scenario& scenario, const NestedSample
   batch_.assign(scenario.plan, given_);
   record_estimates(scenario, 0);
   record_variances(scenario, 0);
+  clear_rounding_errors();
   return outcomes_;
 }
 

@@ -38,6 +38,7 @@ class Simulator {
   double critical_value(const IntervalRule& rule, double degrees);
   void record_estimates(const Scenario& scenario, std::size_t offset);
   void record_variances(const Scenario& scenario, std::size_t offset);
+  void clear_rounding_errors();
 
   Batch batch_;
   DoubleSums double_sums_;

@@ -45,6 +45,43 @@ std::string refused_change(const std::string& place, const Json& value) {
   return refused_run(study.request().file);
 }
 
+TEST(Commands, DrawListsTheSamplesOfAnExactRun) {
+  const TestStudy study(
+      R"({"design": {"strata": "h", "stages": [{"method": "srs", "n": {"TRUE": 1, "0.0": 1}}]}})",
+      "h,y\nTRUE,1\nTRUE,2\nFALSE,3\n");
+  EXPECT_EQ(output_of({"draw", study.request().file, "--exact", "--replicates", "2"}),
+            "replicate,row,weight\n1,1,2\n1,3,1\n2,2,2\n2,3,1\n");
+  EXPECT_EQ(run_jackpot({"draw", study.request().file, "--exact", "--replicate", "3"}).status, 2);
+}
+
+TEST(Commands, EstimateSaysWhatRowsCannotShow) {
+  TestStudy study(kTwoStageStudy);
+  study.json["design"]["stages"][0]["method"] = "with-replacement";
+  study.json["estimators"]["v"]["method"] = "with-replacement";
+  const auto rows = study.folder.write("rows.txt", "1\n1\n");
+  EXPECT_THAT(run_jackpot({"estimate", study.request().file, "--rows", rows}).err,
+              HasSubstr("drawn twice"));
+}
+
+TEST(Commands, AConstantStatisticHasNoNegativeVariances) {
+  const TestStudy study(R"j({"population": {"file": "mu284.csv"}, "statistics": {"N": "count()"},
+      "design": {"stages": [{"method": "srs", "n": [10, 20, 30, 40, 50]}]},
+      "estimators": {"v": {"method": "linearization"}}, "replicates": 20})j");
+  const TestStudy::Results results = study.run();
+  for (const char* scenario : {"1", "2", "3", "4", "5"}) {
+    EXPECT_EQ(results.get("coverage", "v", {{"scenario", scenario}}).value, 100);
+  }
+}
+
+TEST(Commands, RunSaysWhenAReportIsOutOfDate) {
+  const TestStudy study(kTwoStageStudy);
+  const std::vector<std::string> run = {"run", study.request().file, "--out", study.folder / "out",
+                                        "--overwrite"};
+  EXPECT_THAT(run_jackpot(run).err, ::testing::Not(HasSubstr("jackpot report")));
+  output_of({"report", study.folder / "out"});
+  EXPECT_THAT(run_jackpot(run).err, HasSubstr("jackpot report"));
+}
+
 TEST(Commands, AFrameBecomesAReportInThreeCommands) {
   const TemporaryFolder folder;
   const auto frame =
