@@ -79,12 +79,12 @@ def cost_table() -> str:
 def tables() -> dict[str, str]:
     three = measures(statistics("ratio", "correlation", "slope"), "rb", "coverage")
     samplers: Axis = {
-        f"`{name}`": {"study": "a-sugar", "stage1.method": name, "stage1.n": "34"}
+        f"`{name}`": {"study": "a-farms", "stage1.method": name, "stage1.n": "34"}
         for name in ("midzuno", "sampford", "rejective")
     }
-    samplers["`brewer`"] = {"study": "a-sugar-brewer", "stage1.n": "34"}
+    samplers["`brewer`"] = {"study": "a-farms-brewer", "stage1.n": "34"}
     forms = estimators(
-        "a-sugar", "jackknife", "campbell-ht", "alpha-1-ht", "alpha-1-syg", "linearization-ht"
+        "a-farms", "jackknife", "campbell-ht", "alpha-1-ht", "alpha-1-syg", "linearization-ht"
     )
     by_size = {
         f"{label}, n = {n}": where | {"stage1.method": "sampford", "stage1.n": n}
