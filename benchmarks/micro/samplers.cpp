@@ -1,22 +1,16 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <string>
 #include <vector>
 
 #include "core/design/inclusion.hpp"
 #include "samplers/registry.hpp"
+#include "studies/engine/stopwatch.hpp"
 
 namespace jackpot {
 namespace {
-
-using SamplerClock = std::chrono::steady_clock;
-
-double seconds_since(SamplerClock::time_point start) {
-  return std::chrono::duration<double>(SamplerClock::now() - start).count();
-}
 
 /// A method prepared for N units and n = 1,000. Mild sizes are uniform on 1 to 5; strong ones are
 /// log-uniform over a factor of 8,000, which at N = 10,000 gives pi from 0.0001 to 0.9.
@@ -31,18 +25,18 @@ struct TimedSampler {
     }
     pi = inclusion_probabilities(sizes, kSampleSize);
     const auto n = kSampleSize - static_cast<Index>(std::erase(pi, 1.0));
-    const auto start = SamplerClock::now();
+    const Stopwatch stopwatch;
     sampler = method.make({pi, n});
-    plan_seconds = seconds_since(start);
+    plan_seconds = stopwatch.seconds();
   }
 
   double time_draws(int draws) {
-    const auto start = SamplerClock::now();
+    const Stopwatch stopwatch;
     for (int i = 0; i < draws; ++i) {
       scratch.reset();
       benchmark::DoNotOptimize(sampler->draw(stream, scratch, out.data()));
     }
-    return seconds_since(start) / draws;
+    return stopwatch.seconds() / draws;
   }
 
   Stream stream{1};

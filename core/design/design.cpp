@@ -20,6 +20,12 @@ bool Stage::takes_all() const {
   return std::ranges::all_of(groups, [](const Group& g) { return g.certain.size() == g.count; });
 }
 
+std::vector<Index> Design::elements_by_row() const {
+  std::vector<Index> elements(rows.size());
+  for (Index k = 0; k < rows.size(); ++k) elements[rows[k]] = k;
+  return elements;
+}
+
 double Design::expected_size(std::size_t stage) const {
   return std::accumulate(stages[stage].overall_pi.begin(), stages[stage].overall_pi.end(), 0.0);
 }

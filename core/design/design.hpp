@@ -64,6 +64,8 @@ struct Design {
   std::vector<Index> rows;
 
   std::size_t last() const { return stages.size() - 1; }
+  /// The reverse of `rows`.
+  std::vector<Index> elements_by_row() const;
   /// How many units of a stage a sample holds on average.
   double expected_size(std::size_t stage) const;
   /// Whether each stratum yields the same number of elements in every sample.

@@ -35,6 +35,17 @@ void require_two_in_each_cluster(const EstimatorContext& context) {
   }
 }
 
+JointChoice require_joints(const EstimatorContext& context, std::size_t first_stage) {
+  const Settings& options = context.options;
+  const Design& design = context.plan.design;
+  const JointChoice choice = joint_choice(options.choice("joint", joint_choice_names()));
+  const std::string objection = joint_objection(design, choice, first_stage);
+  if (!objection.empty()) options.fail("{}", objection);
+  const std::string warning = excluded_pair_warning(design, choice, first_stage);
+  if (!warning.empty()) context.warnings.add(options.file() + ": design: " + warning);
+  return choice;
+}
+
 void warn_unless_functions_of_means(const EstimatorContext& context) {
   if (std::ranges::all_of(context.plan.statistics, &Statistic::is_scale_free)) return;
   context.warnings.add(fmt::format(

@@ -2,6 +2,7 @@
 
 // Checks that estimators make of a design. Each refuses the study with the reason.
 
+#include "core/design/joints.hpp"
 #include "core/estimators/estimator.hpp"
 
 namespace jackpot {
@@ -15,6 +16,10 @@ void require_fixed_size(const EstimatorContext& context, std::size_t stage);
 /// No later stage draws just one unit from a cluster of several, which would leave the cluster's
 /// variance with no estimate.
 void require_two_in_each_cluster(const EstimatorContext& context);
+
+/// Reads the option `joint`. Refuses a design that lacks such probabilities from `first_stage` on,
+/// and warns of pairs that are never drawn.
+JointChoice require_joints(const EstimatorContext& context, std::size_t first_stage = 0);
 
 /// Warns of statistics that change when all weights are scaled, such as totals.
 void warn_unless_functions_of_means(const EstimatorContext& context);

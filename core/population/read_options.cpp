@@ -7,12 +7,6 @@
 namespace jackpot {
 namespace {
 
-std::vector<std::string> list_of_texts(const Settings& list) {
-  std::vector<std::string> texts;
-  for (const Settings& item : list.items()) texts.push_back(item.text());
-  return texts;
-}
-
 char one_character_of(const Settings& setting, std::string_view valid, std::string_view shown) {
   const std::string text = setting.text();
   if (text.size() != 1 || valid.find(text[0]) == std::string_view::npos) {
@@ -34,8 +28,8 @@ ReadOptions ReadOptions::from(const Settings& population, std::vector<std::strin
   options.wanted = std::move(wanted);
   options.encoding = population.text("encoding", "");
   options.table = population.text("table", "");
-  if (population.has("labels")) options.labels = list_of_texts(population["labels"]);
-  if (population.has("na")) options.na = list_of_texts(population["na"]);
+  if (population.has("labels")) options.labels = population["labels"].texts();
+  if (population.has("na")) options.na = population["na"].texts();
   if (population.has("skip")) options.skip = population["skip"].whole(0, kMostRows);
   if (population.has("skip_last")) options.skip_last = population["skip_last"].whole(0, kMostRows);
   if (population.has("delimiter")) {

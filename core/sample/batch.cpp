@@ -27,9 +27,7 @@ void Batch::assign(const Plan& plan, std::span<const NestedSample> samples) {
 }
 
 std::span<Values> Batch::empty_arrays(std::size_t count) {
-  const std::span<Values> arrays = workspace_.kept().take<Values>(count);
-  std::ranges::fill(arrays, Values());
-  return arrays;
+  return workspace_.kept().filled(count, Values());
 }
 
 void Batch::weigh() {

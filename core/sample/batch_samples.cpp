@@ -124,8 +124,7 @@ const Batch::Recalibrated& Batch::recalibrated() {
   const Values zeros = workspace_.filled(groups(0).back(), 0);
   const std::span<Values> changes = empty_arrays(nodes_.size());
   for (Values& change : changes) change = workspace_.keep(zeros);
-  const std::span<std::uint8_t> events = workspace_.kept().take<std::uint8_t>(lanes());
-  std::ranges::fill(events, 0);
+  const std::span<std::uint8_t> events = workspace_.kept().filled<std::uint8_t>(lanes(), 0);
   recalibrated_ = {changes, workspace_.keep(zeros), events};
 
   const std::span<double> estimates = workspace_.temporary().take<double>(changes.size());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
@@ -40,6 +41,14 @@ class Scratch {
     void* start = chunks_[chunk_].bytes.get() + used_;
     used_ += bytes;
     return {static_cast<T*>(start), count};
+  }
+
+  /// The same, with `value` in every place.
+  template <class T>
+  std::span<T> filled(std::size_t count, T value) {
+    const std::span<T> values = take<T>(count);
+    std::ranges::fill(values, value);
+    return values;
   }
 
   /// `count` zeros that the caller must leave as zeros. Marking and unmarking n of N units costs

@@ -105,4 +105,10 @@ std::string Settings::choice(std::string_view key, const std::vector<std::string
   return has(key) ? (*this)[key].choice(valid) : valid.front();
 }
 
+std::vector<std::string> Settings::texts() const {
+  std::vector<std::string> texts;
+  for (const Settings& item : items()) texts.push_back(item.text());
+  return texts;
+}
+
 }  // namespace jackpot

@@ -41,6 +41,8 @@ class Settings {
   /// An object's keys, in the file's order.
   std::vector<std::string> keys() const;
   std::vector<Settings> items() const;
+  /// A list of texts.
+  std::vector<std::string> texts() const;
 
   std::string text() const;
   double number() const;

@@ -25,8 +25,7 @@ std::string_view what_rows_hide(const Design& design) {
 
 std::vector<Index> sorted_elements(const Design& design, std::span<const Index> rows,
                                    std::string_view place) {
-  std::vector<Index> element_of_row(design.rows.size());
-  for (Index k = 0; k < design.rows.size(); ++k) element_of_row[design.rows[k]] = k;
+  const std::vector<Index> element_of_row = design.elements_by_row();
   std::vector<Index> elements;
   for (const Index row : rows) {
     elements.push_back(element_of_row[row]);

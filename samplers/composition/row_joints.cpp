@@ -7,10 +7,8 @@ namespace jackpot {
 RowJoints::RowJoints(const Design& design, JointChoice choice)
     : design_(design),
       choice_(choice),
-      element_of_row_(design.rows.size()),
-      strips_(design.stages.size()) {
-  for (Index k = 0; k < design.rows.size(); ++k) element_of_row_[design.rows[k]] = k;
-}
+      element_of_row_(design.elements_by_row()),
+      strips_(design.stages.size()) {}
 
 std::span<const double> RowJoints::matrix_row(std::size_t stage, const Group& group, Index k) {
   constexpr Index kStripValues = 1 << 22;

@@ -6,6 +6,7 @@
 
 #include "core/design/joints.hpp"
 #include "core/kernels/instruction_set.hpp"
+#include "core/population/text/numbers.hpp"
 #include "core/version.hpp"
 #include "studies/cli/commands.hpp"
 #include "studies/cluster/follower.hpp"
@@ -23,7 +24,7 @@ std::uint64_t parse_whole(const std::string& flag, const std::string& text, std:
   std::uint64_t value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   bool valid = error == std::errc() && end == text.data() + text.size();
-  if (const double real = cell_number(text);
+  if (const double real = read_plain_number(text);
       !valid && real >= 0 && real < 0x1p63 && real == std::floor(real)) {
     value = static_cast<std::uint64_t>(real);
     valid = true;
@@ -128,7 +129,7 @@ class CommandLine {
     add_study_flags(reproduce);
     const CLI::Validator positive(
         [](const std::string& text) {
-          return cell_number(text) > 0 ? "" : "expected a number above 0, found " + text;
+          return read_plain_number(text) > 0 ? "" : "expected a number above 0, found " + text;
         },
         "");
     for (CLI::App* command : {run, reproduce}) {
@@ -253,7 +254,7 @@ int run_command_line(int argc, const char* const* argv) {
     const bool no_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
     fmt::print(stderr, "error: {}\n",
                no_memory ? "out of memory; jackpot check shows what a study needs" : error.what());
-    status = dynamic_cast<const InputError*>(&error) != nullptr ? 2 : 1;
+    status = exit_status(error);
   }
   // The outcome is settled, so a late signal must not turn it into "stopped".
   static const WorkInProgress kEnding;

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "core/population/text/encoding.hpp"
+#include "core/population/text/numbers.hpp"
 #include "core/population/text/records.hpp"
 #include "core/support/files.hpp"
 #include "samplers/composition/given_sample.hpp"
@@ -17,7 +18,7 @@ std::vector<Index> read_row_numbers(const std::filesystem::path& file, Index pop
   std::vector<Index> rows;
   for (Records records(text, ','); records.next();) {
     if (rows.empty() && records.fields().size() == 1 && records.fields()[0] == "row") continue;
-    const double row = records.fields().size() == 1 ? cell_number(records.fields()[0]) : NAN;
+    const double row = records.fields().size() == 1 ? read_plain_number(records.fields()[0]) : NAN;
     if (!(row >= 1 && row <= population && row == std::floor(row))) {
       throw InputError("{}: line {}: expected one row number from 1 to {}, found \"{}\"",
                        file.string(), records.line(), population, excerpt(records.raw()));

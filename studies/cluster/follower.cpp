@@ -57,7 +57,7 @@ class RemoteTasks final : public TaskSource {
     } catch (const Interrupted&) {
       return;
     } catch (const std::exception& error) {
-      encoder(std::uint64_t{dynamic_cast<const InputError*>(&error) != nullptr ? 2U : 1U});
+      encoder(static_cast<std::uint64_t>(exit_status(error)));
       encoder.text(error.what());
     }
     post(protocol::kFailed, encoder);

@@ -99,7 +99,7 @@ class Sitting {
       messenger_.abort(kExitStopped);
     } catch (const std::exception& error) {
       print_note(fmt::format("error: {}\n", error.what()));
-      messenger_.abort(dynamic_cast<const InputError*>(&error) != nullptr ? 2 : 1);
+      messenger_.abort(exit_status(error));
     }
   }
 

@@ -5,16 +5,6 @@
 #include "core/support/interrupt.hpp"
 
 namespace jackpot {
-namespace {
-
-template <class T>
-std::span<T> take_filled(Scratch& memory, std::size_t count, T value) {
-  const std::span<T> values = memory.take<T>(count);
-  std::ranges::fill(values, value);
-  return values;
-}
-
-}  // namespace
 
 std::vector<SampledRow> sampled_rows(const Batch& batch, std::size_t lane) {
   const Plan& plan = batch.plan();
@@ -36,19 +26,18 @@ void Simulator::allocate(const Scenario& scenario, std::uint64_t first, std::siz
   memory_.reset();
   outcomes_.first = first;
   outcomes_.length = length;
-  outcomes_.weights = take_filled(memory_, length, 1.0);
+  outcomes_.weights = memory_.filled(length, 1.0);
   std::ranges::fill(outcomes_.weights.subspan(count), 0);
   outcomes_.sizes = memory_.take<double>(length);
-  outcomes_.critical = take_filled(memory_, length, scenario.critical.value_or(0));
+  outcomes_.critical = memory_.filled(length, scenario.critical.value_or(0));
   outcomes_.estimates = memory_.take<double>(cells);
-  outcomes_.failures = take_filled(memory_, length, Failure::kNone);
+  outcomes_.failures = memory_.filled(length, Failure::kNone);
   outcomes_.estimators.clear();
   for (const auto& estimator : scenario.estimators) {
     const std::size_t bounds = estimator->gives_intervals() ? cells : 0;
     outcomes_.estimators.push_back(
-        {take_filled(memory_, cells, 0.0), take_filled(memory_, bounds, 0.0),
-         take_filled(memory_, bounds, 0.0), take_filled(memory_, length, Failure::kNone),
-         take_filled<std::uint8_t>(memory_, length, 0)});
+        {memory_.filled(cells, 0.0), memory_.filled(bounds, 0.0), memory_.filled(bounds, 0.0),
+         memory_.filled(length, Failure::kNone), memory_.filled<std::uint8_t>(length, 0)});
   }
 }
 

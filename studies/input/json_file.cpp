@@ -89,8 +89,7 @@ class JsonChecker : public nlohmann::json_sax<Json> {
     const auto before = std::string_view(text_).substr(0, std::max<std::size_t>(position, 1) - 1);
     const std::string_view line = before.substr(before.rfind('\n') + 1);
     throw InputError("{}, line {}, column {}: {}", file_, std::ranges::count(before, '\n') + 1,
-                     std::ranges::count_if(line, [](char c) { return (c & 0xC0) != 0x80; }) + 1,
-                     cause);
+                     character_count(line) + 1, cause);
   }
 
   const std::string& text_;

@@ -4,6 +4,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/population/text/encoding.hpp"
+#include "core/population/text/numbers.hpp"
 #include "core/population/text/records.hpp"
 #include "core/support/error.hpp"
 #include "core/support/files.hpp"
@@ -16,7 +18,7 @@ bool needs_apostrophe(std::string_view cell) {
   const std::size_t start = cell.find_first_not_of('\'');
   return start != std::string_view::npos &&
          std::string_view("=+-@\t\r").find(cell[start]) != std::string_view::npos &&
-         std::isnan(cell_number(cell.substr(start)));
+         std::isnan(read_plain_number(cell.substr(start)));
 }
 
 std::string csv_cell(const std::string& cell) {
@@ -27,11 +29,6 @@ std::string csv_cell(const std::string& cell) {
   std::string quoted = "\"";
   for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
   return quoted + '"';
-}
-
-/// In characters, not bytes.
-std::size_t display_width(std::string_view text) {
-  return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
 }
 
 }  // namespace
@@ -76,12 +73,12 @@ std::string TextTable::to_csv() const {
 std::string TextTable::to_terminal() const {
   std::vector<std::size_t> widths(header.size());
   std::vector<bool> numeric(header.size(), true);
-  std::ranges::transform(header, widths.begin(), display_width);
+  std::ranges::transform(header, widths.begin(), character_count);
   for (const Row& row : rows) {
     for (std::size_t c = 0; c < row.size(); ++c) {
-      widths[c] = std::max(widths[c], display_width(row[c]));
+      widths[c] = std::max(widths[c], character_count(row[c]));
       const std::string_view first_word = std::string_view(row[c]).substr(0, row[c].find(' '));
-      if (!row[c].empty() && first_word != "NA" && std::isnan(cell_number(first_word)))
+      if (!row[c].empty() && first_word != "NA" && std::isnan(read_plain_number(first_word)))
         numeric[c] = false;
     }
   }
@@ -89,7 +86,7 @@ std::string TextTable::to_terminal() const {
   const auto write = [&](const Row& row) {
     std::string line;
     for (std::size_t c = 0; c < row.size(); ++c) {
-      const std::string padding(widths[c] - display_width(row[c]), ' ');
+      const std::string padding(widths[c] - character_count(row[c]), ' ');
       line += fmt::format("{}{}  ", numeric[c] ? padding : row[c], numeric[c] ? row[c] : padding);
     }
     text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
@@ -104,13 +101,6 @@ std::string TextTable::to_terminal() const {
 
 std::string full_precision(double value) {
   return std::isfinite(value) ? fmt::format("{}", value + 0.0) : "NA";
-}
-
-double cell_number(std::string_view cell) {
-  double value = 0;
-  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  return error == std::errc() && end == cell.data() + cell.size() && std::isfinite(value) ? value
-                                                                                          : NAN;
 }
 
 }  // namespace jackpot

@@ -28,7 +28,4 @@ struct TextTable {
 /// The shortest text that reads back as the same double; NA if it is not finite.
 std::string full_precision(double value);
 
-/// The number that a cell holds, or NaN.
-double cell_number(std::string_view cell);
-
 }  // namespace jackpot

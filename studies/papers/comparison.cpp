@@ -4,6 +4,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "core/population/text/numbers.hpp"
 #include "studies/study/locations.hpp"
 
 namespace jackpot {
@@ -49,16 +50,16 @@ TextTable::Row compare_cell(TextTable::Row cell, const Settings& paper, const Se
   if (is_stand_in(study, words)) return cell;
 
   // The paper's simulation has our error at its own number of replicates, and its print is rounded.
-  const double replicates = cell_number(ours("replicates"));
+  const double replicates = read_plain_number(ours("replicates"));
   // A coverage seen in every one of few replicates has an error of 0, so the printed share gives
   // it.
-  const double printed = cell_number(cell[kPublished]);
+  const double printed = read_plain_number(cell[kPublished]);
   const double mcse = cell[kMeasure] == "coverage"
                           ? std::sqrt(printed * (100 - printed) / replicates)
-                          : cell_number(cell[kMcse]);
+                          : read_plain_number(cell[kMcse]);
   const double both = mcse * mcse * (1 + replicates / study["printed_replicates"].number());
   const double rounding = std::pow(10.0, -2 * printed_decimals(cell[kPublished])) / 12;
-  const double z = (cell_number(cell[kValue]) - printed) / std::sqrt(both + rounding);
+  const double z = (read_plain_number(cell[kValue]) - printed) / std::sqrt(both + rounding);
   cell[kZ] = full_precision(z);
   cell[kVerdict] = std::abs(z) <= kAgreeingZ ? "agrees" : "differs";
   return cell;
@@ -111,7 +112,7 @@ std::string comparison_text(const TextTable& comparison) {
     const std::string_view mark = cell[kVerdict] == "differs"    ? "!"
                                   : cell[kVerdict] == "stand-in" ? "~"
                                                                  : "";
-    const double value = cell_number(cell[kValue]);
+    const double value = read_plain_number(cell[kValue]);
     tables[t].rows[r][c] = fmt::format(
         "{} [{}{}]",
         std::isnan(value) ? "NA"

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "core/population/text/numbers.hpp"
 #include "studies/papers/paper.hpp"
 
 namespace jackpot {
@@ -28,7 +29,8 @@ struct Side {
 };
 
 Side side_of(const TextTable& results, const TextTable::Row& row) {
-  return {cell_number(row[results.find("value")]), cell_number(row[results.find("mcse")])};
+  return {read_plain_number(row[results.find("value")]),
+          read_plain_number(row[results.find("mcse")])};
 }
 
 /// A number, or the row that differs from `row` in the given columns.

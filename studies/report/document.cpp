@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/population/text/numbers.hpp"
 #include "studies/output/text_table.hpp"
 
 namespace jackpot {
@@ -44,7 +45,7 @@ bool Document::Table::holds_numbers(std::size_t column) const {
 
 bool Document::Table::stub_holds_numbers(std::size_t position) const {
   return std::ranges::none_of(
-      rows, [&](const Row& row) { return std::isnan(cell_number(row.stub[position])); });
+      rows, [&](const Row& row) { return std::isnan(read_plain_number(row.stub[position])); });
 }
 
 std::string rounded_text(double value, int decimals) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "core/population/text/numbers.hpp"
 #include "studies/output/text_table.hpp"
 
 namespace jackpot {
@@ -64,9 +65,7 @@ Names read_names(const Settings& list, const Names& valid) {
 /// The swept setting with the most values, numbers before words.
 std::string default_x(const std::vector<Dimension>& dimensions) {
   const auto merit = [](const Dimension& d) {
-    const bool numeric = std::ranges::none_of(
-        d.values, [](const std::string& value) { return std::isnan(cell_number(value)); });
-    return std::tuple(d.is_swept() && d.values.size() > 1, numeric, d.values.size());
+    return std::tuple(d.is_swept() && d.values.size() > 1, d.is_numeric(), d.values.size());
   };
   const Dimension& best = *std::ranges::max_element(dimensions, {}, merit);
   return std::get<0>(merit(best)) ? best.name : "statistic";
@@ -98,6 +97,11 @@ std::map<std::string, std::string> read_labels(const Settings& given,
 
 bool Dimension::is_swept() const {
   return name != "event" && name != "statistic" && name != "estimator" && name != "measure";
+}
+
+bool Dimension::is_numeric() const {
+  return std::ranges::none_of(
+      values, [](const std::string& value) { return std::isnan(read_plain_number(value)); });
 }
 
 std::string measure_label(const std::string& measure) { return style_of(measure).label; }

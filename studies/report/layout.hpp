@@ -16,6 +16,7 @@ struct Dimension {
   std::vector<std::string> values;
 
   bool is_swept() const;
+  bool is_numeric() const;
 };
 
 /// A study's `report` key, with its defaults: see docs/study-file.md.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "core/population/text/numbers.hpp"
 #include "studies/papers/comparison.hpp"
 #include "studies/report/layout.hpp"
 #include "studies/report/plot.hpp"
@@ -66,10 +67,10 @@ Document::Table side_by_side(const ComparedCells& cells) {
       const TextTable::Row& cell = *pointer;
       const std::size_t c = 2 * position_of(columns, cell[kColumn]);
       Document::Cell& ours = row.cells[c] =
-          number_cell(cell_number(cell[kValue]), printed_decimals(cell[kPublished]));
+          number_cell(read_plain_number(cell[kValue]), printed_decimals(cell[kPublished]));
       ours.stands_out = cell[kVerdict] == "differs";
-      ours.hint = fmt::format("Monte-Carlo SE {:.2g}, z = {}: {}", cell_number(cell[kMcse]),
-                              rounded_text(cell_number(cell[kZ]), 1), cell[kVerdict]);
+      ours.hint = fmt::format("Monte-Carlo SE {:.2g}, z = {}: {}", read_plain_number(cell[kMcse]),
+                              rounded_text(read_plain_number(cell[kZ]), 1), cell[kVerdict]);
       row.cells[c + 1] = {cell[kPublished] + (cell[kVerdict] == "stand-in" ? "*" : ""), true};
     }
   }
@@ -114,7 +115,7 @@ void add_z_plot(Document& document, const std::vector<ComparedCells>& tables,
       const std::size_t series = position_of(plot.series, measure_label((*cell)[kMeasure]));
       panel.series.resize(plot.series.size());
       panel.series[series].push_back(
-          {position_of(rows, (*cell)[kRow]) + 1.0, cell_number((*cell)[kZ]), 0});
+          {position_of(rows, (*cell)[kRow]) + 1.0, read_plain_number((*cell)[kZ]), 0});
     }
   }
   if (plot.panels.empty()) return;

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/population/text/encoding.hpp"
 #include "studies/report/document.hpp"
 #include "studies/report/scale.hpp"
 
@@ -28,14 +29,10 @@ constexpr double kLineHeight = 16;
 constexpr double kPanelHeight = 240;
 constexpr double kGap = 20;
 
-std::size_t letters_in(std::string_view text) {
-  return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
-}
-
 /// Cut short with an ellipsis if it is wider than `width`.
 std::string fitted(std::string text, double width) {
   const std::size_t most = std::max(2.0, width / kLetterWidth);
-  if (letters_in(text) <= most) return text;
+  if (character_count(text) <= most) return text;
   std::size_t end = 0;
   for (std::size_t kept = 0; kept + 1 < most; ++kept) {
     for (++end; (text[end] & 0xC0) == 0x80;) ++end;
@@ -47,7 +44,7 @@ std::string fitted(std::string text, double width) {
 std::vector<std::string> title_lines(std::string title, double width) {
   constexpr double kBolder = 1.12;
   std::vector<std::string> lines;
-  while (kBolder * kLetterWidth * letters_in(title) > width && lines.size() < 2) {
+  while (kBolder * kLetterWidth * character_count(title) > width && lines.size() < 2) {
     const std::size_t comma = title.find(", ");
     if (comma == std::string::npos) break;
     lines.push_back(fitted(title.substr(0, comma), width / kBolder));
@@ -193,7 +190,7 @@ std::string legend(const Plot& plot, double left, double right, double& top) {
   top += 14;
   for (std::size_t s = 0; s < plot.series.size(); ++s) {
     const std::string name = fitted(plot.series[s], right - left - 30);
-    const double width = 30 + kLetterWidth * letters_in(name);
+    const double width = 30 + kLetterWidth * character_count(name);
     if (x > left && x + width > right) {
       x = left;
       top += 20;
@@ -220,7 +217,7 @@ std::string to_svg(const Plot& plot) {
   double tick_width = 0;
   for (const Plot::Panel& panel : plot.panels) {
     for (const Scale::Tick& tick : ys.emplace_back(y_scale(plot, panel)).ticks())
-      tick_width = std::max(tick_width, 8.3 * letters_in(tick.text));
+      tick_width = std::max(tick_width, 8.3 * character_count(tick.text));
   }
   const double left = 42 + tick_width;
   const double gap = plot.percentages ? kGap : kGap + tick_width;

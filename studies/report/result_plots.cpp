@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/population/text/numbers.hpp"
 #include "studies/output/text_table.hpp"
 #include "studies/report/plot.hpp"
 #include "studies/report/saved_run.hpp"
@@ -43,9 +44,7 @@ class MeasurePlots {
       blank_.series = {""};
 
     const Dimension& along = set_.dimensions[x_];
-    const auto is_word = [](const std::string& value) { return std::isnan(cell_number(value)); };
-    if (along.is_swept() && along.values.size() > 1 && std::ranges::none_of(along.values, is_word))
-      return;
+    if (along.is_swept() && along.values.size() > 1 && along.is_numeric()) return;
     // Statistics in their own units cannot share an axis, so each gets a panel.
     x_in_panels_ = !along.is_swept() && !blank_.percentages;
     for (const std::string& value : along.values)
@@ -84,7 +83,7 @@ class MeasurePlots {
 
  private:
   Plot::Point point(const ResultSet::Entry& entry) const {
-    const double x = blank_.categories.empty() ? cell_number(set_.value_of(entry, x_))
+    const double x = blank_.categories.empty() ? read_plain_number(set_.value_of(entry, x_))
                      : x_in_panels_            ? 0.0
                                                : entry.at[x_];
     return {x, entry.value, std::isnan(entry.mcse) ? 0 : kBandErrors * entry.mcse};

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/population/text/numbers.hpp"
 #include "studies/output/text_table.hpp"
 
 namespace jackpot {
@@ -25,11 +26,11 @@ ResultSet ResultSet::read(const std::filesystem::path& file) {
   std::vector<std::map<std::string, std::size_t>> positions(results.dimensions.size());
   for (const TextTable::Row& row : table.rows) {
     const auto number = [&](std::size_t column) {
-      if (std::isnan(cell_number(row[column])) && row[column] != "NA") {
+      if (std::isnan(read_plain_number(row[column])) && row[column] != "NA") {
         throw InputError("{}: row {}, column {}: \"{}\" is not a number", file.string(),
                          results.entries.size() + 1, header[column], row[column]);
       }
-      return cell_number(row[column]);
+      return read_plain_number(row[column]);
     };
     Entry entry{{}, number(value_column), number(value_column + 1), number(value_column + 2)};
     for (std::size_t d = 0; d < positions.size(); ++d) {

@@ -3,12 +3,6 @@
 namespace jackpot {
 namespace {
 
-std::vector<std::string> saved_texts(const Settings& list) {
-  std::vector<std::string> texts;
-  for (const Settings& item : list.items()) texts.push_back(item.text());
-  return texts;
-}
-
 MeasureLayout saved_layout(const Settings& saved) {
   MeasureLayout layout;
   for (const Settings& truth : saved["truths"].items()) layout.truths.push_back(truth.number());
@@ -78,10 +72,10 @@ Outline Outline::from_json(const Settings& saved) {
   outline.identity = saved["identity"].text();
   outline.study = saved["study"].json();
   outline.inputs = saved["inputs"].json();
-  outline.swept = saved_texts(saved["swept"]);
-  outline.statistics = saved_texts(saved["statistics"]);
-  outline.estimators = saved_texts(saved["estimators"]);
-  outline.warnings = saved_texts(saved["warnings"]);
+  outline.swept = saved["swept"].texts();
+  outline.statistics = saved["statistics"].texts();
+  outline.estimators = saved["estimators"].texts();
+  outline.warnings = saved["warnings"].texts();
   outline.layout = saved_layout(saved);
   if (saved.has("precision")) {
     const Settings target = saved["precision"];
@@ -91,7 +85,7 @@ Outline Outline::from_json(const Settings& saved) {
   }
   for (const Settings& scenario : saved["scenarios"].items()) {
     outline.scenarios.push_back(
-        {saved_texts(scenario["settings"]), scenario["replicates"].whole(1, kMostReplicates),
+        {scenario["settings"].texts(), scenario["replicates"].whole(1, kMostReplicates),
          scenario["block"].whole(1, 1 << 20), scenario["expected_size"].number()});
     if (outline.scenarios.back().settings.size() != outline.swept.size())
       scenario.fail("wrong number of settings");

@@ -1,5 +1,6 @@
 #include "tests/support/study.hpp"
 
+#include "core/population/text/numbers.hpp"
 #include "core/support/files.hpp"
 #include "samplers/composition/given_sample.hpp"
 #include "studies/engine/simulator.hpp"
@@ -16,7 +17,7 @@ TestStudy::Result TestStudy::Results::get(const std::string& measure, const std:
     throw std::runtime_error(
         fmt::format("{} rows for {} of \"{}\"", rows.size(), measure, estimator));
   const auto number = [&](const char* column) {
-    return cell_number((*rows[0])[table.find(column)]);
+    return read_plain_number((*rows[0])[table.find(column)]);
   };
   return {number("value"), number("mcse"), number("replicates")};
 }

@@ -50,27 +50,18 @@ QuadraticForm::QuadraticForm(const EstimatorContext& context, Kind kind)
     : kind_(kind), lonely_(context) {
   const Settings& options = context.options;
   const Design& design = context.plan.design;
-  const std::string joint = options.choice("joint", joint_choice_names());
-  const JointChoice choice = joint_choice(joint);
   const std::size_t first_stage = kind == Kind::kWithinPsus ? 1 : 0;
-  if (const std::string objection = joint_objection(design, choice, first_stage);
-      !objection.empty()) {
-    options.fail("{}", objection);
-  }
+  const JointChoice choice = require_joints(context, first_stage);
   require_two_in_each_cluster(context);
   if (kind == Kind::kSyg && !design.has_fixed_size()) {
     options.fail(
         "the SYG form needs the same number of rows in every sample, which this design does "
         "not give. Use \"form\": \"ht\", or two-stage-unbiased");
   }
-  if (const std::string warning = excluded_pair_warning(design, choice, first_stage);
-      !warning.empty()) {
-    context.warnings.add(options.file() + ": design: " + warning);
-  }
 
   const double inflation = first_stage == 0 ? lonely_.inflation(design.strata.size()) : 0;
   std::shared_ptr<const PairTables>& shared =
-      context.pair_tables[fmt::format("{} {}", joint, inflation)];
+      context.pair_tables[fmt::format("{} {}", static_cast<int>(choice), inflation)];
   if (!shared) {
     std::vector<double> scale(design.strata.size(), inflation);
     for (const Index h : lonely_.strata()) scale[h] = 0;

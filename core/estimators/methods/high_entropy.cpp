@@ -13,7 +13,7 @@ class HajekApproximation final : public Approximation {
   using Approximation::Approximation;
 
   Values variances(const Units& units, const Values& e) const override {
-    return units.bessel * units.squares(e, units.complement, units.complement);
+    return units.bessel * squared_deviations(units.groups, e, units.complement);
   }
 };
 
@@ -26,7 +26,8 @@ class DevilleApproximation final : public Approximation {
     const Values d = sums(units.groups, units.complement);
     const Values squared_shares =
         divide_or_zero(sums(units.groups, units.complement, units.complement), d * d);
-    return divide_or_zero(units.squares(e, units.complement, units.complement), 1 - squared_shares);
+    return divide_or_zero(squared_deviations(units.groups, e, units.complement),
+                          1 - squared_shares);
   }
 };
 

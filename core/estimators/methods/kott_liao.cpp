@@ -49,8 +49,7 @@ class KottLiao final : public SampleEstimator {
     const std::size_t length = KottLiaoSums::length(p, variables);
     const std::span<double> by_psu = psu_sums(sample, length);
     const auto add_psus = [&](Index begin, Index end) {
-      const std::span<double> total = scratch.take<double>(length);
-      std::ranges::fill(total, 0);
+      const std::span<double> total = scratch.filled(length, 0.0);
       for (std::size_t i = begin * length; i < end * length; ++i) total[i % length] += by_psu[i];
       return KottLiaoSums{p, variables, total};
     };
@@ -102,8 +101,7 @@ class KottLiao final : public SampleEstimator {
     const CalibrationFit& fit = sample.calibration;
     const std::size_t p = sample.plan->calibration->size();
     const bool to_sample = sample.plan->calibration->to_sample();
-    const std::span<double> all = sample.scratch->take<double>(sample.psus() * length);
-    std::ranges::fill(all, 0);
+    const std::span<double> all = sample.scratch->filled(sample.psus() * length, 0.0);
     for (std::size_t j = 0, r = 0; j < sample.psus(); ++j) {
       const KottLiaoSums sums{p, sample.weighted.size(), all.subspan(j * length, length)};
       for (Index k = sample.psu_elements[j]; k < sample.psu_elements[j + 1]; ++k) {

@@ -2,6 +2,7 @@
 
 #include "core/design/joints.hpp"
 #include "core/estimators/random_stages.hpp"
+#include "core/estimators/requirements.hpp"
 #include "core/estimators/resampling/normal_pool.hpp"
 #include "core/estimators/resampling/resampling_estimator.hpp"
 
@@ -31,14 +32,8 @@ class GeneralizedBootstrap final : public ResamplingEstimator {
         joints_(random_stages(context.plan.design)) {
     const Settings& options = context.options;
     const Design& design = context.plan.design;
-    const JointChoice choice = joint_choice(options.choice("joint", joint_choice_names()));
-    if (const std::string objection = joint_objection(design, choice); !objection.empty()) {
-      options.fail("{}", objection);
-    }
+    const JointChoice choice = require_joints(context);
     require_two_uncertain(context);
-    if (const std::string warning = excluded_pair_warning(design, choice); !warning.empty()) {
-      context.warnings.add(options.file() + ": design: " + warning);
-    }
     for (std::size_t s = 0; s < joints_.size(); ++s) {
       for (const Group& group : design.stages[s].groups) {
         const auto& joint = joints_[s].emplace_back(

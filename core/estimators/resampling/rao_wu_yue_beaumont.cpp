@@ -13,11 +13,7 @@ class BeaumontStage {
  public:
   BeaumontStage(const Pools& stage, bool fixed_size, Workspace& workspace)
       : stage_(&stage), fixed_size_(fixed_size) {
-    const auto zeros = [&] {
-      const std::span<double> values = workspace.temporary().take<double>(stage.units());
-      std::ranges::fill(values, 0);
-      return values;
-    };
+    const auto zeros = [&] { return workspace.temporary().filled(stage.units(), 0.0); };
     const std::span<double> lambda = zeros();
     const std::span<double> step = zeros();
     const std::span<double> shrink = zeros();

@@ -118,13 +118,16 @@ std::string_view trim(std::string_view text) {
 
 std::string composed(std::string_view text) {
   const auto* bytes = reinterpret_cast<const std::uint8_t*>(text.data());
-  const bool ascii = std::ranges::none_of(text, [](char c) { return (c & 0x80) != 0; });
-  if (ascii || ::u8_check(bytes, text.size()) != nullptr) return std::string(text);
+  if (is_ascii(text) || ::u8_check(bytes, text.size()) != nullptr) return std::string(text);
   std::size_t length = 0;
   const std::unique_ptr<std::uint8_t, void (*)(void*)> result(
       ::u8_normalize(UNINORM_NFC, bytes, text.size(), nullptr, &length), std::free);
   if (!result) throw std::bad_alloc();
   return {reinterpret_cast<const char*>(result.get()), length};
+}
+
+std::size_t character_count(std::string_view text) {
+  return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
 }
 
 std::string lower_case(std::string text) {

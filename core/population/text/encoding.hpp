@@ -26,6 +26,9 @@ std::string composed(std::string_view text);
 /// Without spaces, tabs and no-break spaces at either end.
 std::string_view trim(std::string_view text);
 
+/// The length of UTF-8 text in characters, not bytes.
+std::size_t character_count(std::string_view text);
+
 /// With A to Z as a to z.
 std::string lower_case(std::string text);
 

@@ -7,6 +7,7 @@
 #include <random>
 
 #include "core/measures/measures.hpp"
+#include "core/population/text/numbers.hpp"
 #include "studies/engine/simulator.hpp"
 #include "tests/support/study.hpp"
 
@@ -124,7 +125,7 @@ Measures expect_direct_measures(const TestStudy& test,
   Study study(test.request(exact));
   const Outline outline = study.outline();
   const TextTable table = (exact ? test.run_exact() : test.run()).table;
-  Replicates all(cell_number(table.rows[5].back()));
+  Replicates all(read_plain_number(table.rows[5].back()));
   std::iota(all.begin(), all.end(), 0);
   Simulator simulator;
   const Outcomes& outcomes = simulator.simulate(*study.scenario(0), 0, all.size());
@@ -146,7 +147,7 @@ Measures expect_direct_measures(const TestStudy& test,
     const std::string subset = outline.layout.split ? row[table.find("event")] : "all";
     const double value =
         expected[subset].at(row[table.find("estimator")] + " " + row[table.find("measure")]);
-    EXPECT_THAT(cell_number(row[table.find("value")]),
+    EXPECT_THAT(read_plain_number(row[table.find("value")]),
                 ::testing::NanSensitiveDoubleNear(
                     value, std::isnan(value) ? 0 : 1e-9 * (1 + std::abs(value))))
         << join(row);

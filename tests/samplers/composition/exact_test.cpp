@@ -5,6 +5,7 @@
 #include <bit>
 #include <cmath>
 
+#include "core/population/text/numbers.hpp"
 #include "tests/support/random_frame.hpp"
 #include "tests/support/study.hpp"
 
@@ -154,13 +155,13 @@ TEST(ExactStudy, IsWhatASimulationConvergesTo) {
   ASSERT_EQ(exact.rows.size(), simulated.rows.size());
   const std::size_t value = exact.find("value");
   for (std::size_t i = 0; i < exact.rows.size(); ++i) {
-    const double truth = cell_number(exact.rows[i][value]);
+    const double truth = read_plain_number(exact.rows[i][value]);
     // A share near 0 can be seen no times, and its estimated error is then 0.
     const double rare =
         exact.rows[i][value - 1].ends_with("miss") || exact.rows[i][value - 1] == "negative" ? 0.007
                                                                                              : 0;
-    EXPECT_NEAR(cell_number(simulated.rows[i][value]), truth,
-                5 * cell_number(simulated.rows[i][exact.find("mcse")]) + rare)
+    EXPECT_NEAR(read_plain_number(simulated.rows[i][value]), truth,
+                5 * read_plain_number(simulated.rows[i][exact.find("mcse")]) + rare)
         << join(simulated.rows[i]);
   }
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include "core/population/text/numbers.hpp"
 #include "samplers/registry.hpp"
 #include "studies/engine/simulator.hpp"
 #include "tests/support/process.hpp"
@@ -119,7 +120,7 @@ TEST(StudyStreams, DrawPrintsTheSamplesThatRunUses) {
     double total = 0;
     const TextTable table = TextTable::read(study.folder.write("drawn.csv", drawn.out));
     for (const TextTable::Row& row : table.rows)
-      total += std::pow(cell_number(row[1]), 2) * cell_number(row[2]);
+      total += std::pow(read_plain_number(row[1]), 2) * read_plain_number(row[2]);
     EXPECT_NEAR(study.run().get("mean", "", {{"scenario", "2"}}).value / (total / 150), 1, 1e-12);
   }
 }

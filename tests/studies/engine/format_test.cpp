@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/population/text/numbers.hpp"
 #include "core/support/files.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "tests/studies/engine/job.hpp"
@@ -37,7 +38,7 @@ class FormatOne : public ::testing::Test {
                                                 {"statistic", cell("statistic")}});
       for (const auto& [column, value] : std::map<const char*, double>{
                {"value", result.value}, {"mcse", result.mcse}, {"replicates", result.replicates}}) {
-        const double expected = cell_number(cell(column));
+        const double expected = read_plain_number(cell(column));
         EXPECT_THAT(value, ::testing::NanSensitiveDoubleNear(
                                expected, std::isnan(expected) ? 0 : 1e-9 * std::abs(expected)))
             << join(row);

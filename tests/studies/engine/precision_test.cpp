@@ -2,6 +2,7 @@
 
 #include <csignal>
 
+#include "core/population/text/numbers.hpp"
 #include "tests/studies/engine/job.hpp"
 
 namespace jackpot::testing {
@@ -23,7 +24,7 @@ TEST_F(PrecisionTarget, IsMetWithoutGreatExcess) {
   std::map<std::string, double> largest;
   for (const TextTable::Row& row : table.rows) {
     if (row[table.find("measure")] != "coverage" || row[table.find("statistic")] != "R") continue;
-    largest[row[0]] = std::max(largest[row[0]], cell_number(row[table.find("mcse")]));
+    largest[row[0]] = std::max(largest[row[0]], read_plain_number(row[table.find("mcse")]));
   }
   ASSERT_EQ(largest.size(), 2U);
   for (const auto& [scenario, se] : largest) {

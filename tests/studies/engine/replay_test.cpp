@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/population/text/numbers.hpp"
 #include "tests/studies/engine/job.hpp"
 
 namespace jackpot::testing {
@@ -17,7 +18,7 @@ struct Replayed {
   double get(const std::string& statistic, const std::string& estimator, const char* column) const {
     for (const TextTable::Row& row : table.rows) {
       if (row[0] == statistic && (estimator.empty() || row[1] == estimator))
-        return cell_number(row[table.find(column)]);
+        return read_plain_number(row[table.find(column)]);
     }
     throw std::runtime_error("no row for " + statistic);
   }
