@@ -3,8 +3,9 @@
 #include <dlfcn.h>
 
 namespace jackpot {
+namespace {
 
-std::filesystem::path shipped_folder() {
+std::filesystem::path find_shipped_folder() {
   Dl_info library{};
   if (::dladdr(reinterpret_cast<void*>(&shipped_folder), &library) != 0) {
     std::error_code unreadable;
@@ -15,6 +16,14 @@ std::filesystem::path shipped_folder() {
     if (std::filesystem::is_directory(installed / "configs", unreadable)) return installed;
   }
   return JACKPOT_CHECKOUT;
+}
+
+}  // namespace
+
+std::filesystem::path shipped_folder() {
+  // Every read of a study's settings asks for it, to name the file.
+  static const std::filesystem::path folder = find_shipped_folder();
+  return folder;
 }
 
 }  // namespace jackpot
