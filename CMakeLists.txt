@@ -1,11 +1,14 @@
 cmake_minimum_required(VERSION 3.22)
-project(Jackpot VERSION 0.2.0 LANGUAGES C CXX
+project(Jackpot VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Monte-Carlo comparison of variance estimators for survey samples")
 
 option(JACKPOT_TESTS "Build the tests" OFF)
 option(JACKPOT_BENCHMARKS "Build the benchmarks" OFF)
 option(JACKPOT_MPI "Run under mpirun, where MPI is found" ON)
 option(JACKPOT_WERROR "Treat warnings in the source as errors" OFF)
+option(JACKPOT_CHECKED "Assert the engine's contracts and the standard library's, at a cost in speed" OFF)
+set(JACKPOT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+option(JACKPOT_UNITY "Compile each folder as one unit" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -19,6 +22,14 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra)
 # Clang warns where it leaves an `omp simd` loop scalar, which changes no result.
 add_compile_options($<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
+
+if(JACKPOT_CHECKED)
+  add_compile_options(-UNDEBUG -D_GLIBCXX_ASSERTIONS)
+endif()
+if(JACKPOT_SANITIZE)
+  add_compile_options(-fsanitize=${JACKPOT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${JACKPOT_SANITIZE})
+endif()
 
 include(GNUInstallDirs)
 include(cmake/Sources.cmake)

@@ -36,3 +36,14 @@ set_tests_properties(Survey.comparison PROPERTIES TIMEOUT 600)
 if(NOT RSCRIPT)
   set_tests_properties(Survey.comparison PROPERTIES DISABLED ON)
 endif()
+
+# Random studies, which scripts/check runs on many more seeds.
+add_library(jackpot_probe MODULE random_studies/probe.cpp)
+target_link_libraries(jackpot_probe PRIVATE Jackpot::jackpot)
+set_target_properties(jackpot_probe PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+foreach(name invariants consistency)
+  add_test(NAME RandomStudies.${name}
+    COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/random_studies/${name}.py --jobs 1)
+  set_tests_properties(RandomStudies.${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
+    JACKPOT_BUILD_DIR=${PROJECT_BINARY_DIR})
+endforeach()

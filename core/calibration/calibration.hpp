@@ -21,6 +21,7 @@ class Calibration final : public Step {
   const FittedStep& fit(const Elements& elements, std::span<const double> incoming,
                         Memory memory) const override;
   bool fixes_totals() const override { return !to_sample(); }
+  bool makes_up_for_nonresponse() const override { return true; }
 
   /// The number of independent equations.
   std::size_t size() const;

@@ -99,7 +99,7 @@ void FittedCalibration::repeat(ReplicateWeights& weights) const {
                             sample_mass, nullptr);
     }
     const LaneEquations equations{cells_, weights.used(), mass, sample_mass};
-    const bool once = weights.allowance() == Allowance::kOneStep;
+    const bool once = takes_one_step(weights.allowance());
     const bool has_plain = !once && cells_.model.affords_plain_solver(cells_.size());
     LaneNewton newton(equations, start(), f.data(), scratch);
     once ? newton.step_once(state_.derivative.data()) : newton.solve(!has_plain);

@@ -4,21 +4,11 @@
 #include <cmath>
 
 namespace jackpot {
-namespace {
-
-bool has_slopes(const Statistic& statistic) {
-  return std::ranges::all_of(statistic.leaves(), [&](Index leaf) {
-    const Functional* const functional = statistic.functional(statistic.node(leaf));
-    return functional == nullptr || functional->objection(Route::kLinearized).empty();
-  });
-}
-
-}  // namespace
 
 Census::Census(const Plan& plan, std::size_t procedure)
     : plan_(plan), places_(plan.statistics.size()) {
   for (std::size_t s = 0; s < places_.size(); ++s) {
-    if (!has_slopes(plan.statistics[s])) continue;
+    if (!plan.statistics[s].objection(Route::kLinearized).empty()) continue;
     places_[s] = statistics_.size();
     statistics_.push_back(plan.statistics[s]);
   }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "core/controls/rare_samples.hpp"
 #include "core/statistics/domains.hpp"
 #include "core/support/interrupt.hpp"
 
@@ -61,6 +62,11 @@ Controls::Controls(const Plan& plan, std::span<const std::string> labels, const 
   const double of_domains = std::ranges::count_if(
       plan.statistics, [](const Statistic& statistic) { return statistic.domains() != nullptr; });
   const bool is_vast = of_domains * plan.procedure_count() * plan.weights.size() > kMostOfDomains;
+  // A step may act on a rare, large weight in ways that no linearised variable shows.
+  const Foreknowledge of_weights =
+      plan.has_steps()
+          ? expectations(plan, exact, {std::vector<double>(plan.weights.size(), 1), {}}).foreknown
+          : Foreknowledge();
   std::vector<const Step*> steps;
   LinearVariable z;
   for (std::size_t p = 0, result = 0; p < plan.procedure_count(); ++p) {
@@ -80,6 +86,13 @@ Controls::Controls(const Plan& plan, std::span<const std::string> labels, const 
       results_[result] = expectations(plan, exact, z);
       results_[result].domain = statistic.domain();
       tabulate(plan, result, shared, z);
+      Foreknowledge& known = results_[result].foreknown;
+      known.is_linear = steps.empty() && statistic.is_linear() && variance_ == Variance::kExact;
+      if (steps.empty()) continue;
+      known.replicates_for_squares =
+          std::max(known.replicates_for_squares, of_weights.replicates_for_squares);
+      known.replicates_for_fourth_powers =
+          std::max(known.replicates_for_fourth_powers, of_weights.replicates_for_fourth_powers);
     }
   }
 }
@@ -143,6 +156,7 @@ Controls::Result Controls::expectations(const Plan& plan, const DesignVariance& 
   const Stage& psus = plan.design.stages[0];
   result.totals = strata.totals;
   result.centres.resize(strata.totals.size());
+  RareSamples rare;
   for (Index h = 0; h < psus.groups.size(); ++h) {
     double weight = 0;
     for (Index i = psus.first[h]; psus.method->fixed_size && i < psus.first[h + 1]; ++i) {
@@ -153,10 +167,16 @@ Controls::Result Controls::expectations(const Plan& plan, const DesignVariance& 
     for (Index i = psus.first[h]; i < psus.first[h + 1]; ++i) {
       if (of_psus_[i] == 0) continue;
       const double gap = units.totals[i] - result.centres[h] * psus.pi[i];
-      result.mean_of_squares += of_psus_[i] * (gap * gap + units.variances[i]) / psus.pi[i];
+      const double expected = of_psus_[i] * (gap * gap + units.variances[i]) / psus.pi[i];
+      result.mean_of_squares += expected;
+      rare.add(psus.pi[i], expected / psus.pi[i]);
     }
     result.mean_of_squares -= of_strata_[h] * strata.variances[h];
     if (variance_ == Variance::kExact) result.variance += strata.variances[h];
+  }
+  if (result.mean_of_squares > result.rounding * result.rounding) {
+    result.foreknown.replicates_for_squares = rare.replicates_for_squares();
+    result.foreknown.replicates_for_fourth_powers = rare.replicates_for_fourth_powers();
   }
   // A form in pairs estimates the variance given who would respond.
   if (variance_ == Variance::kByPairs) result.variance = of_response;
@@ -180,6 +200,12 @@ void Controls::tabulate(const Plan& plan, std::size_t result, const Domains* sha
   for (std::size_t k = 0; k < own.if_responding.size(); ++k)
     own.if_responding[k] += plan.weights[k] * z.if_responding[k];
   for (std::size_t k = 0; k < own.if_not.size(); ++k) own.if_not[k] *= plan.weights[k];
+}
+
+std::vector<Foreknowledge> Controls::foreknown() const {
+  std::vector<Foreknowledge> all(results_.size());
+  std::ranges::transform(results_, all.begin(), &Result::foreknown);
+  return all;
 }
 
 std::size_t Controls::bytes() const {

@@ -7,6 +7,7 @@
 #include "core/controls/census.hpp"
 #include "core/controls/design_variance.hpp"
 #include "core/estimators/forms/quadratic_form.hpp"
+#include "core/measures/layout.hpp"
 
 namespace jackpot {
 
@@ -33,6 +34,9 @@ class Controls {
   /// Writes the lanes of control c of result r from out[(3 r + c) * stride] on.
   void record(Batch& batch, DoubleSums& double_sums, double* out, std::size_t stride) const;
 
+  /// By result.
+  std::vector<Foreknowledge> foreknown() const;
+
   std::size_t bytes() const;
 
  private:
@@ -58,6 +62,7 @@ class Controls {
     double mean_of_squares = 0;
     /// Below this L is only rounding.
     double rounding = 0;
+    Foreknowledge foreknown = {};
   };
 
   void choose_variance(const Plan& plan, const DesignVariance& exact);

@@ -28,6 +28,21 @@ struct SecondPhase {
   /// How many units to draw from each of a sample's strata. It reads their units, not their pi.
   std::function<std::vector<double>(const SecondSample&)> sample_sizes;
 
+  /// How those numbers depend on the first phase's sample, for replicates to follow.
+  struct SizeRule {
+    /// Whether a stratum's number is in proportion to its units in the first phase, as long as it
+    /// is above `minimum`.
+    bool follows_first_phase = false;
+    double minimum = 0;
+    /// By row, if the number is also in proportion to the standard deviation of this.
+    std::vector<double> neyman_variable = {};
+    /// Whether the numbers have a fixed sum.
+    bool shares_total = false;
+    /// By stratum: roughly its number in a usual sample; 0 if it is usually taken whole or missed.
+    std::vector<double> usual = {};
+  };
+  SizeRule size_rule = {};
+
   /// For messages: `stratum "old"` or `the first phase's sample`.
   std::string describe(Index stratum) const;
 };
@@ -63,6 +78,11 @@ class SecondSample {
     /// Whether it has fewer units than the design asks for.
     bool is_short = false;
   };
+
+  /// Whether just one unit is drawn at random from a stratum, which then shows no variance.
+  bool is_lonely(const Stratum& stratum) const {
+    return phase_->method->fixed_size && stratum.sampler && stratum.n == 1;
+  }
 
   /// Lays out the first phase's rows, works out the probabilities, and takes the certain units.
   void frame(const SecondPhase& phase, std::span<const Index> rows);

@@ -74,15 +74,12 @@ void require_none_lonely(const EstimatorContext& context, std::size_t begin, std
 }
 
 void warn_of_blind_spots(const EstimatorContext& context, const EstimatorMethod& method) {
-  const auto offers = [&](std::string_view option) {
-    return std::ranges::count(method.options, option, &EstimatorMethod::Option::name) > 0;
-  };
   const Settings& options = context.options;
-  const bool as_strata = offers("certain") && options.text("certain", "psu") == "stratum";
-  if (method.joins_strata || (offers("certain") && !as_strata))
-    warn_of_certain_psus(context, offers("certain"));
+  const bool as_strata = method.offers("certain") && options.text("certain", "psu") == "stratum";
+  if (method.joins_strata || (method.offers("certain") && !as_strata))
+    warn_of_certain_psus(context, method.offers("certain"));
 
-  const bool heeds_lonely = offers("lonely") || method.joins_strata;
+  const bool heeds_lonely = method.offers("lonely") || method.joins_strata;
   const Design& design = context.plan.design;
   // Without a finite population correction, a PSU's term covers the stages below it.
   const std::size_t stages = method.always_fpc || as_strata ? random_stages(design) : 1;

@@ -9,7 +9,8 @@
 namespace jackpot {
 
 EstimatorMethod::Option CertainPsus::option() {
-  return {"certain", "a certain PSU is a psu (default) like the others, or a stratum of its own"};
+  return {"certain", "a certain PSU is a psu (default) like the others, or a stratum of its own",
+          ValueType::word({"psu", "stratum"})};
 }
 
 CertainPsus::CertainPsus(const EstimatorContext& context)

@@ -13,11 +13,7 @@ class DeletionEstimator : public Estimator {
 
   bool reports_events() const final { return repeats_steps_; }
   Route route() const override { return Route::kReplicates; }
-  std::string caution(const Statistic& statistic) const override {
-    if (statistic.is_smooth()) return "";
-    return "a jackknife that changes one unit at a time is inconsistent for a quantile; a "
-           "bootstrap, a linearisation and Woodruff's interval are not";
-  }
+  bool moves_one_unit() const override { return true; }
 
  private:
   bool repeats_steps_;

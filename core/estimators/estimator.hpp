@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <string>
@@ -7,6 +8,7 @@
 
 #include "core/sample/batch.hpp"
 #include "core/support/settings.hpp"
+#include "core/support/value_type.hpp"
 #include "core/support/warnings.hpp"
 
 namespace jackpot {
@@ -55,18 +57,25 @@ class Estimator {
   virtual std::string objection(const Statistic& /*statistic*/) const { return ""; }
   /// Why its results for a statistic may mislead; usually empty.
   virtual std::string caution(const Statistic& /*statistic*/) const { return ""; }
+  /// Whether each of its replicates changes one unit alone, which suits only what is smooth.
+  virtual bool moves_one_unit() const { return false; }
 
   /// How its replicates and linearised values allow for the procedure's steps.
   Allowance allowance() const { return allowance_; }
   void allow(Allowance allowance) { allowance_ = allowance; }
+  /// Whether it has no variance for a sample with a lonely unit in the second phase.
+  bool needs_second_phase_pairs() const { return needs_second_phase_pairs_; }
+  void require_second_phase_pairs() { needs_second_phase_pairs_ = true; }
 
  private:
   Allowance allowance_ = Allowance::kRepeat;
+  bool needs_second_phase_pairs_ = false;
 };
 
 /// What an estimator's constructor may use.
 struct EstimatorContext {
-  /// Its entry in the study file. options.fail(...) refuses the study and names the place.
+  /// Its entry in the study file. options.fail(...) says that the method does not fit the study,
+  /// and options["key"].fail(...) that an option is wrong. Both name the place.
   Settings options;
   const Plan& plan;
   /// The purpose of its own streams: see Batch::streams.
@@ -85,6 +94,7 @@ struct EstimatorMethod {
   struct Option {
     std::string name;
     std::string values;
+    ValueType type = {};
   };
 
   std::string name;
@@ -103,6 +113,12 @@ struct EstimatorMethod {
   bool joins_strata = false;
   /// Whether it is made for designs of two phases.
   bool two_phases = false;
+  /// Whether a certain unit adds nothing to it, though it has no finite population correction.
+  bool sets_certain_aside = false;
+
+  bool offers(std::string_view option) const {
+    return std::ranges::count(options, option, &Option::name) > 0;
+  }
 };
 
 /// The usual value of EstimatorMethod::make.

@@ -20,15 +20,45 @@ std::string objection_of(const Procedure& procedure, const EstimatorMethod& meth
 }
 
 std::string objection_of(const Statistic& statistic, const Estimator& estimator) {
-  for (const Index leaf : statistic.leaves()) {
-    const Functional* const functional = statistic.functional(statistic.node(leaf));
-    if (functional == nullptr) continue;
-    if (std::string reason = functional->objection(estimator.route()); !reason.empty())
-      return reason;
-  }
+  if (std::string reason = statistic.objection(estimator.route()); !reason.empty()) return reason;
   if (statistic.interval() == IntervalKind::kWoodruff && estimator.gives_intervals())
     return "Woodruff's interval and the estimator's own cannot both be given";
   return estimator.objection(statistic);
+}
+
+/// What the user should know of an estimator's results under a procedure, each after what it is of.
+std::vector<std::string> cautions_of(const Plan& plan, std::size_t procedure,
+                                     const FittedEstimator& fitted, const FittingRule& rule) {
+  const Estimator& estimator = *fitted.estimator;
+  const std::size_t statistics = plan.statistics.size();
+  const auto skipped = std::span(fitted.skipped).subspan(procedure * statistics, statistics);
+  if (std::ranges::count(skipped, 0) == 0) return {};
+  std::vector<std::string> cautions;
+  const auto add = [&](const char* kind, const std::string& label, const std::string& caution) {
+    if (!caution.empty()) cautions.push_back(fmt::format("{} \"{}\": {}", kind, label, caution));
+  };
+  const Procedure& own = plan.procedures[procedure];
+  Scrutiny scrutiny{estimator.route(), estimator.moves_one_unit(), false};
+  for (std::size_t s = 0; estimator.allowance() != Allowance::kFixed && s < own.steps.size(); ++s) {
+    add("procedure", own.label, own.steps[s]->caution_for(scrutiny));
+    scrutiny.weights_vary = scrutiny.weights_vary || own.steps[s]->imputes().item.empty();
+  }
+  for (std::size_t s = 0; s < statistics; ++s) {
+    const Statistic& statistic = plan.statistics[s];
+    if (skipped[s] != 0 || statistic.domain() > 0) continue;
+    add("procedure", own.label, fit_to_imputed_values(plan, own, s, estimator).caution);
+    add("statistic", rule.statistics[s], estimator.caution(statistic));
+    if (scrutiny.moves_one_unit && !statistic.is_smooth()) {
+      add("statistic", rule.statistics[s],
+          "a jackknife that changes one unit at a time is inconsistent for a quantile; a "
+          "bootstrap, a linearisation and Woodruff's interval are not");
+    }
+    for (const Index leaf : statistic.leaves()) {
+      if (const Functional* const functional = statistic.functional(statistic.node(leaf)))
+        add("statistic", rule.statistics[s], functional->caution_for(scrutiny));
+    }
+  }
+  return cautions;
 }
 
 }  // namespace
@@ -52,13 +82,13 @@ FittedEstimator fit_estimator(const EstimatorContext& context, const FittingRule
 
   try {
     fitted.estimator = prepare_estimator(context);
-    if (rule.exact && fitted.estimator->is_random())
-      context.options.fail("--exact cannot enumerate the random numbers that this estimator draws");
-  } catch (const InputError& error) {
-    // A method blames its whole entry for a misfit, and one key for a wrong value.
-    const std::string message = error.what();
-    if (!rule.skips || !message.starts_with(head)) throw;
-    skip("", message.substr(head.size()));
+    if (rule.exact && fitted.estimator->is_random()) {
+      throw Misfit(context.options.place(),
+                   "--exact cannot enumerate the random numbers that this estimator draws");
+    }
+  } catch (const Misfit& misfit) {
+    if (!rule.skips) throw;
+    skip("", std::string(misfit.cause()));
     return {nullptr, std::vector<std::uint8_t>(plan.outputs(), 1)};
   }
 
@@ -71,13 +101,7 @@ FittedEstimator fit_estimator(const EstimatorContext& context, const FittingRule
   }
   for (std::size_t s = 0; s < statistics; ++s) {
     const std::string reason = objection_of(plan.statistics[s], *fitted.estimator);
-    if (reason.empty()) {
-      if (const std::string caution = fitted.estimator->caution(plan.statistics[s]);
-          !caution.empty())
-        context.warnings.add(
-            fmt::format("{}statistic \"{}\": {}", head, rule.statistics[s], caution));
-      continue;
-    }
+    if (reason.empty()) continue;
     // "own" is meant for the functions that return a variance, so the others are no misfit.
     if (method.name != "own") skip(fmt::format("statistic \"{}\"", rule.statistics[s]), reason);
     for (std::size_t output = s; output < plan.outputs(); output += statistics)
@@ -87,15 +111,15 @@ FittedEstimator fit_estimator(const EstimatorContext& context, const FittingRule
     const Procedure& procedure = plan.procedures[output / statistics];
     const std::size_t s = output % statistics;
     const ImputedFit fit = fit_to_imputed_values(plan, procedure, s, *fitted.estimator);
-    if (!fit.objection.empty()) {
-      skip(fmt::format("statistic \"{}\" under procedure \"{}\"", rule.statistics[s],
-                       procedure.label),
-           fit.objection);
-      fitted.skipped[output] = 1;
-    } else if (!fit.caution.empty()) {
-      context.warnings.add(
-          fmt::format("{}procedure \"{}\": {}", head, procedure.label, fit.caution));
-    }
+    if (fit.objection.empty()) continue;
+    skip(
+        fmt::format("statistic \"{}\" under procedure \"{}\"", rule.statistics[s], procedure.label),
+        fit.objection);
+    fitted.skipped[output] = 1;
+  }
+  for (std::size_t p = 0; p < plan.procedures.size(); ++p) {
+    for (const std::string& caution : cautions_of(plan, p, fitted, rule))
+      context.warnings.add(head + caution);
   }
   if (std::ranges::count(fitted.skipped, 1) == 0) fitted.skipped.clear();
   return fitted;

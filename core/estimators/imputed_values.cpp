@@ -1,6 +1,29 @@
 #include "core/estimators/imputed_values.hpp"
 
 namespace jackpot {
+namespace {
+
+/// What cannot allow for the imputation of the item `name`, and where it could; else empty.
+std::string obstacle_to(const Plan::ItemUse& use, const std::string& name, Imputes::From from,
+                        bool replicates) {
+  if (!use.can_refit) return "Woodruff's interval cannot allow for the imputation of " + name;
+  if (from == Imputes::From::kModel) {
+    if (replicates || use.has_slopes) return "";
+    return fmt::format("linearisation cannot allow for the imputation of {} in a quantile", name);
+  }
+  if (replicates && from == Imputes::From::kNearestDonor) return "";
+  if (use.is_total && use.is_linear) return "";
+  return fmt::format(
+      "{} allows for the donors of {} only in functions of totals{}",
+      replicates ? "Rao and Shao's adjustment" : "linearisation", name,
+      !use.is_total
+          ? ""
+          : fmt::format(" whose terms are each a sum of products of a function of {} alone and one "
+                        "of other columns",
+                        name));
+}
+
+}  // namespace
 
 ImputedFit fit_to_imputed_values(const Plan& plan, const Procedure& procedure,
                                  std::size_t statistic, const Estimator& estimator) {
@@ -11,12 +34,8 @@ ImputedFit fit_to_imputed_values(const Plan& plan, const Procedure& procedure,
     for (const auto& step : procedure.steps) {
       const auto [name, from] = step->imputes();
       if (name != plan.items[use.item].name) continue;
-      if (!use.is_total && (!replicates || from == Imputes::From::kRandomDonor)) {
-        fit.objection = fmt::format(
-            "{} allows for the imputation of {} only in functions of totals. \"imputed\": "
-            "\"observed\" would ignore it",
-            replicates ? "Rao and Shao's adjustment" : "linearisation", name);
-      }
+      if (const std::string obstacle = obstacle_to(use, name, from, replicates); !obstacle.empty())
+        fit.objection = obstacle + ". \"imputed\": \"observed\" would ignore the imputation";
       if (replicates && from == Imputes::From::kNearestDonor) {
         fit.caution =
             "a replicate takes another nearest donor only where it leaves the first out, which is "

@@ -9,7 +9,8 @@ JackknifeLonelyStrata::JackknifeLonelyStrata(const EstimatorContext& context, bo
     : lonely_(context, removable_only) {
   if (lonely_.choice() == LonelyStrata::Choice::kAdjust && !lonely_.strata().empty() &&
       context.plan.design.sampled_strata() == 1) {
-    context.options["lonely"].fail("\"adjust\" deletes the stratum, and there is no other");
+    context.options["lonely"].judging_fit().fail(
+        "\"adjust\" deletes the stratum, and there is no other");
   }
 }
 

@@ -7,26 +7,27 @@
 namespace jackpot {
 
 EstimatorMethod::Option LonelyStrata::option() {
-  return {"lonely", "fail (default), certainty, remove, adjust or average"};
+  return {"lonely", "fail (default), certainty, remove, adjust or average",
+          ValueType::word({"fail", "certainty", "remove", "adjust", "average"})};
 }
 
 LonelyStrata::LonelyStrata(const EstimatorContext& context, bool removable_only) {
   const Settings& options = context.options;
-  const std::string word =
-      options.choice("lonely", {"fail", "certainty", "remove", "adjust", "average"});
+  const std::string word = options.choice("lonely", option().type.words);
   if (word == "certainty" || word == "remove") choice_ = Choice::kRemove;
   if (word == "adjust") choice_ = Choice::kAdjust;
   if (word == "average") choice_ = Choice::kAverage;
   if (removable_only && (choice_ == Choice::kAdjust || choice_ == Choice::kAverage)) {
-    options["lonely"].fail("{} offers only certainty and remove for this design",
-                           options["method"].text());
+    options["lonely"].judging_fit().fail("{} offers only certainty and remove for this design",
+                                         options["method"].text());
   }
 
   const Design& design = context.plan.design;
   const Stage& stage = design.stages[0];
   if (!stage.method->fixed_size) {
     if (choice_ == Choice::kAdjust || choice_ == Choice::kAverage) {
-      options["lonely"].fail("\"{}\" needs a fixed number of PSUs; use \"remove\"", word);
+      options["lonely"].judging_fit().fail("\"{}\" needs a fixed number of PSUs; use \"remove\"",
+                                           word);
     }
     return;
   }
@@ -40,7 +41,7 @@ LonelyStrata::LonelyStrata(const EstimatorContext& context, bool removable_only)
     strata_.push_back(h);
   }
   if (choice_ == Choice::kAverage && strata_.size() == design.sampled_strata()) {
-    options["lonely"].fail("no stratum has two PSUs, so there is nothing to average");
+    options["lonely"].judging_fit().fail("no stratum has two PSUs, so there is nothing to average");
   }
 }
 
@@ -90,7 +91,8 @@ void LonelyStrata::fail_lanes(Batch& batch, const Values& variance) const {
 }
 
 EstimatorMethod::Option removable_lonely_option() {
-  return {"lonely", "fail (default), certainty or remove"};
+  return {"lonely", "fail (default), certainty or remove",
+          ValueType::word({"fail", "certainty", "remove"})};
 }
 
 void require_replicable_strata(const EstimatorContext& context) {

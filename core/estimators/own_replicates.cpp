@@ -1,6 +1,5 @@
 #include "core/estimators/own_replicates.hpp"
 
-#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "core/estimators/registry.hpp"
@@ -10,9 +9,7 @@ namespace {
 
 /// A plug-in may have an option of that name, which then keeps its meaning.
 bool limits_replicates(const Settings& options) {
-  return options.has("replicates") &&
-         std::ranges::count(find_estimator(options).options, "replicates",
-                            &EstimatorMethod::Option::name) == 0;
+  return options.has("replicates") && !find_estimator(options).offers("replicates");
 }
 
 }  // namespace

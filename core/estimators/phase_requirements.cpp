@@ -1,5 +1,8 @@
 #include "core/estimators/phase_requirements.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace jackpot {
 
 void require_second_phase(const EstimatorContext& context) {
@@ -24,6 +27,46 @@ void require_fit_for_two_phases(const EstimatorContext& context, const Estimator
         "{} takes the PSUs as independent, but the second phase's clusters cut across them. Use "
         "two-phase",
         method.name);
+  }
+}
+
+void heed_small_second_phase(const EstimatorContext& context, const EstimatorMethod& method,
+                             Estimator& estimator) {
+  // With more, a linearisation's loss of one degree of freedom costs under a fifth.
+  constexpr double kHandful = 5;
+  const SecondPhase* const phase = context.plan.design.second_phase.get();
+  if (phase == nullptr || !phase->method->fixed_size) return;
+  const Settings& options = context.options;
+  const std::string choice = method.offers("lonely") ? options.text("lonely", "fail") : "";
+  const bool removes = choice == "certainty" || choice == "remove";
+  if (!choice.empty() && !removes) estimator.require_second_phase_pairs();
+  const SecondPhase::SizeRule& rule = phase->size_rule;
+  const bool is_same_in_all_samples = !rule.follows_first_phase && !rule.shares_total;
+  for (Index g = 0; g < rule.usual.size(); ++g) {
+    if (rule.usual[g] != 1 || removes || !(is_same_in_all_samples || choice.empty())) continue;
+    const std::string cause = fmt::format(
+        "the second phase draws only one unit at random from {}, so its variance has no estimate",
+        phase->describe(g));
+    if (!choice.empty())
+      options.fail("{}. Draw more, or set \"lonely\" to certainty or remove", cause);
+    return context.warnings.add(fmt::format("{}: {}. Draw more", options.place(), cause));
+  }
+  for (Index g = 0; !method.two_phases && g < rule.usual.size(); ++g) {
+    const double size = std::round(rule.usual[g]);
+    if (size < 2 || size > kHandful) continue;
+    return context.warnings.add(fmt::format(
+        "{}: the second phase draws only about {} units from {}. {} does not allow for so few, and "
+        "can be off by a share of 1 / {} of their variance, or more. two-phase does allow for it",
+        options.place(), size, phase->describe(g), method.name, size));
+  }
+}
+
+void fail_lonely_second_phases(const Batch& batch, const Output& output) {
+  for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
+    const SecondSample& sample = *batch.second_phase(lane);
+    const auto is_lonely_stratum = [&](const auto& stratum) { return sample.is_lonely(stratum); };
+    if (std::ranges::none_of(sample.strata(), is_lonely_stratum)) continue;
+    for (const Values& variance : output.variance) variance(0, lane) = NAN;
   }
 }
 

@@ -11,4 +11,13 @@ void require_second_phase(const EstimatorContext& context);
 /// PSUs as drawn with replacement is right, since their spread holds the second phase's variance.
 void require_fit_for_two_phases(const EstimatorContext& context, const EstimatorMethod& method);
 
+/// A second phase that draws one unit from a stratum is treated as a first stage that does: it is
+/// refused unless `lonely` leaves its term out. Where that happens only in some samples, the
+/// estimator is marked to fail in those. A handful of units gets a warning.
+void heed_small_second_phase(const EstimatorContext& context, const EstimatorMethod& method,
+                             Estimator& estimator);
+
+/// For an estimator with that mark: fails the batch's samples that have such a stratum.
+void fail_lonely_second_phases(const Batch& batch, const Output& output);
+
 }  // namespace jackpot

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/estimators/blind_spots.hpp"
+#include "core/estimators/later_chance.hpp"
 #include "core/estimators/phase_requirements.hpp"
 
 // One line a method. Its file in core/estimators/ defines the function.
@@ -55,6 +56,20 @@ std::vector<EstimatorMethod>& registered_estimators() {
   return methods;
 }
 
+/// Finds the mistakes that no design would excuse, before any misfit can hide them.
+void check_options(const Settings& options, const EstimatorMethod& method) {
+  std::vector<EstimatorMethod::Option> known = method.options;
+  for (const EstimatorMethod::Option& option : common_estimator_options()) {
+    if (!method.offers(option.name)) known.push_back(option);
+  }
+  std::vector<std::string> keys = {"method"};
+  for (const EstimatorMethod::Option& option : known) keys.push_back(option.name);
+  options.allow(keys);
+  for (const EstimatorMethod::Option& option : known) {
+    if (options.has(option.name)) option.type.check(options[option.name]);
+  }
+}
+
 }  // namespace
 
 const std::vector<EstimatorMethod>& estimator_methods() { return registered_estimators(); }
@@ -81,42 +96,31 @@ const EstimatorMethod& find_estimator(const Settings& options) {
 
 const std::vector<EstimatorMethod::Option>& common_estimator_options() {
   static const std::vector<EstimatorMethod::Option> options = {
-      {"final_weights", "adjusted (default) or fixed"},
-      {"imputed", "adjusted (default) or observed"},
-      {"replicates", "it runs on the first so many only; V still comes from all"}};
+      {"final_weights", "adjusted (default) or fixed", ValueType::word({"adjusted", "fixed"})},
+      {"imputed", "adjusted (default) or observed", ValueType::word({"adjusted", "observed"})},
+      {"replicates", "it runs on the first so many only; V still comes from all",
+       ValueType::whole(2)}};
   return options;
 }
 
 std::unique_ptr<Estimator> prepare_estimator(const EstimatorContext& context) {
-  const Settings& options = context.options;
-  const EstimatorMethod& method = find_estimator(options);
-  std::vector<std::string> keys = {"method"};
-  for (const EstimatorMethod::Option& option : method.options) keys.push_back(option.name);
-  for (const EstimatorMethod::Option& option : common_estimator_options())
-    keys.push_back(option.name);
-  options.allow(keys);
-  const bool fixed = options.choice("final_weights", {"adjusted", "fixed"}) == "fixed";
-  const bool observed = options.choice("imputed", {"adjusted", "observed"}) == "observed";
-  require_fit_for_two_phases(context, method);
-  const bool random_response =
-      context.plan.random_response || std::ranges::any_of(context.plan.items, &Item::is_random);
+  const EstimatorMethod& method = find_estimator(context.options);
+  check_options(context.options, method);
+  EstimatorContext judged = context;
+  const Settings& options = judged.options = context.options.judging_fit();
+  require_fit_for_two_phases(judged, method);
   if (context.plan.calibration && !method.calibrates)
     options.fail("{} does not account for calibration or other steps. Every built-in method does",
                  method.name);
-  if (random_response && (method.always_fpc || options.flag("fpc", false)) &&
-      !context.plan.design.stages[0].method->replacement) {
-    context.warnings.add(
-        fmt::format("{}: {} applies its finite population correction to the variance of the random "
-                    "response too, "
-                    "and so understates it where sampling fractions are large",
-                    options.place(), method.name));
+  std::unique_ptr<Estimator> estimator = method.make(judged);
+  if (options.text("imputed", "") == "observed") {
+    estimator->allow(takes_one_step(estimator->allowance()) ? Allowance::kOneStepObserved
+                                                            : Allowance::kObserved);
   }
-  std::unique_ptr<Estimator> estimator = method.make(context);
-  warn_of_blind_spots(context, method);
-  if (observed && estimator->allowance() == Allowance::kOneStep)
-    options["imputed"].fail("{} always imputes again; delete-cluster has this option", method.name);
-  if (observed) estimator->allow(Allowance::kObserved);
-  if (fixed) estimator->allow(Allowance::kFixed);
+  if (options.text("final_weights", "") == "fixed") estimator->allow(Allowance::kFixed);
+  heed_small_second_phase(judged, method, *estimator);
+  warn_of_blind_spots(judged, method);
+  warn_of_later_chance(judged, method);
   return estimator;
 }
 

@@ -34,8 +34,9 @@ struct WeightedElements {
 
 /// A Functional on one sample. It lives in Memory::kept.
 ///
-/// Its results are by domain, then by term. One that is not finite is a counted failure. Each comes
-/// with a bound on its rounding error: see rounding.hpp.
+/// Its results are by domain, then by term. One that is not finite is a counted failure, as most
+/// are in a domain with no respondent; a total is 0 there. Each comes with a bound on its rounding
+/// error: see rounding.hpp.
 class FittedFunctional {
  public:
   std::span<const double> values;
@@ -51,9 +52,14 @@ class FittedFunctional {
 
   /// Backwards: one result's derivative by each element's multiplier.
   virtual std::span<const double> slopes(Index domain, Index term, Scratch& scratch) const = 0;
-  /// If it also reads the replicates' factors: the derivative by each of those.
+  /// If it also reads the replicates' counts: the derivative by each of those.
   virtual std::span<const double> direct_slopes(Index /*domain*/, Index /*term*/,
                                                 Scratch& /*scratch*/) const {
+    return {};
+  }
+  /// If the functional has_input_slopes(): the derivative by each element's value of an input.
+  virtual std::span<const double> input_slopes(Index /*domain*/, Index /*term*/,
+                                               std::size_t /*input*/, Scratch& /*scratch*/) const {
     return {};
   }
   /// If it reads an item: adds `factor` times the derivative by each imputed value.
@@ -80,12 +86,21 @@ class Functional {
   virtual const FittedFunctional& fit(const WeightedElements& sample, Memory memory) const = 0;
   /// The formulas of a row whose values WeightedElements::inputs may replace.
   virtual std::vector<Expression> inputs() const { return {}; }
+  /// Whether a term has a derivative by those values, and whether a replicate may have its own.
+  virtual bool has_input_slopes(Index /*term*/) const { return false; }
+  virtual bool can_refit() const { return true; }
   /// The population's columns that it reads in any other way.
   virtual std::vector<std::string> fixed_columns() const = 0;
+  /// Why an item cannot be among those, to end the message that refuses one.
+  virtual std::string needs_true_values() const { return "imputed values cannot stand in there"; }
   /// Whether a term changes smoothly with the weights, as a quantile does not.
   virtual bool is_smooth(Index /*term*/) const { return true; }
   /// Whether it solves equations, and says why where it cannot.
   virtual bool names_failures() const { return false; }
+  /// Such a cause in a user's words.
+  virtual std::string explain(Failure /*cause*/) const { return ""; }
+  /// Why estimators that look at it in this way may mislead; usually empty.
+  virtual std::string caution_for(const Scrutiny& /*scrutiny*/) const { return ""; }
   /// What the user should know about a term on this population; usually nothing.
   virtual std::string caution(Index /*term*/) const { return ""; }
   /// Whether it stays the same when all weights are multiplied alike.

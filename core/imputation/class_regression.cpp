@@ -75,7 +75,7 @@ Failure ClassRegression::solve(const ReplicateWeights& weights, std::span<const 
   const Scratch::Scope scope(weights.scratch());
   double* const x = weights.scratch().take<double>(x_.count).data();
   for (const Index k : classes_.recipients(c)) {
-    if (weights.factor(k, lane) == 0) continue;
+    if (weights.count(k, lane) == 0) continue;
     failed = k;
     if (!has_donor) return Failure::kNoRespondents;
     std::copy_n(x_.of(k), x_.count, x);
@@ -98,7 +98,7 @@ void ClassRegression::refit(ReplicateWeights& weights, std::span<Eight> out) con
       if (cause != Failure::kNone) continue;
       // One that the replicate leaves out may have no fitted value there.
       for (const Index k : recipients) {
-        if (weights.factor(k, lane) != 0) out[k][lane] = predict(k, own);
+        if (weights.count(k, lane) != 0) out[k][lane] = predict(k, own);
       }
     }
   }

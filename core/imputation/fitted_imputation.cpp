@@ -23,20 +23,7 @@ FittedImputation::FittedImputation(const ImputationRule& rule, const Elements& e
       x_(rule.predictors.on_sample(classes_, memory.kept)) {
   multipliers = incoming;
   item = &classes_.item - elements.items.data();
-  const auto own = memory.kept.take<std::span<double>>(features().size());
-  for (std::size_t f = 0; f < own.size(); ++f) {
-    own[f] = memory.kept.filled(elements.size(), 0.0);
-    for (const Index k : classes_.item.donors) own[f][k] = features()[f].by_row[elements.rows[k]];
-  }
-  values = own;
-}
-
-std::span<const ClassRegression*> FittedImputation::regress_features(Memory memory) const {
-  const auto models = memory.kept.take<const ClassRegression*>(features().size());
-  for (std::size_t f = 0; f < models.size(); ++f)
-    models[f] =
-        &memory.make<ClassRegression>(classes_, x_, features()[f].by_row, multipliers, memory);
-  return models;
+  values = observed_values(classes_.item, elements.rows, memory.kept);
 }
 
 std::string FittedImputation::explain(Scratch& /*scratch*/) const {

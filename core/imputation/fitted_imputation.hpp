@@ -36,8 +36,6 @@ class FittedImputation : public FittedStep {
   void donate(Index donor, Index recipient) const {
     for (const std::span<double> feature : values) feature[recipient] = feature[donor];
   }
-  /// The rule's model, fitted to each feature.
-  std::span<const ClassRegression*> regress_features(Memory memory) const;
 
   const ImputationRule& rule_;
   DonorClasses classes_;

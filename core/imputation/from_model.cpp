@@ -47,7 +47,7 @@ class FromModel final : public FittedImputation {
   }
 
  private:
-  LiveFormula::Dual feature_at(std::size_t f, Index element, double y) const {
+  Dual feature_at(std::size_t f, Index element, double y) const {
     return features()[f].of_value->at(classes_.elements.rows[element], &y);
   }
 

@@ -18,7 +18,11 @@ class HotDeck final : public FittedImputation {
           Memory memory)
       : FittedImputation(rule, elements, incoming, memory) {
     draw_donors(memory.temporary);
-    if (failure == Failure::kNone) means_ = regress_features(memory);
+    if (failure != Failure::kNone) return;
+    means_ = memory.kept.take<const ClassRegression*>(values.size());
+    for (std::size_t f = 0; f < means_.size(); ++f)
+      means_[f] =
+          &memory.make<ClassRegression>(classes_, x_, features()[f].by_row, multipliers, memory);
   }
 
   void repeat(ReplicateWeights& weights) const override {

@@ -10,6 +10,8 @@ namespace {
 std::string read_item_name(const StepContext& context) {
   const Settings variable = context.options["variable"];
   const Settings& study = context.study;
+  if (variable.is_list())
+    variable.fail("a step imputes one item, not a list. Give each item a step of its own");
   if (!study.has("response") || !study["response"].has("items")) {
     variable.fail(
         "nothing is missing. Say in \"response\": {{\"items\": {{\"{}\": "

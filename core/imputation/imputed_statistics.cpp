@@ -56,11 +56,8 @@ ImputedStatistics::Replacement ImputedStatistics::replace(
     const std::shared_ptr<const Functional>& other, const std::string& place) {
   for (const std::string& column : other->fixed_columns()) {
     if (std::ranges::count(items_, column, &Item::name) == 0) continue;
-    throw InputError(
-        "{}: it reads the item \"{}\" where imputed values cannot stand in, such as beside "
-        "weight(), "
-        "as a factor, or for Woodruff's interval",
-        place, column);
+    throw InputError("{}: it reads the item \"{}\", which some respondents leave blank, and {}",
+                     place, column, other->needs_true_values());
   }
   Replacement replacement;
   const std::vector<Expression> inputs = other->inputs();
@@ -85,9 +82,22 @@ ImputedStatistics::Rewritten ImputedStatistics::rewrite(const Statistic& statist
         if (!other && !moves_centres) return std::shared_ptr<const Functional>();
         const auto [known, is_new] = known_.try_emplace({other.get(), other ? 0 : variable});
         if (is_new) known->second = other ? replace(other, place) : replace_total(variable, place);
-        std::ranges::copy(known->second.readings, std::back_inserter(readings));
         return known->second.functional;
       });
+  std::vector<Index> items;
+  for (const Index leaf : statistic.leaves()) {
+    const Statistic::Node& node = statistic.node(leaf);
+    const Functional* const other = statistic.functional(node);
+    if (other == nullptr && !moves_centres) continue;
+    for (Reading reading : known_.at({other, other != nullptr ? 0 : node.a}).readings) {
+      reading.has_slopes = other == nullptr || other->has_input_slopes(node.b);
+      reading.can_refit = other == nullptr || other->can_refit();
+      if (std::ranges::count(items, reading.item) == 0) items.push_back(reading.item);
+      readings.push_back(std::move(reading));
+    }
+  }
+  std::ranges::sort(items);
+  rewritten.set_items(std::move(items));
   return {std::move(rewritten), std::move(readings)};
 }
 

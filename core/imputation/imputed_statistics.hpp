@@ -19,6 +19,9 @@ class ImputedStatistics {
     bool is_total;
     bool is_linear;
     bool has_jumps;
+    /// For the input of another functional: see Functional::has_input_slopes and can_refit.
+    bool has_slopes = true;
+    bool can_refit = true;
   };
   struct Rewritten {
     Statistic statistic;

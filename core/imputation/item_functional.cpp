@@ -36,7 +36,9 @@ class FittedItemFunctional final : public FittedFunctional {
       if (formula && formula->changes_in(weights))
         again[i] = formula->replicate(sample_.elements, recipients_[i], weights);
     }
-    if (std::ranges::all_of(again, [](std::span<const Eight> own) { return own.empty(); }))
+    // An estimator that imputes again has no results for a functional that cannot follow it.
+    if (!other_.can_refit() ||
+        std::ranges::all_of(again, [](std::span<const Eight> own) { return own.empty(); }))
       return fitted_->replicate(weights, replicate_values, replicate_errors);
     std::fill_n(replicate_values, values.size(), Eight{});
     std::fill_n(replicate_errors, values.size(), Eight{});
@@ -49,6 +51,17 @@ class FittedItemFunctional final : public FittedFunctional {
   }
   std::span<const double> direct_slopes(Index domain, Index term, Scratch& scratch) const override {
     return fitted_->direct_slopes(domain, term, scratch);
+  }
+  void add_value_slopes(Index domain, Index term, double factor, Index item, ByFeature by_feature,
+                        Scratch& scratch) const override {
+    for (std::size_t i = 0; other_.has_input_slopes(term) && i < formulas_.size(); ++i) {
+      const std::optional<ItemFormula>& formula = formulas_[i];
+      if (!formula) continue;
+      const Scratch::Scope scope(scratch);
+      const std::span<double> by_value = scratch.filled(sample_.elements.size(), 0.0);
+      kernels::add_multiple(factor, fitted_->input_slopes(domain, term, i, scratch), by_value);
+      formula->pull_back(sample_.elements, by_value, item, by_feature, scratch);
+    }
   }
   Limits limits(std::size_t result, double margin) const override {
     return fitted_->limits(result, margin);

@@ -10,7 +10,7 @@
 namespace jackpot {
 
 /// Another functional, such as a quantile, with imputed values for its inputs. A replicate that
-/// imputes again fits it afresh. It has no derivative by the values.
+/// imputes again fits it afresh.
 class ItemFunctional final : public Functional {
  public:
   /// A formula for each of the other's inputs that reads an item.
@@ -25,6 +25,7 @@ class ItemFunctional final : public Functional {
   std::vector<std::string> fixed_columns() const override { return other_->fixed_columns(); }
   bool is_smooth(Index term) const override { return other_->is_smooth(term); }
   bool names_failures() const override { return other_->names_failures(); }
+  std::string explain(Failure cause) const override { return other_->explain(cause); }
   std::string caution(Index term) const override { return other_->caution(term); }
   bool is_scale_free() const override { return other_->is_scale_free(); }
   std::string objection(Route route) const override { return other_->objection(route); }

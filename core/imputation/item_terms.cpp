@@ -86,10 +86,9 @@ bool reads_items(const Expression& formula, std::span<const Item> items) {
 }
 
 bool jumps_with(const Expression& formula, const std::string& column) {
-  static const std::vector<std::string> kSteps = {
-      "==", "!=", "<", "<=", ">", ">=", "&", "|", "!", "%/%", "floor", "ceiling", "round"};
   if (formula.kind != Expression::Kind::kCall || !reads_column(formula, column)) return false;
-  return std::ranges::count(kSteps, formula.name) > 0 ||
+  const RowFunction* const function = find_row_function(formula.name);
+  return formula.name == "%in%" || (function != nullptr && function->jumps) ||
          std::ranges::any_of(formula.arguments,
                              [&](const Expression& part) { return jumps_with(part, column); });
 }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "core/imputation/fitted_imputation.hpp"
@@ -15,6 +16,7 @@ class FromNearest final : public FittedImputation {
   FromNearest(const ImputationRule& rule, const Elements& elements,
               std::span<const double> incoming, Memory memory)
       : FittedImputation(rule, elements, incoming, memory),
+        kept_(memory.kept),
         shortlists_(memory.kept.take<Shortlist>(classes_.item.recipients.size())) {
     for (std::size_t r = 0; r < shortlists_.size(); ++r) {
       const Index k = classes_.item.recipients[r];
@@ -25,7 +27,6 @@ class FromNearest final : public FittedImputation {
       }
       donate(shortlists_[r].donors[0], k);
     }
-    models_ = regress_features(memory);
   }
 
   void repeat(ReplicateWeights& weights) const override {
@@ -34,7 +35,7 @@ class FromNearest final : public FittedImputation {
     for (std::size_t r = 0; r < shortlists_.size(); ++r) {
       const Index k = classes_.item.recipients[r];
       for (std::size_t lane = 0; lane < Eight::kLanes; ++lane) {
-        const bool counts = lane < weights.used() && weights.factor(k, lane) != 0;
+        const bool counts = lane < weights.used() && weights.count(k, lane) != 0;
         const Index donor = counts ? donor_in(weights, lane, r) : k;
         for (std::size_t f = 0; f < values.size(); ++f) out[f * n + k][lane] = values[f][donor];
       }
@@ -42,14 +43,15 @@ class FromNearest final : public FittedImputation {
   }
 
   /// The choice of a donor has no derivative. But the error in a donated value is the donor's, so
-  /// its residual from a regression on the variables counts with the donor, not the recipient.
+  /// its residual counts with the donor, not the recipient.
   void pull_back_values(ByFeature by_value, std::span<double> slopes,
-                        Scratch& /*scratch*/) const override {
+                        Scratch& scratch) const override {
+    if (residuals_.empty()) find_residuals(scratch);
     for (std::size_t r = 0; r < shortlists_.size(); ++r) {
       const Index k = classes_.item.recipients[r];
       const Index donor = shortlists_[r].donors[0];
       for (std::size_t f = 0; multipliers[k] != 0 && f < values.size(); ++f) {
-        const double moved = by_value[f][k] * models_[f]->residual(donor);
+        const double moved = by_value[f][k] * residuals_[f * slopes.size() + donor];
         slopes[k] -= moved / multipliers[k];
         slopes[donor] += moved / multipliers[donor];
       }
@@ -65,20 +67,54 @@ class FromNearest final : public FittedImputation {
     Index size;
   };
 
-  /// Of equally near donors, the next below the recipient in the frame comes first, so that ties do
-  /// not send all recipients to one donor.
+  /// Orders the donors by their distance from an element. Of equally near ones, the next below it
+  /// in the frame comes first, so that ties do not send all recipients to one donor.
+  using Nearness = std::pair<double, Index>;
+
+  Nearness nearness(Index element, Index donor) const {
+    const double* const x = x_.of(element);
+    const double* const other = x_.of(donor);
+    double square = 0;
+    for (std::size_t j = 1; j < x_.count; ++j) square += (x[j] - other[j]) * (x[j] - other[j]);
+    const std::span<const Index> rows = classes_.elements.rows;
+    // Distances that differ only by rounding are ties.
+    return {static_cast<float>(square), rows[donor] - rows[element]};
+  }
+
+  /// For each donor that gave a value: its own less the mean of its j nearest fellow donors', over
+  /// sqrt(1 + 1 / j). That needs no model of the curve, and has the variance of the noise. j grows
+  /// with the class, because the neighbours' own noise is harmless only where weights are equal and
+  /// rows independent, and it grows slowly, because far neighbours add the curve's change.
+  void find_residuals(Scratch& scratch) const {
+    const Scratch::Scope scope(scratch);
+    const std::size_t n = multipliers.size();
+    residuals_ = kept_.filled(values.size() * n, 0.0);
+    const std::span<bool> is_done = scratch.filled(n, false);
+    const auto fellows = scratch.take<std::pair<Nearness, Index>>(classes_.sorted_donors.size());
+    for (const Shortlist& list : shortlists_) {
+      const Index donor = list.donors[0];
+      if (std::exchange(is_done[donor], true)) continue;
+      std::size_t count = 0;
+      for (const Index other : classes_.donors(classes_.of_element[donor])) {
+        if (other != donor) fellows[count++] = {nearness(donor, other), other};
+      }
+      const std::size_t j = std::min<std::size_t>(count, std::max(2.0, std::cbrt(count)));
+      std::partial_sort(fellows.begin(), fellows.begin() + j, fellows.begin() + count);
+      for (std::size_t f = 0; j > 0 && f < values.size(); ++f) {
+        double gaps = 0;
+        for (const auto& fellow : fellows.first(j))
+          gaps += values[f][donor] - values[f][fellow.second];
+        residuals_[f * n + donor] = gaps / std::sqrt(j * (j + 1.0));
+      }
+    }
+  }
+
   template <class Usable>
   Shortlist nearest(Index recipient, Usable usable) const {
-    const std::span<const Index> rows = classes_.elements.rows;
-    const double* const x = x_.of(recipient);
     Shortlist list{};
-    std::array<std::pair<double, Index>, Shortlist::kLength> keys = {};
+    std::array<Nearness, Shortlist::kLength> keys = {};
     for (const Index donor : classes_.donors(classes_.of_element[recipient])) {
-      const double* const other = x_.of(donor);
-      std::pair<double, Index> key = {0, rows[donor] - rows[recipient]};
-      for (std::size_t j = 1; j < x_.count; ++j) key.first += (x[j] - other[j]) * (x[j] - other[j]);
-      // Distances that differ only by rounding are ties.
-      key.first = static_cast<float>(key.first);
+      const Nearness key = nearness(recipient, donor);
       if ((list.size == keys.size() && !(key < keys.back())) || !usable(donor)) continue;
       if (list.size < keys.size()) ++list.size;
       Index place = list.size - 1;
@@ -105,9 +141,11 @@ class FromNearest final : public FittedImputation {
     return recipient;
   }
 
+  Scratch& kept_;
   /// By recipient.
   std::span<Shortlist> shortlists_;
-  std::span<const ClassRegression*> models_;
+  /// By feature, then by element. Empty until a linearisation asks.
+  mutable std::span<double> residuals_;
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <string_view>
 
@@ -24,5 +25,8 @@ struct Limits {
   double lower;
   double upper;
 };
+
+/// Where a sample has a variance but no interval. NaN would ask for the usual limits instead.
+inline constexpr Limits kNoInterval = {HUGE_VAL, -HUGE_VAL};
 
 }  // namespace jackpot

@@ -1,3 +1,5 @@
+#include <cassert>
+
 #include "core/kernels/eight.hpp"
 #include "core/kernels/kernels.hpp"
 #include "core/kernels/targets.hpp"
@@ -128,38 +130,45 @@ namespace jackpot::kernels {
 
 HWY_EXPORT(combine);
 void combine(Binary operation, Operand a, Operand b, Shape shape, double* out) {
+  assert(shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(combine)(operation, a, b, shape, out);
 }
 
 HWY_EXPORT(affine);
 void affine(const double* a, double factor, double offset, std::size_t count, double* out) {
+  assert(count % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(affine)(a, factor, offset, count, out);
 }
 
 HWY_EXPORT(fill_rows);
 void fill_rows(const double* constants, Shape shape, double* out) {
+  assert(shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(fill_rows)(constants, shape, out);
 }
 
 HWY_EXPORT(gather);
 void gather(const double* table, const Index* indices, std::size_t count, double* out) {
+  assert(count % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(gather)(table, indices, count, out);
 }
 
 HWY_EXPORT(segment_sums);
 void segment_sums(const double* a, const double* b, const double* c, const Index* starts,
                   Shape out_shape, double* out) {
+  assert(out_shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(segment_sums)(a, b, c, starts, out_shape, out);
 }
 
 HWY_EXPORT(segment_squares);
 void segment_squares(const double* a, const double* weights, const double* centres,
                      const Index* starts, Shape out_shape, double* out) {
+  assert(out_shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(segment_squares)(a, weights, centres, starts, out_shape, out);
 }
 
 HWY_EXPORT(repeat_rows);
 void repeat_rows(const double* a, const Index* starts, Shape a_shape, double* out) {
+  assert(a_shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(repeat_rows)(a, starts, a_shape, out);
 }
 

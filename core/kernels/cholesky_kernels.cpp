@@ -1,5 +1,7 @@
 #include "core/kernels/cholesky_kernels.hpp"
 
+#include <cassert>
+
 #include "core/kernels/kernels.hpp"
 #include "core/kernels/targets.hpp"
 
@@ -81,12 +83,14 @@ namespace jackpot::kernels {
 HWY_EXPORT(factorise);
 void factorise(std::size_t leading, std::size_t size, const double* floors, const Eight& scale,
                Eight* matrix, Eight* inverse, Eight* row) {
+  assert(leading <= size);
   HWY_DYNAMIC_DISPATCH(factorise)(leading, size, floors, &scale, matrix, inverse, row);
 }
 
 HWY_EXPORT(substitute);
 Eight substitute(std::size_t leading, std::size_t size, const Eight* matrix, const Eight* inverse,
                  Eight* v) {
+  assert(leading <= size);
   Eight missed;
   HWY_DYNAMIC_DISPATCH(substitute)(leading, size, matrix, inverse, v, &missed);
   return missed;

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cassert>
 
 #include "core/kernels/eight.hpp"
 #include "core/kernels/kernels.hpp"
@@ -170,22 +171,26 @@ void triangle_sums(const double* const* rows, const Index* columns, std::size_t 
 HWY_EXPORT(rank_units);
 void rank_units(const Index* units, Shape shape, Index first, std::size_t words,
                 std::uint64_t* bits, Index* ranks, Index* sorted) {
+  assert(shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(rank_units)(units, shape, first, words, bits, ranks, sorted);
 }
 
 HWY_EXPORT(interleave_by_rank);
 void interleave_by_rank(const double* const* arrays, Shape shape, const Index* ranks, double* out) {
+  assert(shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(interleave_by_rank)(arrays, shape, ranks, out);
 }
 
 HWY_EXPORT(gather_pairs);
 void gather_pairs(const double* triangle, const Index* units, Index first, Shape shape,
                   double* out) {
+  assert(shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(gather_pairs)(triangle, units, first, shape, out);
 }
 
 HWY_EXPORT(pair_sums);
 void pair_sums(const double* pairs, const double* a, const double* b, Shape shape, double* out) {
+  assert(shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(pair_sums)(pairs, a, b, shape, out);
 }
 

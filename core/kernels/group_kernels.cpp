@@ -1,6 +1,7 @@
 #include "core/kernels/group_kernels.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "core/kernels/kernels.hpp"
 #include "core/kernels/targets.hpp"
@@ -69,12 +70,14 @@ static_assert(2 * kFolds == kLaneGroup);
 HWY_EXPORT(group_sums);
 void group_sums(const double* weights, const double* x, double centre, const double* marks,
                 std::size_t count, std::size_t first_group, double* out) {
+  assert(count % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(group_sums)(weights, x, centre, marks, count, first_group, out);
 }
 
 HWY_EXPORT(fold_products);
 void fold_products(const double* a, const double* const* others, std::size_t other_count,
                    std::size_t count, double* out) {
+  assert(count % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(fold_products)(a, others, other_count, count, out);
 }
 

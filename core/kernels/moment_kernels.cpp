@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 
 #include "core/kernels/kernels.hpp"
 #include "core/kernels/targets.hpp"
@@ -161,12 +162,14 @@ namespace jackpot::kernels {
 
 HWY_EXPORT(weigh_finite);
 std::size_t weigh_finite(const double* weights, const double* x, std::size_t count, double* out) {
+  assert(count % kLaneGroup == 0);
   return HWY_DYNAMIC_DISPATCH(weigh_finite)(weights, x, count, out);
 }
 
 HWY_EXPORT(moments_and_ranges);
 void moments_and_ranges(const double* weights, const double* x, const double* y, std::size_t count,
                         double* out) {
+  assert(count % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(moments_and_ranges)(weights, x, y, count, out);
 }
 
@@ -180,6 +183,7 @@ void co_moments(const double* weights, const double* x, const double* y, std::si
 HWY_EXPORT(symmetric_intervals);
 void symmetric_intervals(const double* estimate, const double* variance, const double* critical,
                          std::size_t count, double* se, double* lower, double* upper) {
+  assert(count % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(symmetric_intervals)(estimate, variance, critical, count, se, lower, upper);
 }
 
@@ -187,6 +191,7 @@ HWY_EXPORT(tally_coverage);
 void tally_intervals(const double* weights, const double* variance, const double* lower,
                      const double* upper, double truth, std::size_t count, double* width,
                      double* four_sums) {
+  assert(count % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(tally_coverage)
   (weights, variance, lower, upper, &truth, false, count, width, nullptr, four_sums);
 }
@@ -194,6 +199,7 @@ void tally_intervals(const double* weights, const double* variance, const double
 void tally_intervals_about(const double* weights, const double* variance, const double* lower,
                            const double* upper, const double* truths, bool each, std::size_t count,
                            double* width, double* held, double* four_sums) {
+  assert(count % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(tally_coverage)
   (weights, variance, lower, upper, truths, each, count, width, held, four_sums);
 }

@@ -1,3 +1,5 @@
+#include <cassert>
+
 #include "core/design/brewer_draw.hpp"
 #include "core/kernels/kernels.hpp"
 #include "core/kernels/targets.hpp"
@@ -270,27 +272,32 @@ namespace jackpot::kernels {
 HWY_EXPORT(start_streams);
 void start_streams(std::uint64_t seed, std::uint64_t purpose, std::uint64_t first_replicate,
                    LaneStreams streams) {
+  assert(streams.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(start_streams)(seed, purpose, first_replicate, streams);
 }
 
 HWY_EXPORT(next_words);
 void next_words(LaneStreams streams, std::size_t rows, std::uint64_t* out) {
+  assert(streams.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(next_words)(streams, rows, out);
 }
 
 HWY_EXPORT(floyd_samples);
 void floyd_samples(LaneStreams streams, const Index* groups, std::size_t parents,
                    const Index* first, Index n, Index* out) {
+  assert(streams.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(floyd_samples)(streams, groups, parents, first, n, out);
 }
 
 HWY_EXPORT(rising_integers);
 void rising_integers(LaneStreams streams, Index first_bound, Index n, Index* out) {
+  assert(streams.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(rising_integers)(streams, first_bound, n, out);
 }
 
 HWY_EXPORT(brewer_samples);
 void brewer_samples(LaneStreams streams, const double* n, std::size_t rows, double* pi) {
+  assert(streams.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(brewer_samples)(streams, n, rows, pi);
 }
 

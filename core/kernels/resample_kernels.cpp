@@ -1,5 +1,7 @@
 #include "core/kernels/resample_kernels.hpp"
 
+#include <cassert>
+
 #include "core/kernels/eight.hpp"
 #include "core/kernels/targets.hpp"
 
@@ -76,12 +78,14 @@ namespace jackpot::kernels {
 
 HWY_EXPORT(pool_factors);
 void pool_factors(const DrawnPool& pool, std::size_t lanes, double* out) {
+  assert(lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(pool_factors)(pool, lanes, out);
 }
 
 HWY_EXPORT(factor_totals);
 void factor_totals(const double* factors, Shape shape, std::span<const double* const> columns,
                    double* out) {
+  assert(shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(factor_totals)(factors, shape, columns, out);
 }
 

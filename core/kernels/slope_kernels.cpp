@@ -1,3 +1,4 @@
+#include <cassert>
 #include <limits>
 
 #include "core/kernels/kernels.hpp"
@@ -79,18 +80,21 @@ namespace jackpot::kernels {
 
 HWY_EXPORT(product_slopes);
 void product_slopes(Perturbed a, Perturbed b, Operand step, Shape shape, double* out) {
+  assert(shape.lanes % kLaneGroup == 0);
   HWY_DYNAMIC_DISPATCH(product_slopes)(a, b, step, shape, out);
 }
 
 HWY_EXPORT(quotient_slopes);
 void quotient_slopes(Perturbed a, Perturbed b, Operand step, Shape shape, double* out,
                      bool* doubted) {
+  assert(shape.lanes % kLaneGroup == 0);
   if (HWY_DYNAMIC_DISPATCH(quotient_slopes)(a, b, step, shape, out) && doubted != nullptr)
     *doubted = true;
 }
 
 HWY_EXPORT(root_slopes);
 void root_slopes(Perturbed a, Operand step, Shape shape, double* out, bool* doubted) {
+  assert(shape.lanes % kLaneGroup == 0);
   if (HWY_DYNAMIC_DISPATCH(root_slopes)(a, step, shape, out) && doubted != nullptr) *doubted = true;
 }
 

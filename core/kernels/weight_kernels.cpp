@@ -1,6 +1,7 @@
 #include "core/kernels/weight_kernels.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "core/kernels/kernels.hpp"
@@ -122,34 +123,40 @@ namespace jackpot::kernels {
 HWY_EXPORT(inner_product);
 void inner_product(std::span<const double> a, std::span<const double> b, double* sum,
                    double* size) {
+  assert(b.size() >= a.size());
   HWY_DYNAMIC_DISPATCH(inner_product)(a, b, sum, size);
 }
 
 HWY_EXPORT(add_multiple);
 void add_multiple(double factor, std::span<const double> a, std::span<double> out) {
+  assert(out.size() >= a.size());
   HWY_DYNAMIC_DISPATCH(add_multiple)(factor, a, out);
 }
 
 HWY_EXPORT(column_sums);
 void column_sums(const double* values, std::size_t rows, std::size_t lanes, double* sums,
                  double* sizes) {
+  assert(lanes % Eight::kLanes == 0);
   HWY_DYNAMIC_DISPATCH(column_sums)(values, rows, lanes, sums, sizes);
 }
 
 HWY_EXPORT(weighted_sum);
 void weighted_sum(const Lookup& a, const Lookup& b, std::span<const double> values, Eight* sum,
                   Eight* size) {
+  assert(a.rows != nullptr && covers(a, values.size()) && covers(b, values.size()));
   HWY_DYNAMIC_DISPATCH(weighted_sum)(a, b, values, sum, size);
 }
 
 HWY_EXPORT(add_weighted);
 void add_weighted(const Lookup& a, const Lookup& b, std::span<const double> values,
                   const Index* classes, Eight* sums, Eight* sizes) {
+  assert(a.rows != nullptr && covers(a, values.size()) && covers(b, values.size()));
   HWY_DYNAMIC_DISPATCH(add_weighted)(a, b, values, classes, sums, sizes);
 }
 
 HWY_EXPORT(multiply_out);
 void multiply_out(const Lookup& a, const Lookup& b, std::span<Eight> out) {
+  assert(a.rows != nullptr && covers(a, out.size()) && covers(b, out.size()));
   HWY_DYNAMIC_DISPATCH(multiply_out)(a, b, out);
 }
 

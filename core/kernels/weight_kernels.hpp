@@ -29,6 +29,14 @@ struct Lookup {
   const Index* row_of = nullptr;
 };
 
+/// Whether the table has a row for each of so many elements, as the kernels below require.
+inline bool covers(const Lookup& table, std::size_t elements) {
+  for (std::size_t k = 0; table.rows != nullptr && k < elements; ++k) {
+    if (table.row_of[k] >= table.row_count) return false;
+  }
+  return table.stride >= Eight::kLanes;
+}
+
 /// The sum of a b value over the elements, and the sum of the terms' sizes. `a` has rows.
 void weighted_sum(const Lookup& a, const Lookup& b, std::span<const double> values, Eight* sum,
                   Eight* size);

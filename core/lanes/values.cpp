@@ -6,8 +6,21 @@
 namespace jackpot {
 namespace {
 
+/// Whether `operand` has one row, or one for each of the result's.
+[[maybe_unused]] bool fits(const Values& operand, const Values& result) {
+  return operand.lanes() == result.lanes() &&
+         (operand.rows() == 1 || operand.rows() == result.rows());
+}
+
+/// Whether the segments rise, and stay within an array that is given.
+[[maybe_unused]] bool lie_within(Segments segments, const Values& a) {
+  return !segments.empty() && std::ranges::is_sorted(segments) &&
+         (!a || segments.back() <= a.rows());
+}
+
 Values combined(kernels::Binary operation, const Values& a, const Values& b) {
   const Values out = a.workspace().uninitialised(a.rows() == 1 ? b.rows() : a.rows());
+  assert(fits(a, out) && fits(b, out));
   kernels::combine(operation, a.operand(), b.operand(), {out.rows(), out.lanes()}, out.data());
   return out;
 }
@@ -25,13 +38,18 @@ Values means(Segments segments, const Values& a, const Values& weights) {
 
 }  // namespace
 
-void Values::assign(const Values& other) const { std::copy_n(other.data_, size(), data_); }
+void Values::assign(const Values& other) const {
+  assert(other.size() == size());
+  std::copy_n(other.data_, size(), data_);
+}
 
 void Values::operator+=(const Values& other) const {
+  assert(fits(other, *this));
   kernels::combine(kernels::Binary::kAdd, operand(), other.operand(), {rows_, lanes_}, data_);
 }
 
 void Values::operator*=(const Values& other) const {
+  assert(fits(other, *this));
   kernels::combine(kernels::Binary::kMultiply, operand(), other.operand(), {rows_, lanes_}, data_);
 }
 
@@ -82,12 +100,14 @@ Values at_most(const Values& a, double bound) {
 }
 
 Values divide_or_zero(const Values& a, const Values& b) {
+  assert(a.rows() == b.rows());
   const Values out = a / b;
   for (std::size_t i = 0; i < out.size(); ++i) out.data()[i] = b.data()[i] == 0 ? 0 : out.data()[i];
   return out;
 }
 
 Values sums(Segments segments, const Values& a, const Values& b, const Values& c) {
+  assert(lie_within(segments, a) && lie_within(segments, b) && lie_within(segments, c));
   const Values out = a.workspace().uninitialised(segments.size() - 1);
   kernels::segment_sums(a.data(), b.data(), c.data(), segments.data(), {out.rows(), out.lanes()},
                         out.data());
@@ -100,6 +120,7 @@ Values sum(const Values& a, const Values& b, const Values& c) {
 }
 
 Values repeat(Segments segments, const Values& a) {
+  assert(segments.size() == a.rows() + 1 && std::ranges::is_sorted(segments));
   const Values out = a.workspace().uninitialised(segments.back());
   kernels::repeat_rows(a.data(), segments.data(), {a.rows(), a.lanes()}, out.data());
   return out;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <span>
 
 #include "core/kernels/kernels.hpp"
@@ -28,10 +29,14 @@ class Values {
   std::size_t lanes() const { return lanes_; }
   std::size_t size() const { return rows_ * lanes_; }
   Workspace& workspace() const { return *workspace_; }
-  double& operator()(std::size_t row, std::size_t lane) const { return data_[row * lanes_ + lane]; }
+  double& operator()(std::size_t row, std::size_t lane) const {
+    assert(row < rows_ && lane < lanes_);
+    return data_[row * lanes_ + lane];
+  }
 
   /// A view of rows `begin` to `end`.
   Values slice(std::size_t begin, std::size_t end) const {
+    assert(begin <= end && end <= rows_);
     return {data_ + begin * lanes_, end - begin, *workspace_};
   }
   Values row(std::size_t index) const { return slice(index, index + 1); }
@@ -56,6 +61,7 @@ enum class Lifetime { kTemporary, kLasting };
 class Workspace {
  public:
   void start_batch(std::size_t lanes) {
+    assert(lanes > 0 && lanes % kernels::kLaneGroup == 0);
     lanes_ = lanes;
     kept_.reset();
     temporary_.reset();

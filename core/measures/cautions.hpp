@@ -34,9 +34,11 @@ struct CautionText {
 /// In the order of the bits.
 inline constexpr std::array<CautionText, 3> kCautionTexts = {
     {{"selected-samples", "†",
-      "rests on a selected part of the samples: over 5% gave no value for it"},
+      "rests on a selected part of the samples: over 5% gave no value for it. RB and RRMSE still "
+      "compare that part with the variance of all the estimates"},
      {"few-replicates", "‡",
-      "rests on a few extreme replicates, so it and its standard error may be far off"},
+      "rests on a few extreme replicates, or lacks some that are due, so it and its standard error "
+      "may be far off"},
      {"out-of-range", "§",
       "has no value, as the variance is beyond the range of numbers: rescale the statistic"}}};
 

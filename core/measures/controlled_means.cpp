@@ -9,6 +9,22 @@ namespace {
 /// A control is left out if the earlier ones leave less than this share of its variance.
 constexpr double kLeastNewShare = 1e-8;
 
+/// In standard errors: how far a control's mean may lie from 0.
+constexpr double kFarthestMean = 4;
+
+bool is_centred(const FoldMoments& m, std::size_t control) {
+  double count = 0;
+  double sum = 0;
+  double squares = 0;
+  for (std::size_t f = 0; f < FoldMoments::kFolds; ++f) {
+    count += m.count(f);
+    sum += m.count(f) * m.mean(control, f);
+    squares += m.product(control, control, f);
+  }
+  const double variance = squares / (count - FoldMoments::kFolds);
+  return sum * sum <= kFarthestMean * kFarthestMean * count * variance;
+}
+
 /// The regression of all variables on the controls, in all folds but one.
 class FoldRegression {
  public:
@@ -66,11 +82,12 @@ ControlledMeans::ControlledMeans(const FoldMoments& moments, std::size_t control
   if (moments.variables <= controls) return;
   const std::size_t size = moments.variables - controls;
   means_.resize(size);
-  spreads_.resize(size);
   covariances_.resize(size * size);
+  plain_covariances_.resize(size * size);
   for (std::size_t f = 0; f < FoldMoments::kFolds; ++f) count_ += moments.count(f);
   for (std::size_t f = 0; f < FoldMoments::kFolds; ++f) add_fold(moments, controls, f);
-  for (double& spread : spreads_) spread = std::sqrt(spread);
+  for (std::size_t c = 0; count_ >= kLeastValues && c < controls; ++c)
+    is_typical_ = is_typical_ && is_centred(moments, c);
 }
 
 void ControlledMeans::add_fold(const FoldMoments& m, std::size_t controls, std::size_t fold) {
@@ -93,28 +110,39 @@ void ControlledMeans::add_fold(const FoldMoments& m, std::size_t controls, std::
       with_controls[c] = left(i, c);
     }
     means_[i - controls] += mean * m.count(fold) / count_;
-    spreads_[i - controls] += m.product(i, i, fold) / degrees;
     for (std::size_t j = controls; j < m.variables; ++j) {
       double product = left(i, j);
       for (std::size_t c = 0; c < controls; ++c)
         product -= fit.coefficient(c, j) * with_controls[c];
       covariances_[(i - controls) * size + j - controls] += product / degrees;
+      plain_covariances_[(i - controls) * size + j - controls] += m.product(i, j, fold) / degrees;
     }
   }
 }
 
-double ControlledMeans::variance(std::span<const double> factors) const {
+double ControlledMeans::quadratic(const std::vector<double>& matrix,
+                                  std::span<const double> factors) const {
   const std::size_t size = std::min(means_.size(), factors.size());
   double total = 0;
+  // The variables' own standard deviations set the scale of rounding.
   double scale = 0;
   for (std::size_t i = 0; i < size; ++i) {
     if (factors[i] == 0) continue;
-    scale += std::abs(factors[i]) * spreads_[i];
+    scale += std::abs(factors[i]) * std::sqrt(plain_covariances_[i * means_.size() + i]);
     for (std::size_t j = 0; j < size; ++j) {
-      if (factors[j] != 0) total += factors[i] * factors[j] * covariances_[i * means_.size() + j];
+      if (factors[j] != 0) total += factors[i] * factors[j] * matrix[i * means_.size() + j];
     }
   }
   return total <= 1e-14 * scale * scale ? 0 : total;
+}
+
+double ControlledMeans::variance(std::span<const double> factors) const {
+  return quadratic(covariances_, factors);
+}
+
+double ControlledMeans::cautious_variance(std::span<const double> factors, double miss) const {
+  const double share = std::min(1.0, miss * miss / count_);
+  return std::max(variance(factors), share * quadratic(plain_covariances_, factors));
 }
 
 }  // namespace jackpot

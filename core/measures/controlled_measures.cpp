@@ -14,13 +14,25 @@ Smooth mean_where(const ControlledMeans& means, std::size_t mark, std::size_t va
 
 bool has_enough(const ControlledMeans& means, std::size_t mark) {
   return means.is_controlled() &&
-         means.mean(mark) * means.count() > ControlledMeasures::kLeastValues - 0.5;
+         means.mean(mark) * means.count() > ControlledMeans::kLeastValues - 0.5;
+}
+
+/// How far out an extreme sample lies, in standard deviations. It is set so that the controls claim
+/// no saving in a run of a fifth of the replicates that the design asks for.
+double unseen_miss(const Foreknowledge& known) {
+  constexpr double kLeastMiss = 2;
+  return std::max(kLeastMiss, std::sqrt(known.replicates_for_squares / 5));
 }
 
 }  // namespace
 
-ControlledMeasures::ControlledMeasures(const ControlTally& tally, double truth)
-    : tally_(tally), truth_(truth), point_(tally.point, kControls) {
+ControlledMeasures::ControlledMeasures(const ControlTally& tally, double truth,
+                                       const Foreknowledge& known)
+    : tally_(tally),
+      truth_(truth),
+      is_linear_(known.is_linear),
+      miss_(unseen_miss(known)),
+      point_(tally.point, kControls) {
   if (!has_enough(point_, Variable::kEstimated)) return;
   bias_ = mean_where(point_, Variable::kEstimated, Variable::kError);
   mse_ = mean_where(point_, Variable::kEstimated, Variable::kSquaredError);
@@ -44,9 +56,13 @@ ControlledFigure ControlledMeasures::figure(std::string_view measure, const Smoo
     both[i] *= first / all;
     own_only[i] = 0;
   }
-  const double variance =
-      own.variance(both) / first + (all - first) * point_.variance(f.slopes) / (all * all);
-  return {measure, f.value, std::sqrt(variance), std::sqrt(own.variance(own_only) / first)};
+  // The estimate of a linear statistic is its controls.
+  if (is_linear_ && &own == &point_ && point_.variance(f.slopes) == 0)
+    return {measure, f.value, 0, 0, true};
+  const double variance = own.cautious_variance(both, miss_) / first +
+                          (all - first) * point_.cautious_variance(f.slopes, miss_) / (all * all);
+  return {measure, f.value, std::sqrt(variance),
+          std::sqrt(own.cautious_variance(own_only, miss_) / first)};
 }
 
 Smooth ControlledMeasures::squares_about_v(const Smooth& mean, const Smooth& square) const {
@@ -54,66 +70,77 @@ Smooth ControlledMeasures::squares_about_v(const Smooth& mean, const Smooth& squ
 }
 
 ControlledMeasures::Figures ControlledMeasures::of_estimate() const {
-  if (!applies_) return {};
+  const bool dropped = !point_.is_typical() && !(is_linear_ && applies_);
+  if (!applies_ || dropped) return {{}, dropped};
   const Smooth mean = bias_ + truth_;
-  return {figure("mean", mean, point_),       figure("estimate-rb", (100 / truth_) * bias_, point_),
-          figure("variance", v_, point_),     figure("cv", (v_ / (mean * mean)).root(), point_),
-          figure("bias", bias_, point_),      figure("mse", mse_, point_),
-          figure("rmse", mse_.root(), point_)};
+  return {{figure("mean", mean, point_), figure("estimate-rb", (100 / truth_) * bias_, point_),
+           figure("variance", v_, point_), figure("cv", (v_ / (mean * mean)).root(), point_),
+           figure("bias", bias_, point_), figure("mse", mse_, point_),
+           figure("rmse", mse_.root(), point_)}};
 }
 
 ControlledMeasures::Figures ControlledMeasures::of_rival() const {
   const ControlledMeans means(tally_.rival, 2 * kControls);
+  if (!means.is_typical()) return {{}, true};
   if (!applies_ || !means.is_controlled()) return {};
   const double own = means.mean(Variable::kOwnSquare);
   const double first = means.mean(Variable::kFirstSquare);
   if (!(own > 0 && first > 0)) return {};
   const Smooth ratio =
       Smooth::mean(Variable::kOwnSquare, own) / Smooth::mean(Variable::kFirstSquare, first);
-  return {{"mse-ratio", ratio.value, std::sqrt(means.variance(ratio.slopes) / means.count()), 0}};
+  const double se = std::sqrt(means.cautious_variance(ratio.slopes, miss_) / means.count());
+  return {{{"mse-ratio", ratio.value, se, 0}}};
 }
 
-ControlledMeasures::Figures ControlledMeasures::of_estimator(std::size_t estimator) const {
+ControlledMeasures::Figures ControlledMeasures::of_estimator(std::size_t estimator,
+                                                             bool has_all_intervals) const {
   const ControlledMeans own(tally_.own[estimator], kControls);
+  if (drops(own)) return {{}, true};
   if (!applies_ || !has_enough(own, Variable::kDefined)) return {};
   const auto defined = [&](std::size_t variable) {
     return mean_where(own, Variable::kDefined, variable);
   };
   const Smooth mean = defined(Variable::kV);
   const Smooth mse = squares_about_v(mean, defined(Variable::kSquaredV));
-  Figures figures = {figure("rb", 100 * (mean / v_ + -1), own), figure("mean-variance", mean, own)};
+  std::vector<ControlledFigure> figures = {figure("rb", 100 * (mean / v_ + -1), own),
+                                           figure("mean-variance", mean, own)};
   if (mse.value > 1e-6 * v_.value * v_.value)
     figures.push_back(figure("rrmse", 100 * mse.root() / v_, own));
   if (has_enough(own, Variable::kNotNegative)) {
     figures.push_back(
         figure("mean-se", mean_where(own, Variable::kNotNegative, Variable::kSe), own));
-    figures.push_back(
-        figure("width", mean_where(own, Variable::kNotNegative, Variable::kWidth), own));
+    if (has_all_intervals) {
+      figures.push_back(
+          figure("width", mean_where(own, Variable::kNotNegative, Variable::kWidth), own));
+    }
   }
+  if (!has_all_intervals) return {figures};
   // The four shares add up to 100, so all are controlled or none. A rare one could turn negative.
-  const Figures shares = {figure("coverage", 100 * defined(Variable::kHeld), own),
-                          figure("lower-miss", 100 * defined(Variable::kAbove), own),
-                          figure("upper-miss", 100 * defined(Variable::kBelow), own),
-                          figure("negative", -100 * (defined(Variable::kNotNegative) + -1), own)};
+  const std::vector<ControlledFigure> shares = {
+      figure("coverage", 100 * defined(Variable::kHeld), own),
+      figure("lower-miss", 100 * defined(Variable::kAbove), own),
+      figure("upper-miss", 100 * defined(Variable::kBelow), own),
+      figure("negative", -100 * (defined(Variable::kNotNegative) + -1), own)};
   if (std::ranges::all_of(shares, [](const ControlledFigure& share) { return share.value >= 0; }))
     figures.insert(figures.end(), shares.begin(), shares.end());
-  return figures;
+  return {figures};
 }
 
 ControlledMeasures::Figures ControlledMeasures::of_pair(std::size_t estimator) const {
-  if (!applies_ || tally_.paired.empty()) return {};
+  if (tally_.paired.empty()) return {};
   const ControlledMeans both(tally_.paired[estimator], kControls);
-  if (!has_enough(both, Variable::kDefined)) return {};
+  if (drops(both)) return {{}, true};
+  if (!applies_ || !has_enough(both, Variable::kDefined)) return {};
   const auto defined = [&](std::size_t variable) {
     return mean_where(both, Variable::kDefined, variable);
   };
   const Smooth own = squares_about_v(defined(Variable::kV), defined(Variable::kSquaredV));
   const Smooth reference = squares_about_v(defined(Variable::kR), defined(Variable::kSquaredR));
-  Figures figures = {
+  std::vector<ControlledFigure> figures = {
       figure("rb-reduction", 100 * (defined(Variable::kR) - defined(Variable::kV)) / v_, both)};
   if (std::min(own.value, reference.value) > 1e-6 * v_.value * v_.value)
     figures.push_back(figure("relative-efficiency", 100 * reference / own, both));
-  return figures;
+  return {figures};
 }
 
 }  // namespace jackpot

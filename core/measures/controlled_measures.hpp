@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/measures/controlled_means.hpp"
+#include "core/measures/layout.hpp"
 #include "core/measures/smooth.hpp"
 
 namespace jackpot {
@@ -14,22 +15,28 @@ struct ControlledFigure {
   double se;
   /// The part of it that comes from the estimator's own replicates.
   double own_se;
+  /// Whether it follows from the design, whatever replicates were drawn.
+  bool is_proved = false;
 };
 
 /// One statistic's measures with control variates: the same functions, of controlled means. Each
 /// list is empty where no control applies, or too few replicates gave a value.
 class ControlledMeasures {
  public:
-  using Figures = std::vector<ControlledFigure>;
-  /// With fewer values than this the coefficients would cost more than they save.
-  static constexpr double kLeastValues = 100;
+  struct Figures {
+    std::vector<ControlledFigure> list = {};
+    /// Whether the controls were dropped, because the replicates are unlike what they expect: see
+    /// ControlledMeans::is_typical. The list then has only what is proved.
+    bool are_dropped = false;
+  };
 
-  ControlledMeasures(const ControlTally& tally, double truth);
+  ControlledMeasures(const ControlTally& tally, double truth, const Foreknowledge& known);
 
   Figures of_estimate() const;
   /// mse-ratio.
   Figures of_rival() const;
-  Figures of_estimator(std::size_t estimator) const;
+  /// The measures of intervals are left out unless every sample with a variance has one.
+  Figures of_estimator(std::size_t estimator, bool has_all_intervals) const;
   /// Against the reference estimator.
   Figures of_pair(std::size_t estimator) const;
 
@@ -37,11 +44,15 @@ class ControlledMeasures {
   /// `own` may be over the first replicates only.
   ControlledFigure figure(std::string_view measure, const Smooth& f,
                           const ControlledMeans& own) const;
+  bool drops(const ControlledMeans& own) const { return !own.is_typical() || !point_.is_typical(); }
   /// The mean of (x - V)^2, from those of x and x^2.
   Smooth squares_about_v(const Smooth& mean, const Smooth& square) const;
 
   const ControlTally& tally_;
   double truth_;
+  bool is_linear_;
+  /// See ControlledMeans::cautious_variance.
+  double miss_;
   ControlledMeans point_;
   bool applies_ = false;
   Smooth bias_;

@@ -12,6 +12,16 @@ namespace jackpot {
 /// The results' names for all replicates, and those without and with the event that splits them.
 inline constexpr std::array<std::string_view, 3> kSubsetNames = {"all", "no", "yes"};
 
+/// What control variates know of an output from the design, before any replicate is drawn.
+struct Foreknowledge {
+  /// Whether the estimate is its first control plus a constant, with a known variance.
+  bool is_linear = false;
+  /// The replicates that it takes for rare, extreme samples to have their due weight: in a mean of
+  /// squared errors or of variance estimates, and in a mean of the squares of those.
+  double replicates_for_squares = 0;
+  double replicates_for_fourth_powers = 0;
+};
+
 /// What a study measures; the same in all its scenarios.
 struct MeasureLayout {
   struct Split {
@@ -40,6 +50,8 @@ struct MeasureLayout {
   bool controlled = false;
   /// The names of further numbers of each sample, whose means are measures.
   std::vector<std::string> sample_measures = {};
+  /// By output; empty if the scenario has no controls.
+  std::vector<Foreknowledge> foreknown = {};
 
   std::size_t statistics() const { return truths.size(); }
   std::size_t estimators() const { return reports_events.size(); }

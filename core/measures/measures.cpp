@@ -22,6 +22,15 @@ Figure mean_of_y(const CoMoments& m) {
   return {m.weight > 0 ? m.mean_y : NAN, std::sqrt(m.central(0, 2) / (m.weight - 1))};
 }
 
+/// The same without some values that are known to be 0, of the given weight.
+Figure mean_of_y_without_zeros(const CoMoments& m, double zeros) {
+  if (zeros == 0) return mean_of_y(m);
+  const double others = m.weight - zeros;
+  const double mean = others > 0 ? m.mean_y * m.weight / others : NAN;
+  const double square = (m.central(0, 2) + m.mean_y * m.mean_y) * m.weight / others;
+  return {mean, std::sqrt(std::max(0.0, square - mean * mean) / (others - 1))};
+}
+
 /// The power of 2 near the range of the estimates or, if they are all equal, near their value.
 int unit_of(const CoMoments& estimate) {
   const double range = estimate.range_x.most - estimate.range_x.least;
@@ -51,24 +60,27 @@ class MeasureWriter {
         unit_(unit_of(point_.without_rounding())),
         estimate_(point_.without_rounding().in_units(unit_, unit_)),
         delta_(estimate_, layout.exact),
+        foreknown_(layout.foreknown.empty() || subset > 0 ? Foreknowledge()
+                                                          : layout.foreknown[statistic]),
         drawn_{samples_.replicates, samples_.size.weight},
         out_(out),
         next_{subset, statistic, std::nullopt, "", 0, 0, 0} {
     const double spread = std::ldexp(std::sqrt(delta_.variance().value), unit_);
     if (spread > 1e152 || (spread > 0 && spread < 1e-152)) squares_ = kOutOfRange;
-    of_v_ = squares_ | tail_caution_of_x(estimate_, 4);
+    of_v_ = squares_ | tail_caution_of_x(estimate_, 4) | too_short(estimate_, 2);
     if (!subset_.controls.empty())
-      controlled_.emplace(subset_.controls[statistic], layout.truths[statistic]);
+      controlled_.emplace(subset_.controls[statistic], layout.truths[statistic], foreknown_);
   }
 
   void write() {
-    const std::size_t first = out_.size();
+    // The true value comes first, and is not simulated.
+    const std::size_t first = out_.size() + 1;
     rest_on(samples_.replicates - point_.failures.count(), estimate_.weight);
     write_point();
-    if (layout_.procedures > 1) write_mse_ratio();
-    if (controlled_) {
-      control(first, controlled_->of_estimate());
-      control(first, controlled_->of_rival());
+    if (controlled_) control(first, controlled_->of_estimate());
+    if (layout_.procedures > 1) {
+      write_mse_ratio();
+      if (controlled_) control(out_.size() - 1, controlled_->of_rival());
     }
     rest_on(samples_.replicates, samples_.size.weight);
     add("sample-size", mean_of_x(samples_.size));
@@ -112,13 +124,15 @@ class MeasureWriter {
     next_.estimator = e;
     rest_on(estimated - tally.failures.count(), tally.variance.weight);
     write_variance(tally);
-    if (controlled_) control(first, controlled_->of_estimator(e));
+    if (controlled_)
+      control(first, controlled_->of_estimator(e, tally.with_interval() == tally.variance.weight));
     const std::size_t reference = layout_.reference.value_or(e);
     if (reference != e && !variance_tally(reference).skipped) {
       if (layout_.most_replicates(reference) < layout_.most_replicates(e))
         drawn_ = drawn_for(reference);
+      const std::size_t first_paired = out_.size();
       write_paired(tally.paired);
-      if (controlled_) control(first, controlled_->of_pair(e));
+      if (controlled_) control(first_paired, controlled_->of_pair(e));
       drawn_ = own;
     }
     rest_on(estimated, own.weight);
@@ -127,17 +141,23 @@ class MeasureWriter {
       add(std::string(kEventNames[bit]), proportion(tally.events[bit], weight));
   }
 
-  /// Puts the figures in place of the plain ones from `first` on, where those have any noise.
+  /// Puts the figures in place of the plain ones from `first` on, where those have any noise. If
+  /// the controls were dropped, the plain ones are in doubt too.
   void control(std::size_t first, const ControlledMeasures::Figures& figures) {
-    for (const ControlledFigure& figure : figures) {
-      const auto m = std::ranges::find(out_.begin() + first, out_.end(), figure.measure,
-                                       &Measurement::measure);
-      if (m == out_.end() || !(m->mcse > 0) || !std::isfinite(figure.value + figure.se)) continue;
+    const std::span<Measurement> plain = std::span(out_).subspan(first);
+    for (Measurement& m : plain) {
+      if (!figures.are_dropped || std::isnan(m.value)) continue;
+      m.cautions |= kFewReplicates;
+      m.lost_controls = true;
+    }
+    for (const ControlledFigure& figure : figures.list) {
+      const auto m = std::ranges::find(plain, figure.measure, &Measurement::measure);
+      if (m == plain.end() || !(m->mcse > 0) || !std::isfinite(figure.value + figure.se)) continue;
       m->saving = m->mcse * m->mcse / (figure.se * figure.se);
       m->value = figure.value;
       m->mcse = figure.se;
       if (m->least_mcse) m->least_mcse = figure.own_se;
-      if (figure.se == 0) m->cautions &= ~kFewReplicates;
+      if (figure.is_proved) m->cautions &= ~kFewReplicates;
     }
   }
 
@@ -148,6 +168,14 @@ class MeasureWriter {
   /// What the tallied estimates of a statistic are to be compared with, in the unit.
   double truth(std::size_t statistic) const {
     return layout_.truth_varies ? 0 : std::ldexp(layout_.truths[statistic], -unit_);
+  }
+
+  /// The caution for a mean of the estimates' squares or fourth powers over these replicates, if
+  /// the design shows them to be too few.
+  Cautions too_short(const CoMoments& moments, int power) const {
+    const double needed =
+        power == 2 ? foreknown_.replicates_for_squares : foreknown_.replicates_for_fourth_powers;
+    return moments.weight < needed ? kFewReplicates : 0;
   }
 
   /// Sets the replicates behind the measures that follow, and their weight.
@@ -190,7 +218,7 @@ class MeasureWriter {
                                       layout_.exact)
             : PointErrors::about(truth(s), estimate_, layout_.exact);
     const Cautions of_mean = tail_caution_of_x(estimate_, 2);
-    const Cautions of_spread = tail_caution_of_x(estimate_, 4);
+    const Cautions of_spread = of_v_ & kFewReplicates;
     add("true-value", errors.truth().scaled(unit_));
     if (!(out_.back().mcse > 0)) out_.back().cautions = 0;
     add("mean", errors.mean().scaled(unit_), of_mean);
@@ -206,8 +234,9 @@ class MeasureWriter {
     const std::size_t s = next_.statistic;
     const std::size_t list = layout_.outputs_of_a_procedure();
     CoMoments errors = s < list ? estimate_ : subset_.rivals[s - list].in_units(unit_, unit_);
-    const Cautions tails =
-        s < list ? 0 : tail_caution_of_x(errors, 4) | tail_caution_of_y(errors, 4);
+    const Cautions tails = s < list ? 0
+                                    : tail_caution_of_x(errors, 4) | tail_caution_of_y(errors, 4) |
+                                          too_short(errors, 2);
     // An MSE that is only rounding is no yardstick.
     const bool has_yardstick =
         std::hypot(errors.mean_y - truth(s % list), std::sqrt(errors.central(0, 2))) >
@@ -225,22 +254,33 @@ class MeasureWriter {
   void write_variance(const VarianceTally& tally) {
     const CoMoments variance = tally.variance.in_units(unit_, 2 * unit_);
     const CoMoments interval = tally.interval.in_units(unit_, unit_);
-    const double defined = variance.weight;
     const bool has_truth = layout_.truth_varies || !std::isnan(truth(next_.statistic));
-    const auto share = [&](std::size_t outcome) {
-      return proportion(has_truth ? tally.outcomes[outcome] : NAN, defined);
+    const double judged = has_truth ? tally.with_interval() : variance.weight;
+    const double lacking = variance.weight - judged;
+    const std::uint64_t replicates = next_.replicates;
+    const auto add_of_intervals = [&](const char* name, Figure figure, Cautions cautions) {
+      rest_on(layout_.exact ? replicates : replicates - static_cast<std::uint64_t>(lacking),
+              judged);
+      add(name, figure, cautions);
+      rest_on(replicates, variance.weight);
     };
-    const Cautions of_mean = squares_ | tail_caution_of_y(variance, 2);
+    const auto add_share = [&](const char* name, std::size_t outcome) {
+      add_of_intervals(name, proportion(has_truth ? tally.outcomes[outcome] : NAN, judged),
+                       squares_);
+    };
+    const Cautions of_mean = squares_ | tail_caution_of_y(variance, 2) | too_short(variance, 2);
     const Cautions of_roots = squares_ | selection_caution(interval.weight, drawn_.weight);
     add_relative("rb", &DeltaMethod::relative_bias, variance, of_v_ | of_mean);
-    add_relative("rrmse", &DeltaMethod::rrmse, variance, of_v_ | tail_caution_of_y(variance, 4));
-    add("coverage", share(0), squares_);
-    add("lower-miss", share(1), squares_);
-    add("upper-miss", share(2), squares_);
+    add_relative("rrmse", &DeltaMethod::rrmse, variance,
+                 of_v_ | tail_caution_of_y(variance, 4) | too_short(variance, 4));
+    add_share("coverage", 0);
+    add_share("lower-miss", 1);
+    add_share("upper-miss", 2);
     add("mean-variance", mean_of_y(variance).scaled(2 * unit_), of_mean);
     add("mean-se", mean_of_x(interval).scaled(unit_), of_roots | tail_caution_of_x(interval, 2));
-    add("width", mean_of_y(interval).scaled(unit_), of_roots | tail_caution_of_y(interval, 2));
-    add("negative", proportion(tally.outcomes[3], defined), squares_);
+    add_of_intervals("width", mean_of_y_without_zeros(interval, lacking).scaled(unit_),
+                     of_roots | tail_caution_of_y(interval, 2));
+    add_of_intervals("negative", proportion(tally.outcomes[3], judged), squares_);
   }
 
   void write_paired(const DeltaMethod::Paired& tallied) {
@@ -248,7 +288,8 @@ class MeasureWriter {
                                         tallied[1].in_units(unit_, 2 * unit_),
                                         tallied[2].in_units(2 * unit_, 2 * unit_)};
     const auto tails = [&](int power) {
-      return of_v_ | tail_caution_of_x(paired[2], power) | tail_caution_of_y(paired[2], power);
+      return of_v_ | tail_caution_of_x(paired[2], power) | tail_caution_of_y(paired[2], power) |
+             too_short(paired[2], power);
     };
     rest_on(paired[2]);
     add_relative("rb-reduction", &DeltaMethod::bias_reduction, paired, tails(2));
@@ -276,6 +317,7 @@ class MeasureWriter {
   CoMoments estimate_;
   DeltaMethod delta_;
   std::optional<ControlledMeasures> controlled_;
+  Foreknowledge foreknown_;
   /// For the next measure.
   Drawn drawn_;
   /// The cautions of all that needs a square of the errors, of all that needs V, and of the

@@ -27,6 +27,9 @@ struct Measurement {
   double saving = NAN;
   /// If its estimator has had all its own replicates: the mcse that no more of the others remove.
   std::optional<double> least_mcse = {};
+  /// Whether its control variates were dropped, because the replicates were unlike what they
+  /// expect.
+  bool lost_controls = false;
 };
 
 std::vector<Measurement> measure(const Tally& tally, const MeasureLayout& layout);

@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 
+#include "core/intervals/interval_kind.hpp"
 #include "core/kernels/kernels.hpp"
 #include "core/kernels/moment_kernels.hpp"
 
@@ -212,6 +213,11 @@ class BlockTallier {
                                    layout_.truth_varies, length, width, held,
                                    tally.outcomes.data());
     const Weights rooted = tally.outcomes[3] > 0 ? keep_defined(defined, intervals.se) : defined;
+    if (tally.with_interval() < tally.variance.weight) {
+      for (std::size_t r = 0; r < length; ++r) {
+        if (std::isnan(intervals.lower[r]) && std::isnan(intervals.upper[r])) width[r] = 0;
+      }
+    }
     tally.interval = CoMoments::of(rooted, intervals.se, width);
     if (!point.subset.groups.empty()) {
       point.subset.groups[s * (layout_.estimators() + 1) + 1 + e].set(
@@ -261,8 +267,10 @@ Intervals::Intervals(const Outcomes& outcomes, std::size_t statistic, std::size_
     if (std::isnan(se[r]) ||
         (std::isnan(own.lower[offset + r]) && std::isnan(own.upper[offset + r])))
       continue;
-    lower[r] = own.lower[offset + r];
-    upper[r] = own.upper[offset + r];
+    const bool has_none =
+        own.lower[offset + r] == kNoInterval.lower && own.upper[offset + r] == kNoInterval.upper;
+    lower[r] = has_none ? NAN : own.lower[offset + r];
+    upper[r] = has_none ? NAN : own.upper[offset + r];
   }
 }
 

@@ -57,7 +57,8 @@ struct Outcomes {
   }
 };
 
-/// An estimator's intervals for one statistic, by replicate; NaN where the variance is negative.
+/// An estimator's intervals for one statistic, by replicate; NaN where the variance is negative,
+/// and limits of NaN where a sample has a variance but no interval.
 struct Intervals {
   Intervals(const Outcomes& outcomes, std::size_t statistic, std::size_t estimator,
             Scratch& scratch);

@@ -51,7 +51,8 @@ struct PointTally {
 struct VarianceTally {
   /// Of (T, v), where v is defined.
   CoMoments variance;
-  /// Of the SE and the interval's width, where v is not negative.
+  /// Of the SE and the interval's width, where v is not negative. No interval counts as the width
+  /// 0.
   CoMoments interval;
   /// The weights of intervals that hold the truth, lie above it and lie below it, and of v < 0.
   std::array<double, 4> outcomes = {};
@@ -64,6 +65,12 @@ struct VarianceTally {
   bool skipped = false;
   /// If it runs on the first replicates only: how many of them there were, with or without T.
   std::uint64_t drawn = 0;
+
+  /// The weight of the samples in `outcomes`: all with a v, less any that have no interval.
+  double with_interval() const {
+    const double sum = outcomes[0] + outcomes[1] + outcomes[2] + outcomes[3];
+    return sum < (1 - 1e-12) * variance.weight ? sum : variance.weight;
+  }
 };
 
 /// All replicates, or those with or without an event.

@@ -1,16 +1,20 @@
-// A replicate counts a first-phase unit with the factor a as a units. Where the second phase draws
-// a fixed number, its weights in a stratum are then multiplied by
+// In a replicate, a first-phase unit with the factor a stands for a units; a cluster's a is the
+// mean over its rows. Within a stratum of the second phase, and over its uncertain units, let
 //
-//   (the sum of a pi over the first phase) / (the sum of a over the second),
+//   E = the sum of a pi over the first phase,   D = the sum of a over the second,
+//   m = the number that the design would draw from the replicate's units: see ReplicateSizes.
 //
-// which is 1 in the sample. Under simple random sampling that makes the expansion n_g / m_g with
-// both counted in the replicate. A cluster's a is the mean over its rows.
+// In the sample E = m, and so is D if that number is fixed. A row then gets the weight
+// (a / pi) (E / D), which is a n_g / m_g under simple random sampling, with both counted in the
+// replicate. It counts as a m / D rows, because no sample could have more or fewer than m. Where
+// the number is random, E stands in for D.
 
 #include "core/phases/expansion.hpp"
 
 #include <algorithm>
 
 #include "core/design/second_phase.hpp"
+#include "core/phases/replicate_sizes.hpp"
 #include "core/support/error.hpp"
 
 namespace jackpot {
@@ -20,6 +24,7 @@ class FittedExpansion final : public FittedStep {
  public:
   FittedExpansion(const Elements& elements, std::span<const double> incoming, Memory memory)
       : sample_(*elements.second_phase),
+        sizes_(sample_, elements.size(), memory.kept),
         expansions_(memory.kept.filled(elements.size(), 0.0)),
         pool_of_(memory.kept.filled<Index>(elements.size(), pools() - 1)),
         expected_(memory.kept.filled(elements.size(), 0.0)),
@@ -33,39 +38,62 @@ class FittedExpansion final : public FittedStep {
     multipliers = out;
     if (!sample_.phase().takes_all_if_fewer && first_short() != nullptr)
       failure = Failure::kUndefined;
-    for (Index g = 0; sample_.phase().method->fixed_size && g + 1 < pools(); ++g) pool(g);
+    for (Index g = 0; g + 1 < pools(); ++g) pool(g);
   }
 
   void repeat(ReplicateWeights& weights) const override {
     Scratch& scratch = weights.scratch();
     const std::span<Eight> out = weights.written_out();
+    const std::span<Eight> counts = scratch.take<Eight>(out.size());
     const Scratch::Scope scope(scratch);
-    const std::span<Eight> ratios = scratch.filled(pools(), Eight{});
-    const std::span<Eight> drawn = scratch.filled(pools(), Eight{});
-    kernels::add_weighted(weights.factors(), {}, expected_, pool_of_.data(), ratios.data(),
+    // By pool: E, which becomes E / D, and m / D.
+    const std::span<Eight> weight_ratios = scratch.filled(pools(), Eight{});
+    const std::span<Eight> count_ratios = scratch.filled(pools(), Eight::all(1));
+    kernels::add_weighted(weights.factors(), {}, expected_, pool_of_.data(), weight_ratios.data(),
                           nullptr);
-    weights.add(drawn_, pool_of_.data(), drawn.data());
-    for (std::size_t g = 0; g < ratios.size(); ++g) {
+    const std::span<const Eight> drawn =
+        is_fixed() ? count_drawn(weights, weight_ratios, out) : weight_ratios;
+    const std::span<const Eight> sizes = sizes_.replicate(weights.factors(), scratch);
+    for (std::size_t g = 0; g < sizes.size(); ++g) {
       for (std::size_t lane = 0; lane < Eight::kLanes; ++lane) {
-        double& ratio = ratios[g][lane];
-        if (lane < weights.used() && drawn[g][lane] == 0 && ratio != 0)
-          weights.fail(lane, Failure::kNoRespondents);
-        ratio = drawn[g][lane] == 0 ? 1 : ratio / drawn[g][lane];
+        const double divisor = drawn[g][lane];
+        count_ratios[g][lane] = divisor == 0 ? 1 : sizes[g][lane] / divisor;
+        weight_ratios[g][lane] = divisor == 0 ? 1 : weight_ratios[g][lane] / divisor;
       }
     }
+    weight_ratios.back() = Eight::all(1);
     for (std::size_t k = 0; k < out.size(); ++k) {
-      const Eight& ratio = ratios[pool_of_[k]];
-      for (std::size_t lane = 0; lane < Eight::kLanes; ++lane)
-        out[k][lane] *= expansions_[k] * ratio[lane];
+      const Eight& weight_ratio = weight_ratios[pool_of_[k]];
+      const Eight& count_ratio = count_ratios[pool_of_[k]];
+      const double is_drawn = expansions_[k] != 0 ? 1 : 0;
+      for (std::size_t lane = 0; lane < Eight::kLanes; ++lane) {
+        counts[k][lane] = out[k][lane] * is_drawn * count_ratio[lane];
+        out[k][lane] *= expansions_[k] * weight_ratio[lane];
+      }
     }
     weights.replace(out);
+    weights.recount(counts);
+  }
+
+  /// A row's count is its multiplier times its probability in the replicate, pi m / E.
+  void pull_back_counts(std::span<const double> by_count, std::span<double> slopes,
+                        std::span<double> direct, Scratch& scratch) const override {
+    const Scratch::Scope scope(scratch);
+    const std::span<double> by_size = scratch.filled(pools(), 0.0);
+    for (std::size_t k = 0; k < slopes.size(); ++k) {
+      if (expansions_[k] != 0) slopes[k] += by_count[k] / expansions_[k];
+      if (drawn_[k] != 0) by_size[pool_of_[k]] += by_count[k] / sizes_.at_random(pool_of_[k]);
+    }
+    for (std::size_t k = 0; k < direct.size(); ++k)
+      direct[k] -= expected_[k] * by_size[pool_of_[k]];
+    sizes_.pull_back(by_size, direct);
   }
 
   void pull_back(std::span<double> slopes, std::span<double> direct,
                  Scratch& scratch) const override {
     const Scratch::Scope scope(scratch);
     const std::span<double> means = scratch.filled(pools(), 0.0);
-    for (std::size_t k = 0; k < slopes.size(); ++k) {
+    for (std::size_t k = 0; is_fixed() && k < slopes.size(); ++k) {
       if (drawn_[k] != 0)
         means[pool_of_[k]] += slopes[k] * multipliers[k] / sample_.strata()[pool_of_[k]].n;
     }
@@ -83,6 +111,30 @@ class FittedExpansion final : public FittedStep {
  private:
   /// The uncertain units of each stratum, and last all that are not rescaled.
   Index pools() const { return sample_.strata().size() + 1; }
+
+  bool is_fixed() const { return sample_.phase().method->fixed_size; }
+
+  /// D by pool, given E. A replicate that keeps some of a stratum's first phase and none of its
+  /// second has failed. It goes on with the sample's own second phase there, which is put into
+  /// `incoming`, since losing the stratum would count its whole total as an error. A lonely unit is
+  /// kept in that way too, and is no failure: the estimator's `lonely` has decided on it.
+  std::span<const Eight> count_drawn(ReplicateWeights& weights, std::span<const Eight> expected,
+                                     std::span<Eight> incoming) const {
+    const std::span<Eight> drawn = weights.scratch().filled(pools(), Eight{});
+    weights.add(drawn_, pool_of_.data(), drawn.data());
+    for (Index g = 0; g + 1 < pools(); ++g) {
+      const SecondSample::Stratum& stratum = sample_.strata()[g];
+      for (std::size_t lane = 0; lane < weights.used(); ++lane) {
+        if (drawn[g][lane] != 0 || expected[g][lane] == 0) continue;
+        if (!sample_.is_lonely(stratum)) weights.fail(lane, Failure::kNoRespondents);
+        drawn[g][lane] = stratum.n;
+        for (const Index u : stratum.uncertain) {
+          for (const Index k : sample_.elements(sample_.units()[u])) incoming[k][lane] = 1;
+        }
+      }
+    }
+    return drawn;
+  }
 
   void pool(Index g) {
     for (const Index u : sample_.strata()[g].uncertain) {
@@ -102,10 +154,11 @@ class FittedExpansion final : public FittedStep {
   }
 
   const SecondSample& sample_;
+  ReplicateSizes sizes_;
   /// By element: 1 / pi in the second phase, and its pool.
   std::span<double> expansions_;
   std::span<Index> pool_of_;
-  /// By element: its terms in the two sums above.
+  /// By element: its terms in E and D.
   std::span<double> expected_;
   std::span<double> drawn_;
 };

@@ -30,7 +30,8 @@ constexpr RowCall kRowCalls[] = {
 std::vector<std::string> all_function_names() {
   std::vector<std::string> names = row_function_names();
   for (const RowCall& call : kRowCalls) {
-    if (syntax::is_name_part(call.name.front())) names.emplace_back(call.name);
+    if (syntax::is_name_part(call.name.front()) && find_row_function(call.name) == nullptr)
+      names.emplace_back(call.name);
   }
   for (const std::string& law : distribution_names()) names.push_back(law);
   return names;

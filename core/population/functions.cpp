@@ -1,8 +1,10 @@
 #include "core/population/functions.hpp"
 
 #include <algorithm>
+#include <boost/math/special_functions/erf.hpp>
 #include <cmath>
 #include <functional>
+#include <numbers>
 
 #include "core/expression/syntax.hpp"
 #include "core/population/table/column.hpp"
@@ -44,35 +46,101 @@ double whole_quotient(double a, double b) {
   return b == 0 || std::isinf(a) ? a / b : std::nearbyint((a - modulo(a, b)) / b);
 }
 
+double normal_probability(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
+double normal_density(double z) { return std::exp(-z * z / 2) / std::sqrt(2 * std::numbers::pi); }
+
+double normal_quantile(double p) {
+  if (p == 0 || p == 1) return p == 0 ? -HUGE_VAL : HUGE_VAL;
+  return p > 0 && p < 1 ? -std::numbers::sqrt2 * boost::math::erfc_inv(2 * p) : kNoNumber;
+}
+
+/// An argument that stands still adds nothing, even where the rate is infinite.
+double moved_by(Dual argument, double rate) {
+  return argument.slope == 0 ? 0 : argument.slope * rate;
+}
+
+double slope_of_power(double result, Dual a, Dual b) {
+  return moved_by(a, b.value * std::pow(a.value, b.value - 1)) +
+         moved_by(b, result * std::log(a.value));
+}
+double slope_of_extreme(double result, Dual a, Dual b) {
+  return result == a.value ? a.slope : b.slope;
+}
+double slope_of_remainder(double /*result*/, Dual a, Dual b) {
+  return a.slope - moved_by(b, whole_quotient(a.value, b.value));
+}
+
+using OfOne = double (*)(double);
+using OfTwo = double (*)(double, double);
+using Slope = double (*)(double, Dual, Dual);
+
+constexpr RowFunction smooth(std::string_view name, OfOne value, Slope slope) {
+  return {name, value, nullptr, false, slope};
+}
+constexpr RowFunction smooth(std::string_view name, OfTwo value, Slope slope) {
+  return {name, nullptr, value, false, slope};
+}
+/// Constant but for jumps.
+constexpr RowFunction stepped(std::string_view name, OfOne of_one, OfTwo of_two) {
+  return {name, of_one, of_two, false, [](double, Dual, Dual) { return 0.0; }, true};
+}
+
+/// Linearised variances read the derivatives. A test holds each against its function.
 constexpr RowFunction kRowFunctions[] = {
-    {"+", nullptr, strictly<std::plus<>>},
-    {"-", [](double a) { return -a; }, strictly<std::minus<>>},
-    {"*", nullptr, strictly<std::multiplies<>>},
-    {"/", nullptr, strictly<std::divides<>>},
-    {"%%", nullptr, modulo},
-    {"%/%", nullptr, whole_quotient},
-    {"^", nullptr, raised},
-    {"==", nullptr, strictly<std::equal_to<>>},
-    {"!=", nullptr, strictly<std::not_equal_to<>>},
-    {"<", nullptr, strictly<std::less<>>},
-    {"<=", nullptr, strictly<std::less_equal<>>},
-    {">", nullptr, strictly<std::greater<>>},
-    {">=", nullptr, strictly<std::greater_equal<>>},
-    {"&", nullptr, logical_and},
-    {"|", nullptr, logical_or},
-    {"!", logical_not, nullptr},
-    {"log", [](double a) { return std::log(a); }, nullptr},
-    {"log10", [](double a) { return std::log10(a); }, nullptr},
-    {"exp", [](double a) { return std::exp(a); }, nullptr},
-    {"sqrt", [](double a) { return std::sqrt(a); }, nullptr},
-    {"abs", [](double a) { return std::abs(a); }, nullptr},
-    {"floor", [](double a) { return std::floor(a); }, nullptr},
-    {"ceiling", [](double a) { return std::ceil(a); }, nullptr},
-    {"round", [](double a) { return std::nearbyint(a); }, round_to},
-    {"min", nullptr, least_of, true},
-    {"max", nullptr, most_of, true},
-    {"pmin", nullptr, least_of, true},
-    {"pmax", nullptr, most_of, true},
+    smooth("+", strictly<std::plus<>>, [](double, Dual a, Dual b) { return a.slope + b.slope; }),
+    {"-", [](double a) { return -a; }, strictly<std::minus<>>, false,
+     [](double, Dual a, Dual b) { return std::isnan(b.value) ? -a.slope : a.slope - b.slope; }},
+    smooth("*", strictly<std::multiplies<>>,
+           [](double, Dual a, Dual b) { return a.slope * b.value + a.value * b.slope; }),
+    smooth("/", strictly<std::divides<>>,
+           [](double result, Dual a, Dual b) { return (a.slope - result * b.slope) / b.value; }),
+    {"%%", nullptr, modulo, false, slope_of_remainder, true},
+    stepped("%/%", nullptr, whole_quotient),
+    smooth("^", raised, slope_of_power),
+    stepped("==", nullptr, strictly<std::equal_to<>>),
+    stepped("!=", nullptr, strictly<std::not_equal_to<>>),
+    stepped("<", nullptr, strictly<std::less<>>),
+    stepped("<=", nullptr, strictly<std::less_equal<>>),
+    stepped(">", nullptr, strictly<std::greater<>>),
+    stepped(">=", nullptr, strictly<std::greater_equal<>>),
+    stepped("&", nullptr, logical_and),
+    stepped("|", nullptr, logical_or),
+    stepped("!", logical_not, nullptr),
+    smooth(
+        "log", [](double a) { return std::log(a); },
+        [](double, Dual a, Dual) { return a.slope / a.value; }),
+    smooth(
+        "log10", [](double a) { return std::log10(a); },
+        [](double, Dual a, Dual) { return a.slope / (a.value * std::numbers::ln10); }),
+    smooth(
+        "exp", [](double a) { return std::exp(a); },
+        [](double result, Dual a, Dual) { return a.slope * result; }),
+    smooth(
+        "sqrt", [](double a) { return std::sqrt(a); },
+        [](double result, Dual a, Dual) { return moved_by(a, 0.5 / result); }),
+    smooth(
+        "abs", [](double a) { return std::abs(a); },
+        [](double, Dual a, Dual) { return a.value < 0 ? -a.slope : a.slope; }),
+    stepped(
+        "floor", [](double a) { return std::floor(a); }, nullptr),
+    stepped(
+        "ceiling", [](double a) { return std::ceil(a); }, nullptr),
+    stepped(
+        "round", [](double a) { return std::nearbyint(a); }, round_to),
+    {"min", nullptr, least_of, true, slope_of_extreme},
+    {"max", nullptr, most_of, true, slope_of_extreme},
+    {"pmin", nullptr, least_of, true, slope_of_extreme},
+    {"pmax", nullptr, most_of, true, slope_of_extreme},
+    smooth("pnorm", normal_probability,
+           [](double, Dual a, Dual) { return a.slope * normal_density(a.value); }),
+    smooth("qnorm", normal_quantile,
+           [](double result, Dual a, Dual) { return moved_by(a, 1 / normal_density(result)); }),
+    smooth(
+        "plogis", [](double z) { return 1 / (1 + std::exp(-z)); },
+        [](double result, Dual a, Dual) { return a.slope * result * (1 - result); }),
+    smooth(
+        "qlogis", [](double p) { return std::log(p / (1 - p)); },
+        [](double, Dual a, Dual) { return moved_by(a, 1 / (a.value * (1 - a.value))); }),
 };
 
 }  // namespace

@@ -1,11 +1,10 @@
 #include <algorithm>
-#include <boost/math/special_functions/erf.hpp>
 #include <cmath>
-#include <numbers>
 
 #include "core/expression/syntax.hpp"
 #include "core/population/evaluator.hpp"
 #include "core/population/factors.hpp"
+#include "core/population/functions.hpp"
 
 namespace jackpot::row_calls {
 namespace {
@@ -31,16 +30,6 @@ Column factor_of(RowEvaluator& rows, const Expression& part) {
   }
   return factor;
 }
-
-double normal_probability(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
-
-double normal_quantile(double p) {
-  if (p == 0 || p == 1) return p == 0 ? -HUGE_VAL : HUGE_VAL;
-  return p > 0 && p < 1 ? -std::numbers::sqrt2 * boost::math::erfc_inv(2 * p) : kNoNumber;
-}
-
-double logistic_probability(double z) { return 1 / (1 + std::exp(-z)); }
-double logistic_quantile(double p) { return std::log(p / (1 - p)); }
 
 }  // namespace
 
@@ -102,9 +91,7 @@ Column probability(RowEvaluator& rows, const Expression& call) {
   const std::size_t count = call.arguments.size();
   rows.require_arguments(call, count >= 1 && count <= 3, "1 to 3 arguments");
   const bool inverse = call.name.starts_with('q');
-  const auto standard = call.name.ends_with("norm")
-                            ? (inverse ? normal_quantile : normal_probability)
-                            : (inverse ? logistic_quantile : logistic_probability);
+  const auto standard = find_row_function(call.name)->of_one;
   std::vector<double> result = rows.numbers(call.arguments[0]);
   const std::vector<double> locations =
       count > 1 ? rows.numbers(call.arguments[1]) : std::vector(0, 0.0);

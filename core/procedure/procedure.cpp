@@ -29,10 +29,17 @@ std::vector<Procedure> read_procedures(const Settings& study, const Population& 
   for (const std::string& label : labelled.keys()) {
     if (label.empty()) labelled.fail("a label cannot be empty");
     Procedure& procedure = procedures.emplace_back(Procedure{label, {}});
+    bool is_adjusted = false;
     for (const Settings& options : labelled[label].items()) {
       std::shared_ptr<const Step>& step = prepared[options.json().dump()];
       if (!step) step = prepare_step({options, study, population, warnings});
       procedure.steps.push_back(step);
+      if (is_adjusted && step->needs_unadjusted_weights()) {
+        warnings.add(options.place() +
+                     ": an earlier step has already made up for the nonrespondents, so this one "
+                     "adjusts for them twice, and the weights come out too large. Put it first");
+      }
+      is_adjusted = is_adjusted || step->makes_up_for_nonresponse();
     }
   }
   return procedures;

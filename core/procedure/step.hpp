@@ -16,13 +16,16 @@ class FittedStep {
   /// If it imputes: the item's number, and the values that come out for every respondent.
   std::optional<Index> item;
   ByFeature values;
+  /// Whether it reads ReplicateWeights::counts(), and not the factors, beside the multipliers.
+  bool reads_counts = false;
 
   /// Forwards: does the step again on each replicate, to its weights or its imputed values.
   virtual void repeat(ReplicateWeights& weights) const = 0;
 
   /// Backwards: `slopes` holds a statistic's derivative by each multiplier that comes out, and
   /// becomes that by each that goes in. If the step also reads the design weights, it then adds to
-  /// `direct` the derivative by a factor on each of those. The two may be one array.
+  /// `direct` the derivative by a factor on each of those; or by each element's count, if it
+  /// reads those. The two may be one array.
   virtual void pull_back(std::span<double> slopes, std::span<double> direct,
                          Scratch& scratch) const = 0;
 
@@ -30,6 +33,11 @@ class FittedStep {
   /// multiplier that goes in.
   virtual void pull_back_values(ByFeature /*by_value*/, std::span<double> /*slopes*/,
                                 Scratch& /*scratch*/) const {}
+
+  /// For a step that sets the counts, before pull_back(): from the derivative by each count, it
+  /// adds to `slopes` that by each multiplier that comes out, and to `direct` that by each factor.
+  virtual void pull_back_counts(std::span<const double> /*by_count*/, std::span<double> /*slopes*/,
+                                std::span<double> /*direct*/, Scratch& /*scratch*/) const {}
 
   /// After a failure: what stood in the way, for a message.
   virtual std::string explain(Scratch& /*scratch*/) const { return ""; }
@@ -54,6 +62,12 @@ class Step {
   virtual Imputes imputes() const { return {}; }
   /// Why estimators that take this route cannot allow for it; empty if they can.
   virtual std::string objection(Route /*route*/) const { return ""; }
+  /// Why estimators that look at it in this way may mislead; usually empty.
+  virtual std::string caution_for(const Scrutiny& /*scrutiny*/) const { return ""; }
+  /// Whether the respondents' weights that come out stand for the nonrespondents too.
+  virtual bool makes_up_for_nonresponse() const { return false; }
+  /// Whether it requires that those which go in do not.
+  virtual bool needs_unadjusted_weights() const { return false; }
 };
 
 }  // namespace jackpot

@@ -57,7 +57,7 @@ void DomainIndex::total(Index domain, std::span<const double> values, double* to
       }
     }
     const double odd = count % 2 == 1 ? next_value[count - 1] : 0;
-    totals[lane] = count == 0 ? NAN : sums[0] + sums[1] + odd;
+    totals[lane] = sums[0] + sums[1] + odd;
     errors[lane] = running_rounding(count) * (sizes[0] + sizes[1] + std::abs(odd));
     next_value += count;
   }

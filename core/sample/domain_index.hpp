@@ -15,7 +15,7 @@ class DomainIndex {
   /// An array by element, in the index's order.
   std::span<const double> sorted(const Values& by_element) const;
 
-  /// By lane, from a sorted array: a domain's total and a bound on its error. NaN if it is empty.
+  /// By lane, from a sorted array: a domain's total and a bound on its error.
   void total(Index domain, std::span<const double> values, double* totals, double* errors) const;
   /// By unit of a stage: the same total within the unit.
   Values unit_totals(Index domain, std::span<const double> values, std::size_t stage);

@@ -1,19 +1,43 @@
 #include "core/sample/estimation.hpp"
 
+#include <algorithm>
+#include <cassert>
+
 #include "core/support/interrupt.hpp"
 #include "core/weights/rounding.hpp"
 
 namespace jackpot {
+namespace {
+
+/// What steps and statistics may rely on: see Elements.
+[[maybe_unused]] bool is_well_formed(const Elements& elements) {
+  const std::size_t n = elements.size();
+  const auto is_whole = [&](std::span<const double> values) { return values.size() == n; };
+  if (!is_whole(elements.weights) || !is_whole(elements.responds) ||
+      elements.positions.size() != n || !std::ranges::all_of(elements.weighted, is_whole))
+    return false;
+  for (Index k = 0; k < n; ++k) {
+    const bool may_be_absent = elements.responds[k] == 0 && !elements.all_respond;
+    if (elements.positions[k] != k || !(elements.weights[k] > 0) ||
+        !(may_be_absent || (elements.responds[k] == 1 && elements.count(k) == 1)))
+      return false;
+  }
+  return true;
+}
+
+}  // namespace
 
 Estimation::Estimation(std::span<const Step* const> steps, std::span<const Statistic> statistics,
                        const Elements& elements, std::span<const double> ones, Memory memory)
     : elements_(elements),
       steps_(memory.kept.take<const FittedStep*>(steps.size())),
       multipliers_(ones) {
+  assert(is_well_formed(elements) && ones.size() == elements.size());
   for (std::size_t s = 0; s < steps.size(); ++s) {
     const Scratch::Scope scope(memory.temporary);
     steps_[s] = &steps[s]->fit(elements, multipliers_, memory);
     multipliers_ = steps_[s]->multipliers;
+    assert(multipliers_.size() == elements.size());
     if (steps_[s]->failure == Failure::kNone) continue;
     steps_ = steps_.first(s + 1);
     return;
@@ -35,6 +59,7 @@ const Elements& Estimation::with_imputed_values(Memory memory) const {
 
 void Estimation::replicate(ReplicateWeights& weights, std::size_t first,
                            std::span<Eight> out) const {
+  assert(failure() == Failure::kNone);
   throw_if_interrupted();
   if (weights.allowance() == Allowance::kFixed) {
     weights.multiply(in_all_lanes(multipliers_, weights.scratch()), elements_.positions.data());
@@ -47,9 +72,8 @@ void Estimation::replicate(ReplicateWeights& weights, std::size_t first,
 }
 
 void Estimation::pull_back(const FittedStep& step, std::size_t statistic, Allowance allowance,
-                           std::span<double> slopes, std::span<double> direct,
-                           Scratch& scratch) const {
-  step.pull_back(slopes, direct, scratch);
+                           std::span<double> slopes, const Direct& direct, Scratch& scratch) const {
+  step.pull_back(slopes, step.reads_counts ? direct.by_count : direct.by_factor, scratch);
   if (!step.item || !imputes_again(allowance)) return;
   const Scratch::Scope scope(scratch);
   const auto by_value = scratch.take<std::span<double>>(step.values.size());
@@ -58,32 +82,55 @@ void Estimation::pull_back(const FittedStep& step, std::size_t statistic, Allowa
   step.pull_back_values(by_value, slopes, scratch);
 }
 
+void Estimation::pull_back_to_expansion(std::size_t statistic, Allowance allowance,
+                                        std::span<double> slopes, std::span<double> by_factor,
+                                        Scratch& scratch) const {
+  const Scratch::Scope scope(scratch);
+  const Direct direct{by_factor, scratch.filled(slopes.size(), 0.0)};
+  evaluation_->differentiate(statistic, slopes, scratch);
+  evaluation_->add_direct_slopes(statistic, direct.by_count, scratch);
+  // The first step is the expansion.
+  for (std::size_t s = steps_.size(); s-- > 1;)
+    pull_back(*steps_[s], statistic, allowance, slopes, direct, scratch);
+  steps_[0]->pull_back_counts(direct.by_count, slopes, by_factor, scratch);
+}
+
 Estimation::Phases Estimation::linearize_by_phase(std::size_t statistic, Allowance allowance,
                                                   Scratch& scratch) const {
+  assert(elements_.second_phase != nullptr);
   const Phases phases{scratch.filled(elements_.size(), 0.0),
                       scratch.take<double>(elements_.size())};
-  evaluation_->differentiate(statistic, phases.second, scratch);
-  const bool fixed = allowance == Allowance::kFixed;
-  // The first step is the expansion.
-  for (std::size_t s = steps_.size(); !fixed && s-- > 1;)
-    pull_back(*steps_[s], statistic, allowance, phases.second, phases.first, scratch);
-  const std::span<const double> expansions = fixed ? multipliers_ : steps_[0]->multipliers;
-  for (std::size_t k = 0; k < expansions.size(); ++k) phases.second[k] *= expansions[k];
-  evaluation_->add_direct_slopes(statistic, phases.second, scratch);
+  if (allowance == Allowance::kFixed) {
+    linearize(statistic, allowance, phases.second, scratch);
+    return phases;
+  }
+  pull_back_to_expansion(statistic, allowance, phases.second, phases.first, scratch);
+  for (std::size_t k = 0; k < phases.second.size(); ++k)
+    phases.second[k] *= steps_[0]->multipliers[k];
   return phases;
 }
 
 void Estimation::linearize(std::size_t statistic, Allowance allowance, std::span<double> out,
                            Scratch& scratch) const {
+  assert(failure() == Failure::kNone && out.size() == elements_.size());
   const Scratch::Scope scope(scratch);
+  if (elements_.second_phase != nullptr && allowance != Allowance::kFixed) {
+    const std::span<double> by_factor = scratch.filled(out.size(), 0.0);
+    pull_back_to_expansion(statistic, allowance, out, by_factor, scratch);
+    steps_[0]->pull_back(out, by_factor, scratch);
+    kernels::add_multiple(1, by_factor, out);
+    return;
+  }
   evaluation_->differentiate(statistic, out, scratch);
   if (allowance == Allowance::kFixed) {
     for (std::size_t k = 0; k < out.size(); ++k) out[k] *= multipliers_[k];
   } else {
     // What goes into the first step is the factor on the design weight itself.
     const std::span<double> direct = scratch.filled(steps_.size() > 1 ? out.size() : 0, 0.0);
-    for (std::size_t s = steps_.size(); s-- > 0;)
-      pull_back(*steps_[s], statistic, allowance, out, s > 0 ? direct : out, scratch);
+    for (std::size_t s = steps_.size(); s-- > 0;) {
+      pull_back(*steps_[s], statistic, allowance, out,
+                s > 0 ? Direct{direct, direct} : Direct{out, out}, scratch);
+    }
     kernels::add_multiple(1, direct, out);
   }
   evaluation_->add_direct_slopes(statistic, out, scratch);

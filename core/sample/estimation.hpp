@@ -31,8 +31,8 @@ class Estimation {
   /// By element: the estimate's derivative by a factor on its design weight.
   void linearize(std::size_t statistic, Allowance allowance, std::span<double> out,
                  Scratch& scratch) const;
-  /// The same under two phases, with the second's probabilities held fixed. It comes in two parts:
-  /// what all of the first phase gives, and the second phase's expanded values.
+  /// The same under two phases, as if each row entered the second by a draw of its own. It comes in
+  /// two parts: what all of the first phase gives, and the second phase's expanded values.
   struct Phases {
     std::span<double> first;
     std::span<double> second;
@@ -40,10 +40,20 @@ class Estimation {
   Phases linearize_by_phase(std::size_t statistic, Allowance allowance, Scratch& scratch) const;
 
  private:
+  /// Derivatives by element. Without a second phase a count is a factor, and they are one array.
+  struct Direct {
+    std::span<double> by_factor;
+    std::span<double> by_count;
+  };
+
   const Elements& with_imputed_values(Memory memory) const;
   /// Backwards through one step: see FittedStep::pull_back.
   void pull_back(const FittedStep& step, std::size_t statistic, Allowance allowance,
-                 std::span<double> slopes, std::span<double> direct, Scratch& scratch) const;
+                 std::span<double> slopes, const Direct& direct, Scratch& scratch) const;
+  /// Under two phases: writes the derivatives by the multipliers that come out of the expansion,
+  /// and adds to `by_factor` all that reaches the factors in another way.
+  void pull_back_to_expansion(std::size_t statistic, Allowance allowance, std::span<double> slopes,
+                              std::span<double> by_factor, Scratch& scratch) const;
 
   const Elements& elements_;
   /// Up to the first that failed.

@@ -61,6 +61,11 @@ struct Plan {
     bool is_total;
     /// Whether it compares or rounds the item.
     bool has_jumps;
+    /// Whether it is a sum of products with one function of the item in each.
+    bool is_linear = true;
+    /// Whether it has a derivative by the item's values, and whether replicates can have their own.
+    bool has_slopes = true;
+    bool can_refit = true;
   };
   std::vector<std::vector<ItemUse>> item_uses = {};
 

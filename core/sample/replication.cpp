@@ -15,13 +15,6 @@ Values lasting_zeros(Workspace& workspace, std::size_t rows) {
   return zeros;
 }
 
-bool has_derivatives(const Statistic& statistic) {
-  return std::ranges::all_of(statistic.leaves(), [&](Index leaf) {
-    const Functional* const functional = statistic.functional(statistic.node(leaf));
-    return functional == nullptr || functional->objection(Route::kLinearized).empty();
-  });
-}
-
 bool is_same(const Perturbation& a, const Perturbation& b) {
   return a.stage == b.stage && a.rescales == b.rescales &&
          std::ranges::equal(std::span(a.step.data(), a.step.size()),
@@ -103,9 +96,9 @@ void Replication::fill(Family& family) {
               for (std::size_t i = 0; i < changes.size(); ++i) changes[i](row, lane) = change(i);
               // One linear step that fails leaves no weights, and ends the sample's events.
               const bool ended =
-                  family.allowance == Allowance::kOneStep && failures[lane] != Failure::kNone;
+                  takes_one_step(family.allowance) && failures[lane] != Failure::kNone;
               if (!ended)
-                events[lane] |= family.allowance == Allowance::kOneStep && failure != Failure::kNone
+                events[lane] |= takes_one_step(family.allowance) && failure != Failure::kNone
                                     ? std::uint8_t{kReplicateFailed}
                                     : befell;
               if (failure == Failure::kNone) return;
@@ -130,7 +123,7 @@ Values Replication::slopes(std::size_t statistic, const Perturbation& change) {
   Family& found = family(change);
   found.failures_count = true;
   Values slopes = found.results.changes[statistic];
-  if (change.step && !has_derivatives(batch_.plan().statistics[statistic])) {
+  if (change.step && !batch_.plan().statistics[statistic].objection(Route::kLinearized).empty()) {
     // The slope over the least step stands for any smaller one.
     slopes = slopes / transform(change.step, PerturbedUnits::step_taken);
   } else if (change.step) {

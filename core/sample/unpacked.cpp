@@ -110,6 +110,11 @@ void Unpacked::read_elements(std::size_t lane, Lane& own) {
           ? look_up(plan.weights, numbers, kept)
           : by_group(sample, plan.group_weights, kept, [](double weight, Index) { return weight; });
   elements.second_phase = batch_.second_phase(lane);
+  if (elements.second_phase != nullptr) {
+    const std::span<double> drawn = kept.take<double>(numbers.size());
+    for (Index k = 0; k < drawn.size(); ++k) drawn[k] = elements.second_phase->unit_of(k).drawn;
+    elements.in_second_phase = drawn;
+  }
   elements.all_respond = plan.response.empty() && elements.second_phase == nullptr;
   elements.responds = ones_.first(numbers.size());
   if (!elements.all_respond) {

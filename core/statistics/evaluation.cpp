@@ -1,7 +1,9 @@
 #include "core/statistics/evaluation.hpp"
 
 #include <algorithm>
+#include <cassert>
 
+#include "core/statistics/complete_cases.hpp"
 #include "core/statistics/domains.hpp"
 #include "core/statistics/total.hpp"
 #include "core/weights/rounding.hpp"
@@ -19,49 +21,58 @@ Evaluation::Evaluation(std::span<const Statistic> statistics, const Elements& el
   for (std::size_t i = 0; i < statistics.size(); ++i) evaluate(i, memory);
 }
 
-const WeightedElements& Evaluation::cut_into(const Domains* domains, Memory memory) const {
-  if (domains == nullptr) return whole_;
-  for (const Source& source : sources_.first(source_count_)) {
-    if (source.domains == domains) return *source.sample;
+const WeightedElements& Evaluation::view_for(const Statistic& statistic, Memory memory) {
+  const Domains* const domains = statistic.domains();
+  const std::span<const Index> unimputed =
+      unimputed_items(whole_.elements, statistic.items(), memory.kept);
+  if (domains == nullptr && unimputed.empty()) return whole_;
+  for (const View* view = views_; view != nullptr; view = view->next) {
+    if (view->domains == domains && std::ranges::equal(view->unimputed, unimputed))
+      return view->sample;
   }
-  const Elements& elements = whole_.elements;
-  const std::span<Index> codes = memory.kept.take<Index>(elements.size());
-  const std::span<Index> counts = memory.kept.filled<Index>(domains->size(), 0);
-  for (std::size_t k = 0; k < codes.size(); ++k) {
+  const Elements& elements =
+      unimputed.empty() ? whole_.elements : complete_cases(whole_.elements, unimputed, memory);
+  const std::span<Index> codes = memory.kept.take<Index>(domains != nullptr ? elements.size() : 0);
+  const std::span<Index> counts = domains != nullptr
+                                      ? memory.kept.filled<Index>(domains->size(), 0)
+                                      : memory.kept.filled<Index>(1, elements.size());
+  for (std::size_t k = 0; domains != nullptr && k < codes.size(); ++k) {
     codes[k] = domains->of_row[elements.rows[k]];
     counts[codes[k]] += elements.responds[k] != 0 ? 1 : 0;
   }
-  return memory.make<WeightedElements>(
-      WeightedElements{elements, whole_.multipliers, whole_.rounding, codes, counts});
+  views_ = &memory.make<View>(View{
+      domains, unimputed, {elements, whole_.multipliers, whole_.rounding, codes, counts}, views_});
+  return views_->sample;
 }
 
-Index Evaluation::source_of(const Statistic& statistic, const Statistic::Node& leaf,
-                            Memory memory) {
-  const Functional* const functional = statistic.functional(leaf);
-  const Index variable = functional == nullptr ? leaf.a : 0;
+Index Evaluation::source_of(const Functional* functional, Index variable,
+                            const WeightedElements& sample, Memory memory) {
   // The next domain of a statistic reads what the last one did.
   for (Index s = source_count_; s-- > 0;) {
     const Source& source = sources_[s];
-    if (source.functional == functional && source.variable == variable &&
-        source.domains == statistic.domains()) {
+    if (source.functional == functional && source.variable == variable && source.sample == &sample)
       return s;
-    }
   }
-  const WeightedElements& sample = cut_into(statistic.domains(), memory);
   const Scratch::Scope scope(memory.temporary);
   const FittedFunctional& fitted = functional != nullptr
                                        ? functional->fit(sample, memory)
                                        : memory.make<FittedTotal>(sample, variable, memory);
-  sources_[source_count_] = {functional, variable, statistic.domains(),
-                             &sample,    &fitted,  functional != nullptr ? functional->terms() : 1};
+  const std::size_t terms = functional != nullptr ? functional->terms() : 1;
+  assert(fitted.values.size() == sample.domains() * terms);
+  assert(fitted.errors.size() == fitted.values.size());
+  sources_[source_count_] = {functional, variable, &sample, &fitted, terms};
   return source_count_++;
 }
 
 void Evaluation::evaluate(std::size_t i, Memory memory) {
   const Statistic& statistic = statistics_[i];
+  const WeightedElements& sample = view_for(statistic, memory);
   const std::span<Index> sources = memory.kept.take<Index>(statistic.leaves().size());
-  for (std::size_t l = 0; l < sources.size(); ++l)
-    sources[l] = source_of(statistic, statistic.node(statistic.leaves()[l]), memory);
+  for (std::size_t l = 0; l < sources.size(); ++l) {
+    const Statistic::Node& leaf = statistic.node(statistic.leaves()[l]);
+    const Functional* const functional = statistic.functional(leaf);
+    sources[l] = source_of(functional, functional == nullptr ? leaf.a : 0, sample, memory);
+  }
   outputs_[i] = {sources, memory.kept.take<double>(statistic.node_count()), 0};
   refresh(i, memory.temporary);
 }
@@ -75,9 +86,7 @@ void Evaluation::refresh(std::size_t i, Scratch& scratch) const {
     const Index node = statistic.leaves()[l];
     const Source& source = sources_[outputs_[i].sources[l]];
     const std::size_t at = statistic.domain() * source.terms + statistic.node(node).b;
-    const bool is_empty =
-        source.domains != nullptr && source.sample->counts[statistic.domain()] == 0;
-    values[node] = is_empty ? NAN : source.fitted->values[at];
+    values[node] = source.fitted->values[at];
     errors[node] = source.fitted->errors[at];
   }
   statistic.complete(values.data(), errors.data(), 1);
@@ -108,8 +117,29 @@ void Evaluation::clear_replicate_failures() const {
 }
 
 Index Evaluation::respondents(std::size_t i) const {
-  if (statistics_[i].domains() == nullptr) return std::ranges::count(whole_.elements.responds, 1.0);
-  return sources_[outputs_[i].sources[0]].sample->counts[statistics_[i].domain()];
+  const WeightedElements& sample = *sources_[outputs_[i].sources[0]].sample;
+  return sample.domain_of.empty() ? std::ranges::count(sample.elements.responds, 1.0)
+                                  : sample.counts[statistics_[i].domain()];
+}
+
+std::span<const double> Evaluation::base(std::size_t i, Scratch& scratch) const {
+  const Statistic& statistic = statistics_[i];
+  const WeightedElements& sample = *sources_[outputs_[i].sources[0]].sample;
+  const std::span<double> marks = scratch.take<double>(sample.elements.size());
+  for (std::size_t k = 0; k < marks.size(); ++k) {
+    marks[k] = sample.elements.responds[k] != 0 && sample.multipliers[k] != 0 &&
+               sample.holds(statistic.domain(), k);
+  }
+  const std::optional<Index> divisor = statistic.divisor();
+  if (!divisor) return marks;
+  const std::size_t leaf =
+      std::ranges::find(statistic.leaves(), *divisor) - statistic.leaves().begin();
+  const Source& source = sources_[outputs_[i].sources[leaf]];
+  if (source.functional != nullptr && source.functional->is_scale_free()) return marks;
+  // A total's slopes are its terms.
+  const std::span<const double> terms = source.fitted->slopes(statistic.domain(), 0, scratch);
+  for (std::size_t k = 0; k < marks.size(); ++k) marks[k] *= terms[k];
+  return marks;
 }
 
 Limits Evaluation::limits(std::size_t i, double margin) const {
@@ -120,6 +150,7 @@ Limits Evaluation::limits(std::size_t i, double margin) const {
 
 void Evaluation::replicate(const ReplicateWeights& weights, std::size_t first,
                            std::span<Eight> out) const {
+  assert(first + out.size() <= statistics_.size());
   Scratch& scratch = weights.scratch();
   const Scratch::Scope scope(scratch);
   // By source: its values, then its errors.
@@ -161,6 +192,7 @@ void Evaluation::differentiate(std::size_t i, std::span<double> out, Scratch& sc
     const Scratch::Scope own(scratch);
     const std::span<const double> slopes = sources_[outputs_[i].sources[l]].fitted->slopes(
         statistic.domain(), statistic.node(node).b, scratch);
+    assert(slopes.size() == out.size());
     kernels::add_multiple(gradient[node], slopes, out);
   }
   clear_if_rounding(out.data(), out.size(), 1, rounding(i));

@@ -5,14 +5,15 @@
 namespace jackpot {
 
 /// A study's statistics on one weighted sample. A total or other functional is fitted once, for all
-/// the statistics and domains that read it.
+/// the statistics and domains that read it. A statistic that reads an item which no step has
+/// imputed is of the complete cases.
 class Evaluation {
  public:
   /// `rounding` is the multipliers' relative error. The arguments must outlive it.
   Evaluation(std::span<const Statistic> statistics, const Elements& elements,
              std::span<const double> multipliers, double rounding, Memory memory);
 
-  /// Not finite where the statistic has no value, as in a domain with no respondent.
+  /// Not finite where the statistic has no value, as a mean in a domain with no respondent.
   double estimate(std::size_t statistic) const { return outputs_[statistic].values.back(); }
   /// A bound on its rounding error.
   double rounding(std::size_t statistic) const { return outputs_[statistic].error; }
@@ -23,6 +24,9 @@ class Evaluation {
   void clear_replicate_failures() const;
   /// The respondents of its domain.
   Index respondents(std::size_t statistic) const;
+  /// For a proportion, by element: not 0 for the rows that it is a share of. Those have a weight,
+  /// are in its domain, and add to its divisor.
+  std::span<const double> base(std::size_t statistic, Scratch& scratch) const;
   /// For a statistic that is one functional: see FittedFunctional::limits.
   Limits limits(std::size_t statistic, double margin) const;
 
@@ -37,17 +41,24 @@ class Evaluation {
   void replicate(const ReplicateWeights& weights, std::size_t first, std::span<Eight> out) const;
   /// Backwards: the derivative by each element's multiplier.
   void differentiate(std::size_t statistic, std::span<double> out, Scratch& scratch) const;
-  /// Adds the derivative by each element's factor, where the statistic reads that too.
+  /// Adds the derivative by each element's count, where the statistic reads that too.
   void add_direct_slopes(std::size_t statistic, std::span<double> out, Scratch& scratch) const;
   /// Adds the derivative by each of an item's imputed values.
   void add_value_slopes(std::size_t statistic, Index item, ByFeature out, Scratch& scratch) const;
 
  private:
-  /// A variable's total, or another functional, over one set of domains.
+  /// The sample as some statistics see it: cut into their domains, and without the rows that lack
+  /// some items.
+  struct View {
+    const Domains* domains;
+    std::span<const Index> unimputed;
+    WeightedElements sample;
+    const View* next;
+  };
+  /// A variable's total, or another functional, in one view.
   struct Source {
     const Functional* functional;
     Index variable;
-    const Domains* domains;
     const WeightedElements* sample;
     const FittedFunctional* fitted;
     std::size_t terms;
@@ -62,12 +73,14 @@ class Evaluation {
 
   template <class Causes>
   Failure first_cause(std::size_t statistic, Causes FittedFunctional::*causes) const;
-  const WeightedElements& cut_into(const Domains* domains, Memory memory) const;
-  Index source_of(const Statistic& statistic, const Statistic::Node& leaf, Memory memory);
+  const WeightedElements& view_for(const Statistic& statistic, Memory memory);
+  Index source_of(const Functional* functional, Index variable, const WeightedElements& sample,
+                  Memory memory);
   void evaluate(std::size_t statistic, Memory memory);
 
   std::span<const Statistic> statistics_;
   WeightedElements whole_;
+  const View* views_ = nullptr;
   std::span<Output> outputs_;
   std::span<Source> sources_;
   std::size_t source_count_ = 0;

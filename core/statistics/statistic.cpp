@@ -121,6 +121,22 @@ bool Statistic::names_failures() const {
   return std::ranges::any_of(functionals_, &Functional::names_failures);
 }
 
+std::string Statistic::objection(Route route) const {
+  for (const Index leaf : leaves_) {
+    const Functional* const own = functional(nodes_[leaf]);
+    if (std::string reason = own != nullptr ? own->objection(route) : ""; !reason.empty())
+      return reason;
+  }
+  return "";
+}
+
+std::string Statistic::explain(Failure cause) const {
+  for (const auto& functional : functionals_) {
+    if (std::string words = functional->explain(cause); !words.empty()) return words;
+  }
+  return "";
+}
+
 Statistic Statistic::with_leaves(const Replace& replace) const {
   Statistic other = *this;
   for (const Index leaf : leaves_) {

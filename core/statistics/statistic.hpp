@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -63,6 +64,10 @@ class Statistic {
   IntervalKind interval() const { return interval_; }
   void set_interval(IntervalKind kind) { interval_ = kind; }
 
+  /// The numbers of the items that it reads, in increasing order.
+  const std::vector<Index>& items() const { return items_; }
+  void set_items(std::vector<Index> items) { items_ = std::move(items); }
+
   /// The numbers of the totals that h reads.
   const std::vector<Index>& totals() const { return totals_; }
   std::size_t node_count() const { return nodes_.size(); }
@@ -82,6 +87,15 @@ class Statistic {
   /// Whether all of its functionals are, and whether any does: see Functional.
   bool is_smooth() const;
   bool names_failures() const;
+  /// Why estimators that take this route cannot serve one of its functionals; else empty.
+  std::string objection(Route route) const;
+  /// A cause of failure in its functionals' words; empty if they have none.
+  std::string explain(Failure cause) const;
+  /// Whether it is a sum of multiples of totals, and a constant.
+  bool is_linear() const;
+  /// If h is a quotient, but for constants: the leaf that it divides by. Where the divisor is
+  /// itself a quotient, such as a mean, that is its numerator.
+  std::optional<Index> divisor() const;
 
   /// Fills in the other nodes' values and errors, given the leaves'. Each node has `columns`
   /// numbers. A value that is no larger than its error becomes 0; one that is undefined, NaN.
@@ -121,6 +135,7 @@ class Statistic {
   std::shared_ptr<const Domains> domains_;
   Index domain_ = 0;
   IntervalKind interval_ = IntervalKind::kSymmetric;
+  std::vector<Index> items_;
 };
 
 }  // namespace jackpot

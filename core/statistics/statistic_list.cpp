@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "core/functionals/models/regression.hpp"
-#include "core/functionals/models/score_solver.hpp"
 #include "core/statistics/evaluation.hpp"
 #include "core/statistics/user_statistic.hpp"
 #include "core/weights/weight_formula.hpp"
@@ -37,8 +36,8 @@ std::vector<CensusValue> census(std::span<const Statistic> statistics, const Var
   return values;
 }
 
-std::string_view likely_cause(Failure failure) {
-  const std::string_view known = ScoreSolver::explain(failure);
+std::string likely_cause(const Statistic& statistic, Failure failure) {
+  const std::string known = statistic.explain(failure);
   return known.empty() ? "is a divisor zero, or a number too large?" : known;
 }
 
@@ -214,12 +213,12 @@ void StatisticList::find_truths(const Settings& statistics, Warnings& warnings) 
     }
     if (i + 1 < outputs.size() && labels[i + 1] == labels[i]) continue;
     if (defined == 0 || (!undefined.empty() && outputs[i].domains() == nullptr))
-      entry.fail("has no finite value in the population; {}", likely_cause(cause));
+      entry.fail("has no finite value in the population; {}", likely_cause(outputs[i], cause));
     if (!undefined.empty()) {
       warnings.add(fmt::format(
           "{}: has no finite value in {} of the population's domains, such as \"{}\"{}{}",
           entry.place(), undefined.size(), undefined[0], cause == Failure::kNone ? "" : ": ",
-          cause == Failure::kNone ? "" : likely_cause(cause)));
+          cause == Failure::kNone ? "" : likely_cause(outputs[i], cause)));
     }
     undefined.clear();
     defined = 0;

@@ -24,9 +24,9 @@ struct PropensityRule {
 
 std::span<const double> case_weights(const PropensityRule& rule, const Elements& elements,
                                      std::span<const double> incoming, Scratch& scratch) {
-  const std::span<double> out = scratch.filled(elements.size(), 1.0);
-  for (std::size_t k = 0; rule.weighted && k < out.size(); ++k)
-    out[k] = elements.weights[k] * incoming[k];
+  if (!rule.weighted) return elements.counts(scratch);
+  const std::span<double> out = scratch.take<double>(elements.size());
+  for (std::size_t k = 0; k < out.size(); ++k) out[k] = elements.weights[k] * incoming[k];
   return out;
 }
 
@@ -41,12 +41,13 @@ class FittedPropensity final : public FittedStep {
     const std::span<double> out = memory.kept.take<double>(incoming.size());
     std::ranges::copy(incoming, out.begin());
     multipliers = out;
+    reads_counts = true;
     failure = std::ranges::count(elements.responds, 1.0) == 0 ? Failure::kNoRespondents
                                                               : model_.failure();
     if (failure != Failure::kNone) return;
     if (rule.classes > 0) {
       classes_.emplace(rule.classes, elements, model_.cell_of(), model_.chances(), incoming,
-                       memory.temporary.filled(out.size(), 1.0), memory);
+                       elements.counts(memory.temporary), memory);
     }
     failure = classes_ ? classes_->adjust(elements, out) : divide(model_.chances(), out);
   }
@@ -55,13 +56,13 @@ class FittedPropensity final : public FittedStep {
     Scratch& scratch = weights.scratch();
     const std::span<const Eight> refitted = model_.refit(weights, rule_.weighted);
     repeat_by_lane(weights,
-                   [&](std::size_t lane, std::span<double> own, std::span<const double> factors) {
+                   [&](std::size_t lane, std::span<double> own, std::span<const double> counts) {
                      const std::span<double> chances = scratch.take<double>(refitted.size());
                      for (std::size_t c = 0; c < chances.size(); ++c)
                        chances[c] = refitted[c][lane];
                      if (!classes_) return divide(chances, own);
                      return ResponseClasses(rule_.classes, elements_, model_.cell_of(), chances,
-                                            own, factors, {scratch, scratch})
+                                            own, counts, {scratch, scratch})
                          .adjust(elements_, own);
                    });
   }
@@ -149,6 +150,14 @@ class Propensity final : public Step {
                         Memory memory) const override {
     return memory.make<FittedPropensity>(rule_, elements, incoming, memory);
   }
+
+  std::string caution_for(const Scrutiny& scrutiny) const override {
+    if (rule_.classes < 2 || !scrutiny.moves_one_unit) return "";
+    return "a jackknife that changes one unit at a time is inconsistent for propensity classes, "
+           "whose cuts are quantiles; a bootstrap and a linearisation are not";
+  }
+  bool makes_up_for_nonresponse() const override { return true; }
+  bool needs_unadjusted_weights() const override { return true; }
 
  private:
   PropensityRule rule_;

@@ -9,13 +9,13 @@ namespace jackpot {
 ResponseClasses::ResponseClasses(std::size_t count, const Elements& elements,
                                  std::span<const Index> cell_of, std::span<const double> chances,
                                  std::span<const double> multipliers,
-                                 std::span<const double> factors, Memory memory)
+                                 std::span<const double> counts, Memory memory)
     : of_element(memory.kept.take<Index>(elements.size())),
       sampled(memory.kept.filled(count, 0.0)),
       responding(memory.kept.filled(count, 0.0)) {
   constexpr double kTie = 1e-9;
   const std::span<double> rows_in = memory.temporary.filled(chances.size(), 0.0);
-  for (std::size_t k = 0; k < cell_of.size(); ++k) rows_in[cell_of[k]] += factors[k];
+  for (std::size_t k = 0; k < cell_of.size(); ++k) rows_in[cell_of[k]] += counts[k];
   const double gaps = std::max(std::accumulate(rows_in.begin(), rows_in.end(), -1.0), kTie);
   const std::span<Index> order = memory.temporary.take<Index>(chances.size());
   std::iota(order.begin(), order.end(), 0);

@@ -8,12 +8,12 @@ namespace jackpot {
 /// Classes of about equal size by the fitted chance of responding, and their response rates.
 ///
 /// The cuts are R's default quantiles of the sampled rows' chances, and a class includes its upper
-/// cut. Rows with one chance stay together. In a replicate, a row counts as often as its factor.
+/// cut. Rows with one chance stay together. An element stands for `counts` rows.
 struct ResponseClasses {
-  /// `chances` is by cell; `cell_of`, `multipliers` and `factors` by element.
+  /// `chances` is by cell; `cell_of`, `multipliers` and `counts` by element.
   ResponseClasses(std::size_t count, const Elements& elements, std::span<const Index> cell_of,
                   std::span<const double> chances, std::span<const double> multipliers,
-                  std::span<const double> factors, Memory memory);
+                  std::span<const double> counts, Memory memory);
 
   /// Divides the respondents' multipliers by their class's weighted response rate. It fails if a
   /// class has weight and no respondent.

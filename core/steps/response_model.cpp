@@ -43,7 +43,7 @@ std::span<Eight> ResponseModel::refit(ReplicateWeights& weights, bool weighted) 
     if (weighted) {
       weights.add(values, cells_.of_element.data(), mass);
     } else {
-      kernels::add_weighted(weights.factors(), {}, values, cells_.of_element.data(), mass, nullptr);
+      kernels::add_weighted(weights.counts(), {}, values, cells_.of_element.data(), mass, nullptr);
     }
     return mass;
   };

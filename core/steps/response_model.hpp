@@ -20,7 +20,7 @@ class ResponseModel {
   /// By cell: the fitted chance of responding.
   std::span<const double> chances() const { return chances_; }
 
-  /// The same in each replicate. The case weights are its weights, or else its factors.
+  /// The same in each replicate. The case weights are its weights, or else its counts of rows.
   std::span<Eight> refit(ReplicateWeights& weights, bool weighted) const;
 
   /// From a statistic's derivative by each cell's chance, that by each element's case weight.

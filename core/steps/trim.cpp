@@ -1,6 +1,6 @@
 // The step `trim`: a respondent's weight w becomes min(cap, w + shift), where the cap is a multiple
-// of the mean weight and the shift keeps the total. In a replicate, a row with the factor a counts
-// as a rows, each of weight w / a.
+// of the mean weight and the shift keeps the total. In a replicate, an element that counts as c
+// rows gives each the weight w / c.
 
 #include <algorithm>
 
@@ -19,23 +19,23 @@ struct Trimming {
   /// How many stay below the cap.
   double below = 0;
 
-  bool caps(double weight, double factor) const {
-    return factor > 0 && weight + factor * shift > factor * cap;
+  bool caps(double weight, double rows) const {
+    return rows > 0 && weight + rows * shift > rows * cap;
   }
 };
 
 /// Trims the multipliers. Each round caps those that the last shift lifted above the cap.
 Trimming trim(double most, const Elements& elements, std::span<double> multipliers,
-              std::span<const double> factors) {
+              std::span<const double> counts) {
   const auto each_respondent = [&](auto visit) {
     for (std::size_t k = 0; k < elements.size(); ++k) {
-      if (elements.responds[k] != 0) visit(k, elements.weights[k] * multipliers[k], factors[k]);
+      if (elements.responds[k] != 0) visit(k, elements.weights[k] * multipliers[k], counts[k]);
     }
   };
   Trimming found;
-  each_respondent([&](std::size_t, double weight, double factor) {
+  each_respondent([&](std::size_t, double weight, double rows) {
     found.total += weight;
-    found.count += factor;
+    found.count += rows;
   });
   found.below = found.count;
   if (!(found.total > 0 && found.count > 0)) return found;
@@ -44,18 +44,18 @@ Trimming trim(double most, const Elements& elements, std::span<double> multiplie
     last_shift = found.shift;
     double excess = 0;
     found.below = found.count;
-    each_respondent([&](std::size_t, double weight, double factor) {
-      if (!found.caps(weight, factor)) return;
-      excess += weight - factor * found.cap;
-      found.below -= factor;
+    each_respondent([&](std::size_t, double weight, double rows) {
+      if (!found.caps(weight, rows)) return;
+      excess += weight - rows * found.cap;
+      found.below -= rows;
     });
     found.shift = std::max(last_shift, excess / found.below);
   }
-  each_respondent([&](std::size_t k, double weight, double factor) {
-    if (found.caps(weight, factor)) {
-      multipliers[k] = factor * found.cap / elements.weights[k];
+  each_respondent([&](std::size_t k, double weight, double rows) {
+    if (found.caps(weight, rows)) {
+      multipliers[k] = rows * found.cap / elements.weights[k];
     } else {
-      multipliers[k] += factor * found.shift / elements.weights[k];
+      multipliers[k] += rows * found.shift / elements.weights[k];
     }
   });
   return found;
@@ -72,15 +72,16 @@ class FittedTrim final : public FittedStep {
       : most_(most), elements_(elements), incoming_(incoming) {
     const std::span<double> out = memory.kept.take<double>(incoming.size());
     std::ranges::copy(incoming, out.begin());
-    trimming_ = trim(most, elements, out, memory.temporary.filled(out.size(), 1.0));
+    trimming_ = trim(most, elements, out, elements.counts(memory.temporary));
     multipliers = out;
+    reads_counts = true;
     failure = failure_of(trimming_);
   }
 
   void repeat(ReplicateWeights& weights) const override {
     repeat_by_lane(weights,
-                   [&](std::size_t, std::span<double> own, std::span<const double> factors) {
-                     return failure_of(trim(most_, elements_, own, factors));
+                   [&](std::size_t, std::span<double> own, std::span<const double> counts) {
+                     return failure_of(trim(most_, elements_, own, counts));
                    });
   }
 

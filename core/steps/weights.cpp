@@ -19,6 +19,7 @@ class FittedWeights final : public FittedStep {
         incoming_(incoming),
         result_(formula.evaluate(elements, incoming, memory.kept)) {
     multipliers = result_.multipliers;
+    reads_counts = true;
     if (first_undefined() < elements.size()) failure = Failure::kUndefined;
   }
 
@@ -68,6 +69,10 @@ class Weights final : public Step {
   const FittedStep& fit(const Elements& elements, std::span<const double> incoming,
                         Memory memory) const override {
     return memory.make<FittedWeights>(formula_, elements, incoming, memory);
+  }
+
+  std::string caution_for(const Scrutiny& scrutiny) const override {
+    return formula_.caution_for(scrutiny);
   }
 
  private:

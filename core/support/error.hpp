@@ -19,6 +19,19 @@ class InputError : public std::runtime_error {
       : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)) {}
 };
 
+/// A method that is written correctly, but does not fit the study. `"unfit": "skip"` goes on
+/// without it, and stops at any other InputError.
+class Misfit : public InputError {
+ public:
+  Misfit(std::string_view place, std::string_view cause)
+      : InputError("{}: {}", place, cause), cause_at_(place.size() + 2) {}
+
+  std::string_view cause() const { return std::string_view(what()).substr(cause_at_); }
+
+ private:
+  std::size_t cause_at_;
+};
+
 /// 2 for an InputError, and 1 for any other.
 inline int exit_status(const std::exception& error) {
   return dynamic_cast<const InputError*>(&error) != nullptr ? 2 : 1;

@@ -1,7 +1,15 @@
 #include "core/support/scratch.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <new>
+
+#ifdef JACKPOT_POISONS_SCRATCH
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, bytes) ((void)(start), (void)(bytes))
+#define ASAN_UNPOISON_MEMORY_REGION(start, bytes) ((void)(start), (void)(bytes))
+#endif
 
 namespace jackpot {
 
@@ -22,6 +30,19 @@ void Scratch::advance(std::size_t bytes) {
   auto* start = static_cast<std::byte*>(std::aligned_alloc(kAlignment, size));
   if (start == nullptr) throw std::bad_alloc();
   chunks_.push_back({std::unique_ptr<std::byte, Free>(start), size});
+  ASAN_POISON_MEMORY_REGION(start, size);
+}
+
+void Scratch::poison_since(std::size_t chunk, std::size_t used) const {
+  for (; chunk <= chunk_ && chunk < chunks_.size(); ++chunk, used = 0) {
+    const std::size_t end = chunk == chunk_ ? used_ : chunks_[chunk].size;
+    if (end > used) ASAN_POISON_MEMORY_REGION(chunks_[chunk].bytes.get() + used, end - used);
+  }
+}
+
+void Scratch::unpoison(void* start, std::size_t bytes) {
+  ASAN_UNPOISON_MEMORY_REGION(start, bytes);
+  std::memset(start, 0xFF, bytes);
 }
 
 }  // namespace jackpot

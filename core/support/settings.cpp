@@ -11,6 +11,17 @@ Settings::Settings(const Json& value, std::string file, std::string path)
 
 std::string Settings::place() const { return path_.empty() ? file_ : file_ + ": " + path_; }
 
+Settings Settings::judging_fit() const {
+  Settings judge = *this;
+  judge.judges_fit_ = true;
+  return judge;
+}
+
+void Settings::refuse(std::string_view cause) const {
+  if (judges_fit_) throw Misfit(place(), cause);
+  throw InputError("{}: {}", place(), cause);
+}
+
 bool Settings::is_object() const { return value_->is_object(); }
 bool Settings::is_list() const { return value_->is_array(); }
 bool Settings::is_text() const { return value_->is_string(); }
@@ -19,14 +30,14 @@ bool Settings::is_number() const { return value_->is_number(); }
 void Settings::expected(std::string_view kind) const {
   constexpr std::size_t kShown = 60;
   const std::string found = value_->dump(-1, ' ', true);
-  fail("expected {}, found {}{}", kind, found.substr(0, kShown),
-       found.size() > kShown ? "..." : "");
+  throw InputError("{}: expected {}, found {}{}", place(), kind, found.substr(0, kShown),
+                   found.size() > kShown ? "..." : "");
 }
 
 void Settings::allow(const std::vector<std::string>& valid) const {
   for (const std::string& key : keys()) {
     if (std::find(valid.begin(), valid.end(), key) == valid.end()) {
-      fail("unknown key \"{}\". {}", key, suggestion(key, valid));
+      throw InputError("{}: unknown key \"{}\". {}", place(), key, suggestion(key, valid));
     }
   }
 }
@@ -35,7 +46,7 @@ bool Settings::has(std::string_view key) const { return value_->contains(std::st
 
 Settings Settings::operator[](std::string_view key) const {
   if (!is_object()) expected("an object");
-  if (!has(key)) fail("the key \"{}\" is required", key);
+  if (!has(key)) throw InputError("{}: the key \"{}\" is required", place(), key);
   return {value_->at(std::string(key)), file_,
           fmt::format("{}{}{}", path_, path_.empty() ? "" : ".", key)};
 }

@@ -25,8 +25,11 @@ class Settings {
 
   template <class... Args>
   [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) const {
-    throw InputError("{}: {}", place(), fmt::format(format, std::forward<Args>(args)...));
+    refuse(fmt::format(format, std::forward<Args>(args)...));
   }
+  /// The same value, whose fail() throws a Misfit. Its accessors and its members still find
+  /// mistakes.
+  Settings judging_fit() const;
 
   bool is_object() const;
   bool is_list() const;
@@ -58,11 +61,13 @@ class Settings {
   std::string choice(std::string_view key, const std::vector<std::string>& valid) const;
 
  private:
+  [[noreturn]] void refuse(std::string_view cause) const;
   [[noreturn]] void expected(std::string_view kind) const;
 
   const Json* value_;
   std::string file_;
   std::string path_;
+  bool judges_fit_ = false;
 };
 
 }  // namespace jackpot

@@ -33,10 +33,20 @@ struct Elements {
   const SecondSample* second_phase = nullptr;
   /// One for each of the study's items.
   std::span<const SampledItem> items = {};
-  /// For statistics: by item, the values that the steps gave.
+  /// For statistics: by item, the values that the steps gave. Empty for one that no step imputes.
   std::span<const ByFeature> imputed = {};
+  /// 1 or 0 for being in the second phase; empty if there is none.
+  std::span<const double> in_second_phase = {};
 
   std::size_t size() const { return rows.size(); }
+  /// How many rows of the final sample an element is: 1, or 0 if a second phase leaves it out.
+  double count(std::size_t element) const {
+    return in_second_phase.empty() ? 1 : in_second_phase[element];
+  }
+  /// The same by element.
+  std::span<const double> counts(Scratch& scratch) const {
+    return in_second_phase.empty() ? scratch.filled(size(), 1.0) : in_second_phase;
+  }
 };
 
 /// What is taken from `kept` lasts as long as the sample, and from `temporary` until the call ends.

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/expression/expression.hpp"
-#include "core/support/index.hpp"
+#include "core/support/scratch.hpp"
 
 namespace jackpot {
 
@@ -48,6 +48,18 @@ struct SampledItem {
 
 /// An array by element for each of an item's features.
 using ByFeature = std::span<const std::span<double>>;
+
+/// The features of an item's donors, with 0 for the other elements, whose `rows` are given.
+inline ByFeature observed_values(const SampledItem& sampled, std::span<const Index> rows,
+                                 Scratch& kept) {
+  const std::vector<Item::Feature>& features = sampled.item->features;
+  const auto values = kept.take<std::span<double>>(features.size());
+  for (std::size_t f = 0; f < values.size(); ++f) {
+    values[f] = kept.filled(rows.size(), 0.0);
+    for (const Index k : sampled.donors) values[f][k] = features[f].by_row[rows[k]];
+  }
+  return values;
+}
 
 /// What a step imputes.
 struct Imputes {

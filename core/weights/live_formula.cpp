@@ -2,12 +2,48 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-#include <numbers>
-
-#include "core/population/functions.hpp"
+#include <optional>
 
 namespace jackpot {
+namespace {
+
+Expression applied(std::string name, std::vector<Expression> arguments) {
+  return {Expression::Kind::kCall, 0, std::move(name), std::move(arguments)};
+}
+
+void add_comparisons(const Expression& x, const Expression& list, std::vector<Expression>& out) {
+  if (list.kind != Expression::Kind::kCall || list.name != "c")
+    return out.push_back(applied("==", {x, list}));
+  for (const Expression& item : list.arguments) add_comparisons(x, item, out);
+}
+
+/// The same in RowFunctions, for the calls whose arguments are more than plain numbers.
+std::optional<Expression> spelt_out(const Expression& call) {
+  const std::vector<Expression>& given = call.arguments;
+  const auto number = [](double value) -> Expression {
+    return {Expression::Kind::kNumber, value, "", {}};
+  };
+  if (call.name == "%in%") {
+    Expression any = applied("max", {number(0), number(0)});
+    add_comparisons(given[0], given[1], any.arguments);
+    return any;
+  }
+  const bool is_probability = call.name == "pnorm" || call.name == "plogis";
+  const bool is_quantile = call.name == "qnorm" || call.name == "qlogis";
+  if (!(is_probability || is_quantile) || given.size() < 2 || given.size() > 3) return std::nullopt;
+  const Expression scale = given.size() == 3 ? given[2] : number(1);
+  if (is_probability)
+    return applied(call.name, {applied("/", {applied("-", {given[0], given[1]}), scale})});
+  return applied("+", {given[1], applied("*", {scale, applied(call.name, {given[0]})})});
+}
+
+bool has_derivative(const RowFunction* function, std::size_t arguments) {
+  if (function == nullptr || function->slope == nullptr) return false;
+  if (arguments == 1) return function->of_one != nullptr;
+  return function->of_two != nullptr && (arguments == 2 || (arguments > 2 && function->folds));
+}
+
+}  // namespace
 
 LiveFormula::LiveFormula(const Expression& formula, const IsInput& is_input, std::string_view what,
                          const Population& population, std::string_view place)
@@ -20,12 +56,6 @@ bool LiveFormula::Source::is_live(const Expression& formula) const {
 }
 
 LiveFormula::Node LiveFormula::compile(const Expression& formula, const Source& source) {
-  static const std::map<std::string, Kind> kSmooth = {
-      {"+", Kind::kAdd},       {"-", Kind::kSubtract},   {"*", Kind::kMultiply},
-      {"/", Kind::kDivide},    {"^", Kind::kPower},      {"min", Kind::kExtreme},
-      {"max", Kind::kExtreme}, {"pmin", Kind::kExtreme}, {"pmax", Kind::kExtreme},
-      {"log", Kind::kLog},     {"log10", Kind::kLog10},  {"exp", Kind::kExp},
-      {"sqrt", Kind::kRoot},   {"abs", Kind::kAbs}};
   if (formula.kind == Expression::Kind::kNumber) return {.column = {formula.number}};
   if (source.is_input(formula)) {
     const Index input = std::ranges::find(inputs_, formula) - inputs_.begin();
@@ -34,21 +64,20 @@ LiveFormula::Node LiveFormula::compile(const Expression& formula, const Source& 
   }
   if (!source.is_live(formula))
     return {.kind = Kind::kColumn, .column = source.population.evaluate(formula, source.place)};
-  const std::string& name = formula.name;
+  if (const std::optional<Expression> plain = spelt_out(formula)) return compile(*plain, source);
   const std::size_t count = formula.arguments.size();
 
-  Node node{Kind::kSteps, find_row_function(name)};
-  if (name == "ifelse" && count == 3) {
+  Node node{Kind::kCall, find_row_function(formula.name)};
+  if (formula.name == "ifelse" && count == 3) {
     node.kind = Kind::kIfElse;
-  } else if (node.function == nullptr || name == "%%" ||
-             !(count == 1 ? node.function->of_one != nullptr
-                          : count == 2 && node.function->of_two != nullptr)) {
+    may_jump_ = may_jump_ || source.is_live(formula.arguments[0]);
+  } else if (has_derivative(node.function, count)) {
+    may_jump_ = may_jump_ || node.function->jumps;
+  } else {
     throw InputError(
-        "{}: \"{}\" with {} argument(s) cannot take {}. Arithmetic, comparisons, ifelse, "
-        "pmin, pmax, sqrt, log, exp and abs can",
-        source.place, name, count, source.what);
-  } else if (kSmooth.contains(name)) {
-    node.kind = kSmooth.at(name);
+        "{}: \"{}\" with {} argument(s) cannot take {}. Arithmetic, comparisons, ifelse and the "
+        "functions of numbers can",
+        source.place, formula.name, count, source.what);
   }
   node.arguments.reserve(count);
   for (const Expression& argument : formula.arguments)
@@ -56,44 +85,24 @@ LiveFormula::Node LiveFormula::compile(const Expression& formula, const Source& 
   return node;
 }
 
-LiveFormula::Dual LiveFormula::at(const Node& node, Index row, const double* inputs, Index by) {
+Dual LiveFormula::at(const Node& node, Index row, const double* inputs, Index by) {
   if (node.kind == Kind::kInput) return {inputs[node.input], node.input == by ? 1.0 : 0.0};
   if (node.kind == Kind::kNumber) return {node.column[0], 0};
   if (node.kind == Kind::kColumn) return {node.column[row], 0};
-  const Dual a = at(node.arguments[0], row, inputs, by);
+  Dual a = at(node.arguments[0], row, inputs, by);
   if (node.kind == Kind::kIfElse)
     return std::isnan(a.value) ? a : at(node.arguments[a.value != 0 ? 1 : 2], row, inputs, by);
-  const bool is_unary = node.arguments.size() == 1;
-  const Dual b = is_unary ? a : at(node.arguments[1], row, inputs, by);
-  const double value =
-      is_unary ? node.function->of_one(a.value) : node.function->of_two(a.value, b.value);
-  switch (node.kind) {
-    case Kind::kAdd:
-      return {value, a.slope + b.slope};
-    case Kind::kSubtract:
-      return {value, is_unary ? -a.slope : a.slope - b.slope};
-    case Kind::kMultiply:
-      return {value, a.slope * b.value + a.value * b.slope};
-    case Kind::kDivide:
-      return {value, (a.slope - value * b.slope) / b.value};
-    case Kind::kPower:
-      return {value, (a.slope == 0 ? 0 : a.slope * b.value * std::pow(a.value, b.value - 1)) +
-                         (b.slope == 0 ? 0 : b.slope * value * std::log(a.value))};
-    case Kind::kExtreme:
-      return value == a.value ? a : b;
-    case Kind::kLog:
-      return {value, a.slope / a.value};
-    case Kind::kLog10:
-      return {value, a.slope / (a.value * std::numbers::ln10)};
-    case Kind::kExp:
-      return {value, a.slope * value};
-    case Kind::kRoot:
-      return {value, a.slope == 0 ? 0 : a.slope / (2 * value)};
-    case Kind::kAbs:
-      return {value, a.value < 0 ? -a.slope : a.slope};
-    default:
-      return {value, 0};
+  const RowFunction& function = *node.function;
+  if (node.arguments.size() == 1) {
+    const double result = function.of_one(a.value);
+    return {result, function.slope(result, a, {NAN, 0})};
   }
+  for (std::size_t i = 1; i < node.arguments.size(); ++i) {
+    const Dual b = at(node.arguments[i], row, inputs, by);
+    const double result = function.of_two(a.value, b.value);
+    a = {result, function.slope(result, a, b)};
+  }
+  return a;
 }
 
 }  // namespace jackpot

@@ -29,6 +29,7 @@ std::span<Eight> ReplicateWeights::written_out() const {
 }
 
 void ReplicateWeights::limit_to(std::size_t begin, std::size_t end) {
+  assert(begin <= end && end <= elements_.size());
   if (4 * (end - begin) > elements_.size()) return;
   const std::span<Eight> changes = scratch_.take<Eight>(factors_.row_count);
   for (std::size_t row = 0; row < changes.size(); ++row) {
@@ -93,10 +94,17 @@ void ReplicateWeights::multiply_by_class(std::span<const Eight> table, const Ind
 void ReplicateWeights::multiply(std::span<const Eight> table, const Index* row_of) {
   if (second_.rows != nullptr) replace(written_out());
   second_ = look_up_in(table, row_of);
+  assert(kernels::covers(second_, elements_.size()));
   has_classes_ = false;
 }
 
+void ReplicateWeights::recount(std::span<const Eight> counts) {
+  assert(counts.size() == elements_.size());
+  counts_ = look_up_in(counts, elements_.positions.data());
+}
+
 void ReplicateWeights::replace(std::span<const Eight> multipliers) {
+  assert(multipliers.size() == elements_.size());
   first_ = look_up_in(multipliers, elements_.positions.data());
   second_ = changes_ = {};
   has_classes_ = false;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cassert>
 
 #include "core/kernels/weight_kernels.hpp"
 #include "core/support/failure.hpp"
@@ -17,15 +18,29 @@ enum class Allowance : std::uint8_t {
   /// None is: the final weights count as design weights.
   kFixed,
   /// Each is done again, but imputed values count as observed.
-  kObserved
+  kObserved,
+  /// As kOneStep, but imputed values count as observed.
+  kOneStepObserved
 };
 
 inline bool imputes_again(Allowance allowance) {
-  return allowance != Allowance::kFixed && allowance != Allowance::kObserved;
+  return allowance == Allowance::kRepeat || allowance == Allowance::kOneStep;
+}
+inline bool takes_one_step(Allowance allowance) {
+  return allowance == Allowance::kOneStep || allowance == Allowance::kOneStepObserved;
 }
 
 /// What a variance estimator asks of the steps and the statistics.
 enum class Route : std::uint8_t { kLinearized, kReplicates };
+
+/// How an estimator looks at a step or a statistic, which decides what it can miss.
+struct Scrutiny {
+  Route route;
+  /// Whether each replicate changes one unit alone, as a jackknife's does.
+  bool moves_one_unit;
+  /// Whether earlier steps have made the weights depend on the sample.
+  bool weights_vary;
+};
 
 /// One sample's sums of some values by class, and those of their sizes. They are made once, and
 /// serve all its replicates.
@@ -46,9 +61,13 @@ class ReplicateWeights {
       : elements_(elements),
         scratch_(scratch),
         factors_(factors),
+        counts_(factors),
         first_(factors),
         used_(used),
-        allowance_(allowance) {}
+        allowance_(allowance) {
+    assert(used <= Eight::kLanes);
+    assert(kernels::covers(factors, elements.size()));
+  }
 
   /// Replicates whose factors are all 1.
   static ReplicateWeights unchanged(const Elements& elements, std::size_t used, Allowance allowance,
@@ -61,6 +80,12 @@ class ReplicateWeights {
   const kernels::Lookup& factors() const { return factors_; }
   double factor(std::size_t element, std::size_t lane) const {
     return entry(factors_, element, lane);
+  }
+  /// How many rows each element stands for, so that each has the weight w / count. It is the
+  /// factor, unless a second phase says otherwise.
+  const kernels::Lookup& counts() const { return counts_; }
+  double count(std::size_t element, std::size_t lane) const {
+    return entry(counts_, element, lane);
   }
   double multiplier(std::size_t element, std::size_t lane) const {
     return entry(first_, element, lane) *
@@ -96,6 +121,8 @@ class ReplicateWeights {
   void multiply_by_class(std::span<const Eight> table, const Index* classes);
   /// Takes new multipliers by element.
   void replace(std::span<const Eight> multipliers);
+  /// Takes new counts by element.
+  void recount(std::span<const Eight> counts);
 
   /// Room for an item's values in each replicate: by feature, then by element. The step that
   /// imputes it fills in the recipients'.
@@ -113,12 +140,14 @@ class ReplicateWeights {
 
  private:
   static double entry(const kernels::Lookup& table, std::size_t element, std::size_t lane) {
+    assert(lane < Eight::kLanes && table.row_of[element] < table.row_count);
     return table.rows[table.row_of[element] * table.stride + lane];
   }
 
   const Elements& elements_;
   Scratch& scratch_;
   kernels::Lookup factors_;
+  kernels::Lookup counts_;
   /// The multipliers are the product of these two.
   kernels::Lookup first_;
   kernels::Lookup second_;

@@ -25,7 +25,7 @@ WeightFormula::Result WeightFormula::evaluate(const Elements& elements,
   const Result result{scratch.take<double>(elements.size()), scratch.take<double>(elements.size())};
   for (std::size_t k = 0; k < elements.size(); ++k) {
     const double weight = elements.weights[k] * incoming[k];
-    const LiveFormula::Dual f = formula_.at(elements.rows[k], &weight);
+    const Dual f = elements.count(k) == 0 ? Dual{0, 0} : formula_.at(elements.rows[k], &weight);
     result.multipliers[k] = f.value / elements.weights[k];
     result.slopes[k] = f.slope;
   }
@@ -40,19 +40,27 @@ std::span<Eight> WeightFormula::evaluate(const Elements& elements,
     double last_weight = NAN;
     double result = 0;
     for (std::size_t lane = 0; lane < Eight::kLanes; ++lane) {
-      const double factor = lane < weights.used() ? weights.factor(k, lane) : 0;
-      if (factor == 0) {
+      const double count = lane < weights.used() ? weights.count(k, lane) : 0;
+      if (count == 0) {
         out[k][lane] = 0;
         continue;
       }
-      const double weight = design_weight * (out[k][lane] / factor);
+      const double weight = design_weight * (out[k][lane] / count);
       if (weight != last_weight)
         result = formula_.at(elements.rows[k], &weight).value / design_weight;
       last_weight = weight;
-      out[k][lane] = factor * result;
+      out[k][lane] = count * result;
     }
   }
   return out;
+}
+
+std::string WeightFormula::caution_for(const Scrutiny& scrutiny) const {
+  const bool sees_jumps = scrutiny.route == Route::kReplicates && !scrutiny.moves_one_unit;
+  if (!formula_.may_jump() || !scrutiny.weights_vary || sees_jumps) return "";
+  return "a formula compares or rounds weight(), which varies from sample to sample here. If its "
+         "result jumps, a linearisation misses that, and a jackknife that changes one unit at a "
+         "time is inconsistent; a bootstrap allows for it";
 }
 
 }  // namespace jackpot

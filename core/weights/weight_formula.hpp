@@ -11,8 +11,8 @@ bool uses_weight(const Expression& formula);
 
 /// A row's formula F that may call weight().
 ///
-/// In a replicate, a row with the factor a counts as a rows, each of weight w / a. So it gives
-/// a F(w / a).
+/// An element that counts as c rows gives c F(w / c), since each of them has the weight w / c.
+/// With c = 0, as outside a second phase, F is not evaluated.
 class WeightFormula {
  public:
   WeightFormula(const Expression& formula, const Population& population, std::string_view place);
@@ -29,6 +29,9 @@ class WeightFormula {
                   Scratch& scratch) const;
   /// Result::multipliers in each replicate.
   std::span<Eight> evaluate(const Elements& elements, const ReplicateWeights& weights) const;
+
+  /// Why an estimator may mislead where F jumps with the weight; else empty.
+  std::string caution_for(const Scrutiny& scrutiny) const;
 
  private:
   LiveFormula formula_;

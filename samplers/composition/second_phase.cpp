@@ -5,6 +5,7 @@
 #include <numeric>
 #include <optional>
 
+#include "core/design/inclusion.hpp"
 #include "core/expression/setting.hpp"
 #include "core/statistics/domains.hpp"
 #include "samplers/composition/allocation.hpp"
@@ -37,8 +38,25 @@ double neyman_share(std::span<const SecondSample::Unit> units, const std::vector
   return count > 1 ? count * std::sqrt(squares / (count - 1)) : 0;
 }
 
+/// By stratum: about how many of the second phase's units the first phase is expected to give.
+std::vector<double> expected_units(const SecondPhase& phase, const Design& first) {
+  std::vector<double> units(phase.strata.size());
+  // The chances of a cluster's rows add up to at least its own.
+  std::vector<double> of_cluster(phase.cluster_of_row.size());
+  for (Index k = 0; k < first.rows.size(); ++k) {
+    const Index row = first.rows[k];
+    double chance = first.stages.back().overall_pi[k];
+    if (!of_cluster.empty()) {
+      double& so_far = of_cluster[phase.cluster_of_row[row]];
+      so_far += chance = std::min(chance, 1 - so_far);
+    }
+    units[phase.stratum_of_row.empty() ? 0 : phase.stratum_of_row[row]] += chance;
+  }
+  return units;
+}
+
 /// The total is shared out afresh for each sample, among the strata that it reached.
-SampleSizes allocating(const Settings& n, const SecondPhase& phase, const Population& population) {
+SampleSizes allocating(const Settings& n, SecondPhase& phase, const Population& population) {
   n.allow({"total", "allocation", "variable", "minimum"});
   const std::string rule = n["allocation"].choice({"equal", "proportional", "neyman"});
   if (rule != "neyman" && n.has("variable")) n["variable"].fail("only \"neyman\" uses a variable");
@@ -50,6 +68,15 @@ SampleSizes allocating(const Settings& n, const SecondPhase& phase, const Popula
   }
   const Index total = n["total"].whole(1, kMostInSecondPhase);
   const Index minimum = n.has("minimum") ? n["minimum"].whole(1, kMostInSecondPhase) : 1;
+  SecondPhase::SizeRule& size_rule = phase.size_rule;
+  size_rule.follows_first_phase = rule != "equal";
+  size_rule.minimum = minimum;
+  size_rule.neyman_variable = y;
+  size_rule.shares_total = true;
+  const double all = std::reduce(size_rule.usual.begin(), size_rule.usual.end());
+  for (double& usual : size_rule.usual)
+    usual = std::max<double>(minimum,
+                             total * (rule == "equal" ? 1.0 / phase.strata.size() : usual / all));
   return [y = std::move(y), total, minimum, equal = rule == "equal"](const SecondSample& sample) {
     const std::size_t count = sample.strata().size();
     std::vector<double> shares(count, 1);
@@ -69,7 +96,8 @@ SampleSizes allocating(const Settings& n, const SecondPhase& phase, const Popula
   };
 }
 
-SampleSizes read_sample_sizes(const Settings& settings, const SecondPhase& phase,
+/// It also fills in phase.size_rule, whose `usual` comes with the strata's expected units.
+SampleSizes read_sample_sizes(const Settings& settings, SecondPhase& phase,
                               const Population& population) {
   using Stratum = SecondSample::Stratum;
   if (settings.has("n") == settings.has("fraction"))
@@ -78,6 +106,8 @@ SampleSizes read_sample_sizes(const Settings& settings, const SecondPhase& phase
     const double fraction = settings["fraction"].number();
     if (fraction <= 0 || fraction > 1)
       settings["fraction"].fail("a fraction is above 0 and at most 1, not {}", fraction);
+    phase.size_rule.follows_first_phase = true;
+    for (double& usual : phase.size_rule.usual) usual = std::max(1.0, fraction * usual);
     return for_each_stratum([fraction, whole = phase.method->fixed_size](const Stratum& stratum) {
       const double n = fraction * stratum.count;
       return whole ? std::max(1.0, std::round(n * (1 + 1e-14))) : n;
@@ -94,6 +124,7 @@ SampleSizes read_sample_sizes(const Settings& settings, const SecondPhase& phase
   sizes.reserve(phase.strata.size());
   for (const std::string& label : phase.strata)
     sizes.push_back((n.is_object() ? n[label] : n).whole(1, kMostInSecondPhase));
+  phase.size_rule.usual = sizes;
   return for_each_stratum([sizes](const Stratum& stratum) { return sizes[stratum.number]; });
 }
 
@@ -196,7 +227,11 @@ std::shared_ptr<const SecondPhase> compose_second_phase(const Population& popula
   }
   if (settings.has("size")) read_size_measure(settings["size"], population, *phase, warnings);
   if (settings.has("cluster")) read_clusters(settings, population, first, *phase);
+  const std::vector<double> units = phase->size_rule.usual = expected_units(*phase, first);
   phase->sample_sizes = read_sample_sizes(settings, *phase, population);
+  for (std::size_t g = 0; g < units.size(); ++g) {
+    if (phase->size_rule.usual[g] >= units[g] * kCertain) phase->size_rule.usual[g] = 0;
+  }
   return phase;
 }
 

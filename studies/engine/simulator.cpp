@@ -4,7 +4,8 @@
 #include <cmath>
 
 #include "core/controls/controls.hpp"
-#include "core/functionals/models/score_solver.hpp"
+#include "core/estimators/phase_requirements.hpp"
+#include "core/sample/degrees_of_freedom.hpp"
 #include "core/statistics/evaluation.hpp"
 #include "core/support/interrupt.hpp"
 #include "core/weights/rounding.hpp"
@@ -88,6 +89,7 @@ void Simulator::load_enumerated(const Scenario& scenario, std::size_t offset, st
 }
 
 double Simulator::critical_value(const IntervalRule& rule, double degrees) {
+  if (std::isnan(degrees)) return NAN;
   const auto [known, is_new] = critical_values_.try_emplace({rule.confidence, degrees});
   if (is_new) known->second = rule.critical_value(degrees);
   return known->second;
@@ -114,16 +116,10 @@ void Simulator::record_estimates(const Scenario& scenario, std::size_t start) {
     record_critical_values(scenario, start);
 }
 
-Values Simulator::degrees_of_freedom(std::size_t statistic) {
-  const Values occupied = batch_.occupied(statistic);
-  const Values psus = occupied ? sums(batch_.strata(0), occupied) : batch_.counts(0);
-  return sum(psus - at_least(psus, 1));
-}
-
 void Simulator::record_critical_values(const Scenario& scenario, std::size_t start) {
   for (const std::size_t s : batch_.each_statistic()) {
     if (s > 0 && !scenario.critical_by_domain) return;
-    const Values degrees = degrees_of_freedom(s);
+    const Values degrees = degrees_of_freedom(batch_, s);
     for (std::size_t lane = 0; lane < batch_.lanes(); ++lane) {
       outcomes_.critical[start + s * outcomes_.length + lane] =
           critical_value(scenario.intervals, degrees(0, lane));
@@ -192,6 +188,8 @@ void Simulator::record_variances(const Scenario& scenario, std::size_t start) {
     if (scenario.estimators[e]->reports_events()) separate_events(own, start, output);
     batch_.allow(scenario.estimators[e]->allowance());
     scenario.estimators[e]->estimate(batch_, output);
+    if (scenario.estimators[e]->needs_second_phase_pairs())
+      fail_lonely_second_phases(batch_, output);
     const std::span<const Failure> causes = replicate_causes();
     batch_.report_replicates(output.events, output.failure);
     share_events(own, start, output);
@@ -281,8 +279,9 @@ std::string Simulator::explain_lane(std::size_t output, std::size_t lane) {
   if (batch_.failure(lane) != Failure::kNone) return batch_.explain_failure(lane);
   const Values occupied = batch_.occupied(output % statistics);
   if (occupied && sum(occupied)(0, lane) == 0) return "no respondent is in the domain";
-  if (!batch_.plan().statistics[output % statistics].is_function_of_totals())
-    return std::string(ScoreSolver::explain(batch_.evaluation(lane).failure(output % statistics)));
+  const Statistic& statistic = batch_.plan().statistics[output % statistics];
+  if (!statistic.is_function_of_totals())
+    return statistic.explain(batch_.evaluation(lane).failure(output % statistics));
   return "its formula has no finite value, as where a divisor is 0 in the sample";
 }
 

@@ -48,6 +48,7 @@ class Simulator {
     double estimate;
     double se;
     double critical;
+    /// Of the domain; NaN if it has none.
     double degrees;
   };
 
@@ -61,6 +62,7 @@ class Simulator {
   void record_redrawn(const Scenario& own, const Outcomes& one, std::size_t place);
   void allocate(const Scenario& scenario, std::uint64_t first, std::size_t count);
   void load_enumerated(const Scenario& scenario, std::size_t offset, std::size_t count);
+  /// NaN if the degrees of freedom are.
   double critical_value(const IntervalRule& rule, double degrees);
   /// `offset` is the batch's place in the block.
   void record_batch(const Scenario& scenario, std::size_t offset);
@@ -69,8 +71,6 @@ class Simulator {
   void record_estimates(const Scenario& scenario, std::size_t start);
   void record_critical_values(const Scenario& scenario, std::size_t start);
   void record_variances(const Scenario& scenario, std::size_t start);
-  /// By lane: the PSUs less the strata that the sample, or a statistic's domain, occupies.
-  Values degrees_of_freedom(std::size_t statistic);
   void record_causes(std::size_t start);
   /// By statistic and lane: why it failed in the last estimator's replicates. It may be empty.
   std::span<const Failure> replicate_causes();

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/intervals/limits.hpp"
+#include "core/sample/degrees_of_freedom.hpp"
 #include "core/statistics/evaluation.hpp"
 #include "studies/engine/simulator.hpp"
 
@@ -38,6 +39,7 @@ std::span<const Failure> Simulator::replicate_causes() {
 Limits Simulator::find_limits(const Scenario& scenario, std::size_t statistic, std::size_t lane,
                               const Basis& basis) {
   const auto [estimate, se, critical, degrees] = basis;
+  if (std::isnan(critical)) return kNoInterval;
   const IntervalKind kind = scenario.plan.statistics[statistic].interval();
   if (kind == IntervalKind::kSymmetric) return {estimate - critical * se, estimate + critical * se};
   if (kind == IntervalKind::kLog) return log_limits(estimate, se, critical);
@@ -46,20 +48,24 @@ Limits Simulator::find_limits(const Scenario& scenario, std::size_t statistic, s
 
   const bool is_all = std::abs(estimate - 1) <= batch_.rounding(statistic)(0, lane);
   const double p = is_all ? 1 : estimate;
+  const ProportionBase base = proportion_base(batch_, statistic, lane, degrees);
+  const double own_degrees = scenario.intervals.degrees_of_freedom.value_or(base.degrees);
+  // A standard error that is 0 for want of a second PSU would make the effective size infinite.
+  if (std::isnan(base.degrees) && se == 0 && p > 0 && p < 1) return kNoInterval;
   if (kind == IntervalKind::kLogit) return logit_limits(p, se, critical);
-  const double n = batch_.evaluation(lane).respondents(statistic);
-  if (kind == IntervalKind::kWilson) return wilson_limits(p, se, critical, n);
+  if (kind == IntervalKind::kWilson) return wilson_limits(p, se, critical, base.rows);
+  if (std::isnan(own_degrees)) return kNoInterval;
   const IntervalRule student{scenario.intervals.confidence, true, {}};
   const double ratio =
-      critical_value(student, n - 1) /
-      critical_value(student, scenario.intervals.degrees_of_freedom.value_or(degrees));
-  return korn_graubard_limits(p, se, student.confidence, n, ratio * ratio);
+      critical_value(student, base.rows - 1) / critical_value(student, own_degrees);
+  return korn_graubard_limits(p, se, student.confidence, base.rows, ratio * ratio);
 }
 
 void Simulator::record_intervals(const Scenario& scenario, std::size_t start) {
   for (const std::size_t s : batch_.each_statistic()) {
     const IntervalKind kind = scenario.plan.statistics[s].interval();
-    const Values degrees = kind == IntervalKind::kKornGraubard ? degrees_of_freedom(s) : Values();
+    const Values degrees =
+        kind == IntervalKind::kSymmetric ? Values() : degrees_of_freedom(batch_, s);
     const std::size_t first = start + s * outcomes_.length;
     const std::size_t output = first / outcomes_.length;
     for (std::size_t e = 0; e < scenario.estimators.size(); ++e) {
@@ -76,6 +82,7 @@ void Simulator::record_intervals(const Scenario& scenario, std::size_t start) {
                         {estimate, std::sqrt(variance), critical, degrees ? degrees(0, lane) : 0});
         own.lower[at] = lower;
         own.upper[at] = upper;
+        if (lower == kNoInterval.lower && kind != IntervalKind::kWoodruff) continue;
         const double implied_se = (upper - lower) / (2 * critical);
         if (kind == IntervalKind::kWoodruff) variance = implied_se * implied_se;
         if (!std::isfinite(implied_se)) variance = NAN;

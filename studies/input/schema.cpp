@@ -213,9 +213,25 @@ std::vector<std::string> listed_choices(const std::string& description) {
   return choices;
 }
 
+void describe_type(const ValueType& type, Json& schema) {
+  using Kind = ValueType::Kind;
+  if (type.kind == Kind::kFlag) schema["type"] = "boolean";
+  if (type.kind == Kind::kWord) schema["enum"] = type.words;
+  if (type.kind != Kind::kWhole && type.kind != Kind::kNumber) return;
+  Json number = {{"type", type.kind == Kind::kWhole ? "integer" : "number"}};
+  number[type.excluded == type.least ? "exclusiveMinimum" : "minimum"] = type.least;
+  if (!std::isinf(type.most))
+    number[type.excluded == type.most ? "exclusiveMaximum" : "maximum"] = type.most;
+  schema.update(type.words.empty() ? number : Json{{"anyOf", {number, {{"enum", type.words}}}}});
+}
+
 template <class Option>
 Json option_schema(const Option& option) {
   Json schema = {{"description", option.values}};
+  if constexpr (requires { option.type; }) {
+    describe_type(option.type, schema);
+    if (option.type.kind != ValueType::Kind::kAny) return schema;
+  }
   if (option.values.starts_with("true ") || option.values.starts_with("false ")) {
     schema["type"] = "boolean";
   } else if (const auto choices = listed_choices(option.values); choices.size() > 1) {

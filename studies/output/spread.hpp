@@ -13,6 +13,13 @@ std::string caution_marks(Cautions cautions);
 /// A sentence for each mark.
 std::vector<std::string> caution_notes(Cautions cautions);
 
+/// What `variance`, RB and RRMSE refer to where each replicate has its own population.
+inline constexpr std::string_view kRedrawnVarianceNote =
+    "The population is redrawn, so the variance is that of the estimate less its own population's "
+    "true value, over populations and samples. It is the mean design variance plus the variance of "
+    "the design bias between populations. A variance estimator aims at the first part alone, so "
+    "its RB is negative where the bias varies.";
+
 /// Savings by control variates, as "14" or "9.5 to exact"; "" for none.
 std::string saving_text(const std::vector<double>& savings);
 

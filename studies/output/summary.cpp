@@ -228,6 +228,8 @@ std::string summary(const RunState& state) {
     cautions |= tables.cautions();
   }
   for (const std::string& note : caution_notes(cautions)) text += note + "\n";
+  if (outline.layout.truth_varies && !outline.estimators.empty())
+    text += std::string(kRedrawnVarianceNote) + "\n";
   if (outline.layout.controlled) text += savings_line(savings);
   return text + (outline.layout.exact ? "Exact, over all samples.\n"
                                       : "Monte-Carlo standard errors are in brackets.\n");

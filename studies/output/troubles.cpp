@@ -25,6 +25,7 @@ Troubles::Troubles(const RunState& state) : outline_(state.outline) {
     if (state.shard.count > 1) continue;
     const std::vector<Measurement> measurements = outline_.measures(s, tally);
     for (std::size_t bit = 0; bit < kCautionTexts.size(); ++bit) add_cautions(s, measurements, bit);
+    note_lost_controls(s, measurements);
   }
 }
 
@@ -83,6 +84,9 @@ void Troubles::add_failures(std::size_t scenario, std::size_t output, const std:
       kind->first_case = fmt::format("{}, {}: {} in {} of {} replicates, first in number {}",
                                      outline_.describe(scenario), outline_.describe_output(output),
                                      what, record.count, drawn, record.first[0]);
+      if (!estimator.empty())
+        kind->first_case +=
+            ". Its RB and RRMSE compare the rest with the variance of all the estimates";
     }
   }
 }
@@ -108,6 +112,22 @@ void Troubles::add_cautions(std::size_t scenario, const std::vector<Measurement>
                       m.subset > 0 ? fmt::format(", event {}", kSubsetNames[m.subset]) : "",
                       outline_.describe_output(m.statistic), m.measure,
                       m.estimator ? estimator : "the estimate", text.meaning);
+    }
+  }
+}
+
+void Troubles::note_lost_controls(std::size_t scenario,
+                                  const std::vector<Measurement>& measurements) {
+  const Measurement* last = nullptr;
+  for (const Measurement& m : measurements) {
+    if (!m.lost_controls || (last != nullptr && last->statistic == m.statistic)) continue;
+    last = &m;
+    if (Kind* kind = count("lost controls", "cautions")) {
+      kind->first_case = fmt::format(
+          "{}, {}: control variates were dropped, because their means are far from what the design "
+          "makes them. Rare, extreme samples have not come up as often as they should, so the "
+          "plain results are in doubt too: run more replicates",
+          outline_.describe(scenario), outline_.describe_output(m.statistic));
     }
   }
 }

@@ -30,6 +30,7 @@ class Troubles {
                     const FailureTally& failures, std::uint64_t drawn);
   void add_cautions(std::size_t scenario, const std::vector<Measurement>& measurements,
                     std::size_t bit);
+  void note_lost_controls(std::size_t scenario, const std::vector<Measurement>& measurements);
   Json place(std::size_t scenario, std::size_t output, const std::string& estimator) const;
   /// Counts a case. Returns the kind if it is new, for its first case to be described.
   Kind* count(const std::string& name, std::string_view list);

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/support/files.hpp"
+#include "studies/output/spread.hpp"
 #include "studies/report/paper_tables.hpp"
 #include "studies/report/sections.hpp"
 #include "studies/storage/run_folder.hpp"
@@ -128,6 +129,7 @@ class ReportBuilder {
           "its {:g}% intervals. All estimators see the same samples.",
           run.nominal_coverage())});
     }
+    if (run.redraws()) document_.add(Document::Paragraph{std::string(kRedrawnVarianceNote)});
     if (run.compares()) {
       add_section("Comparison by mean squared error",
                   [&](const SavedRun& part) { add_mse_comparison(document_, part, prefix); });

@@ -46,6 +46,16 @@ bool SavedRun::compares() const {
   });
 }
 
+bool SavedRun::redraws() const {
+  const Json& study = manifest()["study"].json();
+  const Json populations =
+      study.value("populations", Json::array({study.value("population", Json())}));
+  return std::any_of(populations.begin(), populations.end(), [](const Json& population) {
+    return population.contains("redraw") && population["redraw"] != false &&
+           !population["redraw"].empty();
+  });
+}
+
 std::vector<std::string> SavedRun::notes(Cautions cautions) const {
   std::vector<std::string> notes = caution_notes(cautions);
   if (is_partial()) notes.insert(notes.begin(), "Partial: the run has not finished.");

@@ -113,7 +113,8 @@ EstimatorMethod script_estimator_method() {
           .source = "the script",
           .options = {{"function", "its name"},
                       {"columns", "those of the population that it receives"},
-                      {"joint", "exact, hajek, asok-sukhatme or two-stage"}},
+                      {"joint", "exact, hajek, asok-sukhatme or two-stage",
+                       ValueType::word(joint_choice_names())}},
           .calibrates = true,
           .make = make_estimator<ScriptEstimator>};
 }

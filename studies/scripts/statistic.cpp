@@ -135,11 +135,11 @@ void FittedScript::prepare_calls(const ElementDesign& design, std::uint64_t repl
   for (Index d = 0; d < parts_.size(); ++d) {
     Part& part = parts_[d];
     const std::int32_t seed = draw_seed(stream);
-    // A total has a value in an empty sample, but no statistic has one in an empty domain.
-    if (part.members.empty() && !sample_.domain_of.empty()) continue;
     part.call = {replicate, seed, static_cast<Index>(part.members.size()),
                  sample_columns(statistic_.columns_, elements, sample_.multipliers, design,
                                 part.members, statistic_.signature_.columns.size(), kept)};
+    // A total has a value in an empty domain, but few other statistics do.
+    part.call.may_fail = part.members.empty() && !sample_.domain_of.empty();
     calls.push_back(part.call);
     domains.push_back(d);
   }
@@ -173,6 +173,10 @@ void FittedScript::replicate(const ReplicateWeights& weights, Eight* replicate_v
     replicate_values[d] = Eight::all(NAN);
     replicate_errors[d] = Eight::all(0);
     const Part& part = parts_[d];
+    if (part.members.empty()) {
+      replicate_values[d] = Eight::all(values_[d]);
+      continue;
+    }
     for (std::size_t lane = 0; std::isfinite(values_[d]) && lane < weights.used(); ++lane) {
       const std::span<double> own = scratch.take<double>(part.members.size());
       for (std::size_t i = 0; i < own.size(); ++i)

@@ -19,6 +19,11 @@ class ScriptStatistic final : public UserStatistic, public BatchFunctional {
                 std::span<const FittedFunctional* const> by_lane) const override;
   std::vector<double> population_values(const Domains* domains, Warnings& warnings) const override;
   std::vector<std::string> fixed_columns() const override;
+  std::string needs_true_values() const override {
+    return "a script's function receives its \"columns\" from the population, with no blanks and "
+           "no "
+           "imputed values. Write the statistic as a formula, or leave the item out of \"columns\"";
+  }
   std::string objection(Route route) const override;
 
   /// Null unless the statistic is a script's.

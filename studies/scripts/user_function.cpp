@@ -77,6 +77,7 @@ void UserFunction::judge(const Signature& signature, const FunctionCall& call, U
   Record& record = records_[static_cast<std::size_t>(use)];
   const bool has_value = !result.values.empty() && std::isfinite(result.values[0]);
   if (has_value && !record.succeeded) record.succeeded = true;
+  if (!has_value && call.may_fail) return;
   // Replicate weights need the estimate alone.
   const auto needed = use == Use::kSample || !has_value ? result.values : result.values.first(1);
   if (has_value && std::ranges::none_of(needed, [](double x) { return std::isnan(x); })) return;

@@ -21,9 +21,9 @@ void each_name_in(const Settings& setting, const Visit& visit) {
   } else if (setting.is_object()) {
     const bool imputes = setting.has("method") && setting.json()["method"] == "imputation";
     for (const std::string& key : setting.keys()) {
-      const bool is_word =
-          std::ranges::count(kWords, key) > 0 || (imputes && (key == "variable" || key == "model"));
-      if (!is_word || !setting[key].is_text()) each_name_in(setting[key], visit);
+      if (imputes && (key == "variable" || key == "model")) continue;
+      if (std::ranges::count(kWords, key) == 0 || !setting[key].is_text())
+        each_name_in(setting[key], visit);
     }
   }
 }

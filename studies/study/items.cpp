@@ -22,6 +22,12 @@ std::optional<Imputes::From> way_to_impute(const Settings& study, const Procedur
   return way;
 }
 
+bool has_model(const Settings& study, const Plan& plan, const std::string& item) {
+  return std::ranges::any_of(plan.procedures, [&](const Procedure& own) {
+    return way_to_impute(study, own, item) == Imputes::From::kModel;
+  });
+}
+
 /// A model's values are not among the population's, so each feature must take any number.
 void prepare_for_models(Item& item, const Population& population, const std::string& place) {
   const auto is_item = [](const Expression& part) {
@@ -34,26 +40,13 @@ void prepare_for_models(Item& item, const Population& population, const std::str
   }
 }
 
-void check_reading(const Settings& study, const Settings& entry, const Procedure& procedure,
-                   const ImputedStatistics::Reading& reading, Item& item,
-                   const Population& population) {
-  const std::optional<Imputes::From> way = way_to_impute(study, procedure, item.name);
-  if (!way) {
-    entry.fail(
-        "it reads {0}, which some respondents leave blank, and {1} does not impute it. Add "
-        "a step such as {{\"method\": \"imputation\", \"variable\": \"{0}\", \"model\": "
-        "\"mean\"}}{2}",
-        item.name, procedure.label.empty() ? "the study" : "procedure \"" + procedure.label + "\"",
-        procedure.label.empty() ? " under \"procedures\"" : "");
-  }
-  if (*way != Imputes::From::kModel) {
-    if (!reading.is_total || reading.is_linear) return;
-    entry.fail(
-        "the donors of procedure \"{0}\" cannot be allowed for in {1}. Write it as a sum of "
-        "products, each of a function of {2} alone and one of other columns",
-        procedure.label, to_string(reading.formula), item.name);
-  }
-  prepare_for_models(item, population, entry.place());
+void require_procedures(const Settings& study, const Settings& entry, const Item& item) {
+  if (study.has("procedures")) return;
+  entry.fail(
+      "it reads {0}, which some respondents leave blank, and the study does not impute it. Add a "
+      "step such as {{\"method\": \"imputation\", \"variable\": \"{0}\", \"model\": \"mean\"}} "
+      "under \"procedures\". A procedure with no such step takes the complete cases",
+      item.name);
 }
 
 }  // namespace
@@ -109,10 +102,12 @@ void impute_statistics(const Settings& study, const StatisticList& statistics,
     ImputedStatistics::Rewritten own = imputed.rewrite(plan.statistics[s], entry.place());
     plan.statistics[s] = std::move(own.statistic);
     for (const ImputedStatistics::Reading& reading : own.readings) {
-      plan.item_uses[s].push_back({reading.item, reading.is_total, reading.has_jumps});
+      plan.item_uses[s].push_back({reading.item, reading.is_total, reading.has_jumps,
+                                   reading.is_linear, reading.has_slopes, reading.can_refit});
       if (plan.statistics[s].domain() > 0) continue;
-      for (const Procedure& procedure : plan.procedures)
-        check_reading(study, entry, procedure, reading, plan.items[reading.item], population);
+      Item& item = plan.items[reading.item];
+      require_procedures(study, entry, item);
+      if (has_model(study, plan, item.name)) prepare_for_models(item, population, entry.place());
     }
   }
   // So that no estimator can take the true values from the sample's totals.
@@ -121,15 +116,18 @@ void impute_statistics(const Settings& study, const StatisticList& statistics,
   }
 }
 
-void warn_of_imputed_jumps(const Settings& study, const StatisticList& statistics, const Plan& plan,
-                           Warnings& warnings) {
+void warn_of_items(const Settings& study, const StatisticList& statistics, const Plan& plan,
+                   Warnings& warnings) {
   for (std::size_t s = 0; s < plan.item_uses.size(); ++s) {
     for (const Plan::ItemUse& use : plan.item_uses[s]) {
       const std::string& item = plan.items[use.item].name;
-      const auto has_model = [&](const Procedure& own) {
-        return way_to_impute(study, own, item) == Imputes::From::kModel;
-      };
-      if (!use.has_jumps || std::ranges::none_of(plan.procedures, has_model)) continue;
+      for (const Procedure& procedure : plan.procedures) {
+        if (way_to_impute(study, procedure, item)) continue;
+        warnings.add(fmt::format(
+            "{0}: it does not impute {1}, so a statistic that reads {1} is of the complete cases",
+            study["procedures"][procedure.label].place(), item));
+      }
+      if (!use.has_jumps || !has_model(study, plan, item)) continue;
       warnings.add(fmt::format(
           "{}: it compares or rounds {}, whose fitted values lack the spread of true ones. "
           "That biases it, and linearisation misses the jumps; hot-deck suits it better",

@@ -16,14 +16,15 @@ bool is_random(const std::vector<double>& chances);
 /// Reads the items of a scenario's `response`. The plan must have its purposes.
 void read_items(const Settings& response, const Population& population, Plan& plan);
 
-/// Makes the plan's statistics read imputed values. Refuses a statistic whose items some procedure
-/// does not impute, or cannot impute for it.
+/// Makes the plan's statistics read imputed values. Refuses one that cannot, and a study that has
+/// no procedures to say what becomes of the blanks.
 void impute_statistics(const Settings& study, const StatisticList& statistics,
                        const Population& population, Plan& plan);
 
-/// Warns of a statistic that compares or rounds values that a model imputes.
-void warn_of_imputed_jumps(const Settings& study, const StatisticList& statistics, const Plan& plan,
-                           Warnings& warnings);
+/// Warns of a statistic that is left with the complete cases, and of one that compares or rounds
+/// values that a model imputes.
+void warn_of_items(const Settings& study, const StatisticList& statistics, const Plan& plan,
+                   Warnings& warnings);
 
 /// Refuses a design, step, domain or estimator that reads an item, and warns of a column that is
 /// made from one.

@@ -23,10 +23,17 @@ void read_own_outputs(const Settings& saved, const MeasureLayout& layout,
     for (const Settings& output : saved["outputs"].items())
       scenario.outputs.push_back(output.whole());
   }
+  for (const Settings& own :
+       saved.has("foreknown") ? saved["foreknown"].items() : std::vector<Settings>()) {
+    const std::vector<Settings> parts = own.items();
+    if (parts.size() != 3) own.fail("expected three values");
+    scenario.foreknown.push_back({parts[0].flag(), parts[1].number(), parts[2].number()});
+  }
   const std::size_t count =
       scenario.outputs.empty() ? layout.statistics() : scenario.outputs.size();
   const auto is_unknown = [&](std::size_t output) { return output >= layout.statistics(); };
   if ((scenario.truths.empty() ? layout.statistics() : scenario.truths.size()) != count ||
+      (!scenario.foreknown.empty() && scenario.foreknown.size() != count) ||
       count % layout.procedures != 0 || std::ranges::any_of(scenario.outputs, is_unknown))
     saved.fail("its outputs and truths disagree");
 }
@@ -79,6 +86,7 @@ MeasureLayout Outline::layout_of(std::size_t scenario) const {
   MeasureLayout own = layout;
   if (!scenarios[scenario].truths.empty()) own.truths = scenarios[scenario].truths;
   if (scenarios[scenario].fixed_truths) own.truth_varies = false;
+  own.foreknown = scenarios[scenario].foreknown;
   return own;
 }
 
@@ -169,6 +177,8 @@ Json Outline::to_json() const {
                                   {"block", scenario.block},
                                   {"expected_size", scenario.expected_size}});
     if (!scenario.outputs.empty()) saved["scenarios"].back()["outputs"] = scenario.outputs;
+    for (const auto& [is_linear, for_squares, for_fourth_powers] : scenario.foreknown)
+      saved["scenarios"].back()["foreknown"].push_back({is_linear, for_squares, for_fourth_powers});
     if (scenario.fixed_truths) saved["scenarios"].back()["fixed_truths"] = true;
     if (!scenario.truths.empty()) saved["scenarios"].back()["truths"] = scenario.truths;
   }

@@ -46,6 +46,8 @@ struct Outline {
     std::vector<double> truths = {};
     /// Whether its population is the same in all replicates, though another scenario's is not.
     bool fixed_truths = false;
+    /// By its own outputs: see MeasureLayout::foreknown.
+    std::vector<Foreknowledge> foreknown = {};
   };
 
   /// A checksum of everything that decides the results, except the number of replicates.

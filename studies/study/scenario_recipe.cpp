@@ -9,11 +9,11 @@
 #include "core/estimators/fitting.hpp"
 #include "core/estimators/forms/pair_tables.hpp"
 #include "core/estimators/own_replicates.hpp"
+#include "core/phases/expansion.hpp"
 #include "core/support/checksum.hpp"
 #include "samplers/composition/compose.hpp"
 #include "studies/scripts/scripts.hpp"
 #include "studies/study/items.hpp"
-#include "studies/study/second_phase.hpp"
 #include "studies/study/study_file.hpp"
 #include "studies/study/sweep.hpp"
 
@@ -50,7 +50,10 @@ void ScenarioRecipe::add_statistics(const Universe& universe, Scenario& scenario
   Plan& plan = scenario.plan;
   plan.statistics = universe.statistics().outputs;
   plan.procedures = universe.procedures();
-  expand_second_phase(plan);
+  if (plan.design.second_phase) {
+    for (Procedure& procedure : plan.procedures)
+      procedure.steps.insert(procedure.steps.begin(), second_phase_expansion());
+  }
   if (plan.procedures.size() == 1 && plan.procedures[0].steps.size() == 1)
     plan.calibration = std::dynamic_pointer_cast<const Calibration>(plan.procedures[0].steps[0]);
   plan.add_variables(universe.statistics().variables());
@@ -166,8 +169,7 @@ std::shared_ptr<Scenario> ScenarioRecipe::prepare(const std::shared_ptr<const Un
         intervals.critical_value(std::round(drawn.expected_size(0)) - drawn.sampled_strata());
   }
 
-  check_steps_after_two_phases(study(), plan, warnings);
-  warn_of_imputed_jumps(study(), universe->statistics(), plan, warnings);
+  warn_of_items(study(), universe->statistics(), plan, warnings);
   add_estimators(*universe, *scenario, warnings);
   scenario->own_replicates = read_own_replicates(study(), exact);
   add_controls(*universe, *scenario, warnings);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/controls/controls.hpp"
 #include "core/support/checksum.hpp"
 #include "studies/scripts/scripts.hpp"
 #include "studies/study/plugins.hpp"
@@ -118,6 +119,7 @@ Outline Study::outline() {
                                  ready->block, design.expected_size(design.last())});
     outline.layout.truth_varies |= ready->redraw != nullptr;
     outline.scenarios.back().fixed_truths = !ready->redraw;
+    if (ready->controls) outline.scenarios.back().foreknown = ready->controls->foreknown();
     if (several) joiner.assign(ready->universe->labels(), outline.scenarios.back());
     for (const std::string& name : ready->design_measures.names()) {
       if (std::ranges::count(outline.layout.sample_measures, name) == 0)
@@ -130,6 +132,7 @@ Outline Study::outline() {
     }
   }
   if (several) joiner.finish();
+  if (scenarios() == 1) outline.layout.foreknown = outline.scenarios[0].foreknown;
   for (Outline::Scenario& each : outline.scenarios)
     each.fixed_truths &= outline.layout.truth_varies;
   require_design_measures(settings(), outline.layout.sample_measures);

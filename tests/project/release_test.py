@@ -1,4 +1,4 @@
-"""C++ written for release 0.1 builds against this version's installed tree, and its runs go on."""
+"""C++ written for a release builds against this version's installed tree, and its runs go on."""
 
 import csv
 import os
@@ -7,7 +7,8 @@ import unittest
 
 from support import BUILD, SOURCE, FolderTest, run
 
-RELEASE = SOURCE / "tests/fixtures/release-0.1"
+RELEASES = sorted(SOURCE.glob("tests/fixtures/release-*"))
+RELEASE = RELEASES[0]
 
 
 def assert_released_values(test, folder, released_file):
@@ -31,23 +32,25 @@ class InstalledTree(FolderTest):
         self.prefix = self.folder / "opt/jackpot"
 
     def build(self, project):
-        built = self.folder / project
-        run("cmake", "-S", RELEASE / project, "-B", built, f"-DCMAKE_PREFIX_PATH={self.prefix}",
+        built = self.folder / project.parent.name / project.name
+        run("cmake", "-S", project, "-B", built, f"-DCMAKE_PREFIX_PATH={self.prefix}",
             "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_CXX_FLAGS_DEBUG=")
         run("cmake", "--build", built)
         return built
 
     def test_has_every_released_header(self):
-        released = (RELEASE / "headers.txt").read_text().split()
+        released = [name for release in RELEASES
+                    for name in (release / "headers.txt").read_text().split()]
         self.assertIn("studies/plugin.hpp", released)
         headers = self.prefix / "include/jackpot"
         self.assertEqual([name for name in released if not (headers / name).is_file()], [])
 
     def test_declares_and_defines_all_that_they_declared(self):
-        run(self.build("program") / "declarations")
+        for release in RELEASES:
+            run(self.build(release / "program") / "declarations")
 
     def test_runs_the_released_plugins(self):
-        built = self.build("plugins")
+        built = self.build(RELEASE / "plugins")
         run(self.prefix / "bin/jackpot", "run", RELEASE / "plugins/study.json",
             "--replicates", 2000, "--out", self.folder / "out",
             "--plugin", built / "libsequential_poisson.so",

@@ -49,9 +49,9 @@ Collapsed collapse_by_category(const Design& design, const Population& populatio
     const Index code = by.codes[design.rows[first]];
     for (Index k = first; k < end; ++k) {
       if (by.codes[design.rows[k]] == code) continue;
-      column.fail("{} holds both \"{}\" and \"{}\", but a stratum is collapsed whole",
-                  design.describe_group(0, h), by.labels[code],
-                  by.labels[by.codes[design.rows[k]]]);
+      column.judging_fit().fail("{} holds both \"{}\" and \"{}\", but a stratum is collapsed whole",
+                                design.describe_group(0, h), by.labels[code],
+                                by.labels[by.codes[design.rows[k]]]);
     }
     collapsed[code].push_back(h);
   }
@@ -92,8 +92,7 @@ class CollapsedStrata final : public Estimator {
       if (n == 1) {
         options.fail(
             "only one PSU is drawn from {}, and it has no other such stratum to join. Name a "
-            "column "
-            "of coarser strata in \"strata\"",
+            "column of coarser strata in \"strata\"",
             design.describe_group(0, last));
       }
       starts_.push_back(rows_.size());
@@ -127,7 +126,8 @@ EstimatorMethod collapsed_strata_method() {
       .summary = "For one PSU a stratum: the with-replacement estimator on merged strata",
       .designs = "a fixed number of PSUs, any strata and stages",
       .source = "\"Stratum Collapse\" in the manual of SAS's SURVEYREG",
-      .options = {{"group_size", "how many strata with one PSU join, in their order (default 2)"},
+      .options = {{"group_size", "how many strata with one PSU join, in their order (default 2)",
+                   ValueType::whole(2)},
                   {"strata", "in its place, a category whose levels are the merged strata"}},
       .calibrates = true,
       .make = make_estimator<CollapsedStrata>,

@@ -110,23 +110,25 @@ EstimatorMethod nearest_neighbour_method() {
           .calibrates = true,
           .make = [](const EstimatorContext& context) -> std::unique_ptr<Estimator> {
             return std::make_unique<NeighbourEstimator<NeighbourDifferences>>(context, 1);
-          }};
+          },
+          .sets_certain_aside = true};
 }
 
 EstimatorMethod local_mean_method() {
-  return {
-      .name = "local-mean",
-      .summary = "For spread samples: squared deviations from the mean of each neighbourhood",
-      .designs = kSpreadDesigns,
-      .source = "vsb in R's BalancedSampling, after Grafström and Schelin (2014)",
-      .options = {{"neighbours", "how many join a unit in its mean, from 1 to 1000 (default 3)"},
-                  removable_lonely_option()},
-      .calibrates = true,
-      .make = [](const EstimatorContext& context) -> std::unique_ptr<Estimator> {
-        const Settings& options = context.options;
-        return std::make_unique<NeighbourEstimator<LocalDeviations>>(
-            context, options.has("neighbours") ? options["neighbours"].whole(1, 1000) : 3);
-      }};
+  return {.name = "local-mean",
+          .summary = "For spread samples: squared deviations from the mean of each neighbourhood",
+          .designs = kSpreadDesigns,
+          .source = "vsb in R's BalancedSampling, after Grafström and Schelin (2014)",
+          .options = {{"neighbours", "how many join a unit in its mean, from 1 to 1000 (default 3)",
+                       ValueType::whole(1, 1000)},
+                      removable_lonely_option()},
+          .calibrates = true,
+          .make = [](const EstimatorContext& context) -> std::unique_ptr<Estimator> {
+            const Settings& options = context.options;
+            return std::make_unique<NeighbourEstimator<LocalDeviations>>(
+                context, options.has("neighbours") ? options["neighbours"].whole(1, 1000) : 3);
+          },
+          .sets_certain_aside = true};
 }
 
 }  // namespace jackpot

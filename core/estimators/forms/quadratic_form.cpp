@@ -141,8 +141,9 @@ class StageForm {
 }  // namespace
 
 std::vector<EstimatorMethod::Option> QuadraticForm::options() {
-  return {{"form", "ht (default) or syg"},
-          {"joint", "exact (default), hajek, asok-sukhatme or two-stage"},
+  return {{"form", "ht (default) or syg", ValueType::word({"ht", "syg"})},
+          {"joint", "exact (default), hajek, asok-sukhatme or two-stage",
+           ValueType::word(joint_choice_names())},
           LonelyStrata::option()};
 }
 

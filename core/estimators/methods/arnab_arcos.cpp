@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/design/joints.hpp"
 #include "core/estimators/deletion_estimator.hpp"
 #include "core/estimators/forms/quadratic_form.hpp"
 #include "core/estimators/requirements.hpp"
@@ -30,6 +31,11 @@ class ArnabArcos final : public DeletionEstimator {
         squares += std::pow(stage.pi[i] / stratum.sample_size(), 2);
       }
     }
+  }
+
+  std::string caution(const Statistic& statistic) const override {
+    if (statistic.objection(Route::kLinearized).empty()) return "";
+    return "the adjustment needs linearised values, which it lacks, so every sample will fail";
   }
 
   void estimate(Batch& batch, const Output& output) const override {
@@ -78,8 +84,10 @@ EstimatorMethod arnab_arcos_method() {
           .summary = "Delete-one-PSU jackknife less an estimate of its bias",
           .designs = "a fixed number of PSUs without replacement, any strata and stages",
           .source = "Arnab and Arcos (2018), (4.5) and (4.6)",
-          .options = {{"squares", "population (default) for (4.5), or sample for (4.6)"},
-                      {"joint", "for later stages: exact (default), hajek or asok-sukhatme"},
+          .options = {{"squares", "population (default) for (4.5), or sample for (4.6)",
+                       ValueType::word({"population", "sample"})},
+                      {"joint", "for later stages: exact (default), hajek or asok-sukhatme",
+                       ValueType::word(joint_choice_names())},
                       removable_lonely_option()},
           .calibrates = true,
           .always_fpc = true,

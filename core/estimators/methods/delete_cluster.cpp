@@ -73,18 +73,20 @@ std::unique_ptr<Estimator> make_delete_cluster(const EstimatorContext& context) 
 }  // namespace
 
 EstimatorMethod delete_cluster_method() {
-  return {.name = "delete-cluster",
-          .summary = "Stratified delete-one-PSU jackknife; repeats the steps in each replicate",
-          .designs = "any",
-          .source =
-              "Escobar and Berger (2013, Statistica Sinica), (4.7) and (4.8); Kott and Liao, (4.2) "
-              "and (6.1)",
-          .options = {{"fpc", "true multiplies by 1 - n_h / N_h (default false)"},
-                      {"failed", "keep (default) a replicate in which a step fails, or drop it"},
-                      CertainPsus::option(),
-                      LonelyStrata::option()},
-          .calibrates = true,
-          .make = make_delete_cluster};
+  return {
+      .name = "delete-cluster",
+      .summary = "Stratified delete-one-PSU jackknife; repeats the steps in each replicate",
+      .designs = "any",
+      .source =
+          "Escobar and Berger (2013, Statistica Sinica), (4.7) and (4.8); Kott and Liao, (4.2) "
+          "and (6.1)",
+      .options = {{"fpc", "true multiplies by 1 - n_h / N_h (default false)", ValueType::flag()},
+                  {"failed", "keep (default) a replicate in which a step fails, or drop it",
+                   ValueType::word({"keep", "drop"})},
+                  CertainPsus::option(),
+                  LonelyStrata::option()},
+      .calibrates = true,
+      .make = make_delete_cluster};
 }
 
 }  // namespace jackpot

@@ -14,10 +14,7 @@ class EscobarBerger final : public DeletionEstimator {
       : DeletionEstimator(context), form_(context) {
     const Settings& options = context.options;
     const bool use_b = options.has("alpha") && options["alpha"].is_text();
-    if (use_b && options["alpha"].text() != "b")
-      options["alpha"].fail("expected a number or \"b\"");
     const double alpha = use_b ? 1 : options.number("alpha", 1);
-    if (alpha < 0) options["alpha"].fail("must be 0 or more, not {}", alpha);
     if (alpha == 0) return;
 
     const double n = context.plan.design.expected_size(context.plan.design.last());
@@ -44,7 +41,8 @@ class EscobarBerger final : public DeletionEstimator {
 
 EstimatorMethod escobar_berger_method() {
   std::vector<EstimatorMethod::Option> options = QuadraticForm::options();
-  options.insert(options.begin(), {"alpha", "a number, 0 or more (default 1), or \"b\""});
+  options.insert(options.begin(), {"alpha", "a number, 0 or more (default 1), or \"b\"",
+                                   ValueType::number(0, HUGE_VAL, {"b"})});
   return {
       .name = "escobar-berger",
       .summary = "Replicate estimator that perturbs each weight; alpha = 1 is the 2011 jackknife",

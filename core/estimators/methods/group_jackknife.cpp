@@ -29,8 +29,8 @@ std::unique_ptr<Estimator> make_group_jackknife(const EstimatorContext& context)
   const CertainPsus certain(context);
   for (const auto& [stage, group, n] : certain.strata()) {
     if (n > 1 && n < groups) {
-      options["groups"].fail("{} groups need as many PSUs, but {} are drawn from {}", groups, n,
-                             design.describe_group(stage, group));
+      options["groups"].judging_fit().fail("{} groups need as many PSUs, but {} are drawn from {}",
+                                           groups, n, design.describe_group(stage, group));
     }
     random = random || (groups > 0 && n > groups);
   }
@@ -49,7 +49,8 @@ EstimatorMethod group_jackknife_method() {
           .summary = "Jackknife over random groups of PSUs, centred on the replicates' mean",
           .designs = "a fixed number of PSUs, any strata and stages",
           .source = "Arnab and Arcos (2018), (3.1)",
-          .options = {{"groups", "k in each stratum (default: one for each PSU)"},
+          .options = {{"groups", "k in each stratum (default: one for each PSU)",
+                       ValueType::whole(2, UINT32_MAX)},
                       CertainPsus::option(),
                       removable_lonely_option()},
           .calibrates = true,

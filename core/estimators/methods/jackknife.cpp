@@ -46,15 +46,17 @@ class DeleteOneJackknife final : public DeletionEstimator {
 }  // namespace
 
 EstimatorMethod jackknife_method() {
-  return {.name = "jackknife",
-          .summary = "Standard jackknife that deletes one row",
-          .designs = "any; it ignores clusters",
-          .source = "Escobar and Berger (2013, Canad. J. Statist.), (20)",
-          .options = {{"center", "mean (default) of the replicates, or estimate"},
-                      {"fpc", "true multiplies by 1 - n_h / N_h (default false)"},
-                      LonelyStrata::option()},
-          .calibrates = true,
-          .make = make_estimator<DeleteOneJackknife>};
+  return {
+      .name = "jackknife",
+      .summary = "Standard jackknife that deletes one row",
+      .designs = "any; it ignores clusters",
+      .source = "Escobar and Berger (2013, Canad. J. Statist.), (20)",
+      .options = {{"center", "mean (default) of the replicates, or estimate",
+                   ValueType::word({"mean", "estimate"})},
+                  {"fpc", "true multiplies by 1 - n_h / N_h (default false)", ValueType::flag()},
+                  LonelyStrata::option()},
+      .calibrates = true,
+      .make = make_estimator<DeleteOneJackknife>};
 }
 
 }  // namespace jackpot

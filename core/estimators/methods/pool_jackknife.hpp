@@ -32,6 +32,7 @@ class PoolJackknife final : public SampleEstimator {
 
   bool is_random() const override { return rule_.is_random; }
   bool reports_events() const override { return repeats_steps_; }
+  bool moves_one_unit() const override { return !rule_.is_random; }
   void estimate_sample(const Sample& sample, Stream& stream, Result& result) const override;
 
  private:

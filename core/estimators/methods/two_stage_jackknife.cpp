@@ -77,9 +77,9 @@ class TwoStageJackknife final : public DeletionEstimator {
     }
     require_fixed_size(context, 0);
     require_two_in_each_cluster(context);
-    if (options.has("subsample") && (rate_ > 1 || rate_ * design.expected_size(1) < kCertain)) {
-      options["subsample"].fail(
-          "expected a share, at most 1, that leaves one or more of the {:.0f} "
+    if (options.has("subsample") && rate_ * design.expected_size(1) < kCertain) {
+      options["subsample"].judging_fit().fail(
+          "expected a share that leaves one or more of the {:.0f} "
           "sampled rows; found {}",
           design.expected_size(1), rate_);
     }
@@ -137,8 +137,10 @@ EstimatorMethod two_stage_jackknife_method() {
           .summary = "Jackknife that deletes both clusters and rows, for self-weighted samples",
           .designs = "clusters of fixed number without replacement, then srs; any strata",
           .source = "Escobar and Berger (2013, Statistica Sinica), (4.1) and (4.6)",
-          .options = {{"subsample", "the share of rows to delete, for (4.6); default all"},
-                      {"d", "population (default) or sample"},
+          .options = {{"subsample", "the share of rows to delete, for (4.6); default all",
+                       ValueType::number(0, 1).but_not(0)},
+                      {"d", "population (default) or sample",
+                       ValueType::word({"population", "sample"})},
                       LonelyStrata::option()},
           .calibrates = true,
           .always_fpc = true,

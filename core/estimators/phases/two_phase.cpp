@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/estimators/forms/quadratic_form.hpp"
 #include "core/estimators/phase_requirements.hpp"
@@ -65,6 +66,23 @@ class SecondPairs {
   double* joints_ = nullptr;
 };
 
+/// A lonely unit's value stands for its whole stratum, so it is spread over the first phase's
+/// units there. That leaves the stratum no variance in the second phase.
+void spread_lonely_units(const SecondSample& phase, const Estimation::Phases& values) {
+  for (const SecondSample::Stratum& stratum : phase.strata()) {
+    if (!phase.is_lonely(stratum)) continue;
+    double total = 0;
+    for (const Index u : stratum.uncertain) {
+      for (const Index k : phase.elements(phase.units()[u]))
+        total += std::exchange(values.second[k], 0);
+    }
+    for (const Index u : stratum.uncertain) {
+      const SecondSample::Unit& unit = phase.units()[u];
+      for (const Index k : phase.elements(unit)) values.first[k] += total * unit.pi / unit.count;
+    }
+  }
+}
+
 class TwoPhase final : public Estimator {
  public:
   explicit TwoPhase(const EstimatorContext& context) : form_(context, QuadraticForm::Kind::kHt) {
@@ -85,10 +103,11 @@ class TwoPhase final : public Estimator {
         if (!std::isfinite(batch.estimate(i)(0, lane))) continue;
         const Sample& sample = batch.sample(lane);
         const Scratch::Scope scope(workspace.temporary());
-        const auto [first, second] =
+        const Estimation::Phases values =
             sample.estimation->linearize_by_phase(i, allowance(), workspace.temporary());
-        for (std::size_t k = 0; k < first.size(); ++k)
-          whole(sample.slots[k], lane) = first[k] + second[k];
+        spread_lonely_units(*batch.second_phase(lane), values);
+        for (std::size_t k = 0; k < values.first.size(); ++k)
+          whole(sample.slots[k], lane) = values.first[k] + values.second[k];
       }
       form_.add(batch, whole, i, output);
     }
@@ -123,8 +142,7 @@ class TwoPhase final : public Estimator {
       }
     };
     for (const SecondSample::Stratum& stratum : phase.strata()) {
-      if (!stratum.sampler) continue;
-      if (phase.phase().method->fixed_size && stratum.n < 2) std::ranges::fill(sums, NAN);
+      if (!stratum.sampler || phase.is_lonely(stratum)) continue;
       const Scratch::Scope own(scratch);
       const SecondPairs second_d(phase, stratum, scratch);
       for (std::size_t i = 0; i < second_d.size(); ++i) {
@@ -147,14 +165,13 @@ EstimatorMethod two_phase_method() {
           .summary = "Linearisation for two phases; unbiased for a total",
           .designs = "a second phase, after any first phase without replacement",
           .source = "twophase(method = \"full\") in R's survey",
-          .options = {{"joint", "exact (default) or hajek"}, removable_lonely_option()},
+          .options = {{"joint", "exact (default) or hajek", ValueType::word({"exact", "hajek"})},
+                      removable_lonely_option()},
           .calibrates = true,
           .always_fpc = true,
           .make =
               [](const EstimatorContext& context) {
                 require_second_phase(context);
-                context.options.choice("joint", {"exact", "hajek"});
-                context.options.choice("lonely", {"fail", "certainty", "remove"});
                 const std::string& method = context.plan.design.second_phase->method->name;
                 if (method == "systematic") {
                   context.warnings.add(context.options.place() +

@@ -38,8 +38,6 @@ class TwoPhaseJackknife final : public DeletionEstimator {
       options.fail("two-phase-jackknife needs a second phase of rows; two-phase allows clusters");
     for (std::size_t s = 0; s < stages_; ++s) require_fixed_size(context, s);
     require_two_uncertain(context);
-    if (options.has("subsample") && (rate_ <= 0 || rate_ > 1))
-      options["subsample"].fail("expected a share above 0 and at most 1; found {}", rate_);
   }
 
   bool is_random() const override { return rate_ > 0; }
@@ -83,9 +81,8 @@ class TwoPhaseJackknife final : public DeletionEstimator {
   static std::vector<Deletion> list_deletions(const SecondSample& phase, const Sample& sample) {
     std::vector<Deletion> deletions;
     for (const SecondSample::Stratum& stratum : phase.strata()) {
-      // The deletion of a stratum's only row fails, and so is counted.
-      const double share =
-          phase.phase().method->fixed_size && stratum.n > 1 ? 1 - 1.0 / stratum.n : 1;
+      if (!stratum.sampler || phase.is_lonely(stratum)) continue;
+      const double share = phase.phase().method->fixed_size ? 1 - 1.0 / stratum.n : 1;
       for (const Index u : stratum.uncertain) {
         const SecondSample::Unit& unit = phase.units()[u];
         const Index k = phase.elements(unit)[0];
@@ -122,6 +119,7 @@ class TwoPhaseJackknife final : public DeletionEstimator {
     const std::span<Eight> multipliers = scratch.filled(sample.elements(), Eight::all(1));
     for (std::size_t b = 0; b < deletions.size(); ++b) multipliers[deletions[b].element][b] = 0;
     weights.replace(multipliers);
+    weights.recount(multipliers);
     const std::span<Eight> estimates = scratch.take<Eight>(sample.estimates.size());
     sample.estimation->replicate(weights, 0, estimates);
     for (const std::uint8_t events : weights.events()) output.events[lane] |= events;
@@ -148,7 +146,8 @@ EstimatorMethod two_phase_jackknife_method() {
           .summary = "Jackknife that deletes units of the first phase, and rows of the second",
           .designs = "a second phase of rows, after fixed sizes without replacement",
           .source = "Escobar and Berger (2013, Statistica Sinica), (4.1) and (4.6), carried over",
-          .options = {{"subsample", "the share of the second phase's rows to delete; default all"},
+          .options = {{"subsample", "the share of the second phase's rows to delete; default all",
+                       ValueType::number(0, 1).but_not(0)},
                       removable_lonely_option()},
           .calibrates = true,
           .always_fpc = true,

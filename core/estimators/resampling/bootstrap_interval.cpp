@@ -14,15 +14,15 @@ constexpr double kVanishedScale = 1e-7;
 }  // namespace
 
 EstimatorMethod::Option BootstrapInterval::option() {
-  return {"interval", "symmetric (default), percentile, basic, studentized or studentised"};
+  return {"interval", "symmetric (default), percentile, basic, studentized or studentised",
+          ValueType::word({"symmetric", "percentile", "basic", "studentized", "studentised"})};
 }
 
 BootstrapInterval::BootstrapInterval(const EstimatorContext& context, std::size_t resamples,
                                      Pools::Certain certain)
     : tail_((1 - context.confidence) / 2) {
   const Settings& options = context.options;
-  const std::string name = options.choice(
-      "interval", {"symmetric", "percentile", "basic", "studentized", "studentised"});
+  const std::string name = options.choice("interval", option().type.words);
   if (name == "symmetric") return;
   const double fewest = std::ceil(1 / tail_ - 1 - 1e-9);
   if (resamples < fewest) {

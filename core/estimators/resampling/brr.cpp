@@ -16,7 +16,7 @@ class BalancedRepeatedReplication final : public ResamplingEstimator {
   explicit BalancedRepeatedReplication(const EstimatorContext& context)
       : ResamplingEstimator(context, {.certain = read_certain(context),
                                       .balanced = std::bit_ceil(count_pairs(context) + 1)}),
-        rho_(read_fay(context.options)),
+        rho_(context.options.number("fay", 0)),
         random_(std::ranges::any_of(CertainPsus(context).strata(),
                                     [](const auto& stratum) { return stratum.n > 2; })) {}
 
@@ -51,12 +51,6 @@ class BalancedRepeatedReplication final : public ResamplingEstimator {
   }
 
  private:
-  static double read_fay(const Settings& options) {
-    const double rho = options.number("fay", 0);
-    if (!(rho >= 0 && rho < 1)) options["fay"].fail("expected at least 0 and below 1, not {}", rho);
-    return rho;
-  }
-
   /// At least 1, so that a census has replicates too.
   static std::size_t count_pairs(const EstimatorContext& context) {
     require_replicable_strata(context);
@@ -85,8 +79,10 @@ EstimatorMethod brr_method() {
       .summary = "Balanced repeated replication; a stratum of more than 2 PSUs is paired at random",
       .designs = "an even number of PSUs in each stratum, any stages",
       .source = "brrweights in R's survey",
-      .options = ResamplingEstimator::options(
-          {{"fay", "Fay's coefficient, from 0 (default) to below 1"}, CertainPsus::option()}),
+      .options =
+          ResamplingEstimator::options({{"fay", "Fay's coefficient, from 0 (default) to below 1",
+                                         ValueType::number(0, 1).but_not(1)},
+                                        CertainPsus::option()}),
       .calibrates = true,
       .make = make_estimator<BalancedRepeatedReplication>};
 }

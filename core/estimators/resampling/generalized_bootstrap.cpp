@@ -93,13 +93,8 @@ class GeneralizedBootstrap final : public ResamplingEstimator {
  private:
   /// Nothing for "auto".
   static std::optional<double> read_tau(const Settings& options) {
-    if (!options.has("tau") || options["tau"].is_text()) {
-      options.choice("tau", {"auto"});
-      return std::nullopt;
-    }
-    const double tau = options["tau"].number();
-    if (!(tau >= 1 && tau <= 1000)) options["tau"].fail("expected 1 to 1000, not {}", tau);
-    return tau;
+    if (!options.has("tau") || options["tau"].is_text()) return std::nullopt;
+    return options["tau"].number();
   }
 
   static double lowest_in_lanes(const Values& values, std::size_t lanes) {
@@ -125,11 +120,13 @@ EstimatorMethod generalized_bootstrap_method() {
           .designs = "without replacement, any strata and stages",
           .source = "make_gen_boot_factors in R's svrep, after Beaumont and Patak (2012)",
           .options = ResamplingEstimator::bootstrap_options(
-              {{"form", "syg (default) or ht"},
-               {"joint", "exact (default), hajek, asok-sukhatme or two-stage"},
+              {{"form", "syg (default) or ht", ValueType::word({"syg", "ht"})},
+               {"joint", "exact (default), hajek, asok-sukhatme or two-stage",
+                ValueType::word(joint_choice_names())},
                {"tau",
                 "a number, 1 or more, that draws the factors in towards 1, or \"auto\" (default) "
-                "to keep all positive"}}),
+                "to keep all positive",
+                ValueType::number(1, 1000, {"auto"})}}),
           .calibrates = true,
           .always_fpc = true,
           .make = make_estimator<GeneralizedBootstrap>};

@@ -16,7 +16,8 @@ class RaoWu final : public ResamplingEstimator {
         fpc_(context.options.flag("fpc", false)) {
     require_replicable_strata(context);
     if (fpc_ && context.plan.design.stages[0].method->replacement) {
-      context.options["fpc"].fail("PSUs drawn with replacement have no such correction");
+      context.options["fpc"].judging_fit().fail(
+          "PSUs drawn with replacement have no such correction");
     }
   }
 
@@ -53,7 +54,8 @@ EstimatorMethod rao_wu_method() {
           .designs = "a fixed number of PSUs, any strata and stages",
           .source = "subbootweights in R's survey, after Rao and Wu",
           .options = ResamplingEstimator::bootstrap_options(
-              {{"fpc", "true multiplies by 1 - n_h / N_h (default false)"}, CertainPsus::option()}),
+              {{"fpc", "true multiplies by 1 - n_h / N_h (default false)", ValueType::flag()},
+               CertainPsus::option()}),
           .calibrates = true,
           .make = make_estimator<RaoWu>};
 }

@@ -22,15 +22,17 @@ constexpr double kFactorsAtOnce = 2048;
 
 std::vector<EstimatorMethod::Option> ResamplingEstimator::options(
     std::vector<EstimatorMethod::Option> own) {
-  own.push_back({"center", "estimate (default) or mean"});
-  own.push_back({"failed", "keep (default) a resample that fails, or drop it"});
+  own.push_back({"center", "estimate (default) or mean", ValueType::word({"estimate", "mean"})});
+  own.push_back({"failed", "keep (default) a resample that fails, or drop it",
+                 ValueType::word({"keep", "drop"})});
   own.push_back(removable_lonely_option());
   return own;
 }
 
 std::vector<EstimatorMethod::Option> ResamplingEstimator::bootstrap_options(
     std::vector<EstimatorMethod::Option> own) {
-  own.push_back({"resamples", fmt::format("how many (default {})", kDefaultResamples)});
+  own.push_back({"resamples", fmt::format("how many (default {})", kDefaultResamples),
+                 ValueType::whole(2, kMostResamples)});
   own.push_back(BootstrapInterval::option());
   return options(std::move(own));
 }

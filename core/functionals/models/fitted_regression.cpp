@@ -28,6 +28,8 @@ FittedRegression::FittedRegression(kernels::Link link, const ModelMatrix& matrix
                                    const std::vector<double>& response,
                                    const WeightedElements& sample, Memory memory)
     : link_(link),
+      matrix_(matrix),
+      sample_(sample),
       intercept_(matrix.intercept),
       terms_(matrix.names.size()),
       x_(matrix, sample, memory),
@@ -146,6 +148,52 @@ std::span<const double> FittedRegression::slopes(Index domain, Index term, Scrat
     for (std::size_t i = r * x.entries; i < (r + 1) * x.entries; ++i)
       leverage += inverse[x.at[i]] * x.values[i];
     out[k] = design_weights_[k] * (y_[k] - means_[x_.row_of()[k]]) * leverage;
+  }
+  return out;
+}
+
+double FittedRegression::entry_slope(const ModelMatrix::Block& block, Index number,
+                                     std::size_t element) const {
+  if (std::ranges::count(block.numbers, number) == 0) return 0;
+  const Index row = sample_.elements.rows[element];
+  double slope = 1;
+  for (const Index v : block.numbers) {
+    const std::span<const double> given = sample_.input(v + 1);
+    if (v != number) slope *= given.empty() ? matrix_.numbers[v].values[row] : given[element];
+  }
+  for (const ModelMatrix::Block::Coding& coding : block.codings) {
+    if (matrix_.factors[coding.factor].levels.codes[row] < coding.first_level) return 0;
+  }
+  return slope;
+}
+
+std::span<const double> FittedRegression::input_slopes(Index domain, Index term, std::size_t input,
+                                                       Scratch& scratch) const {
+  const kernels::ModelRows x = x_.in_domain(domain);
+  const double* const inverse = &inverses_[(domain * terms_ + term) * terms_];
+  const std::span<const double> beta = solution(domain);
+  const double as_offset = input == 0 ? 0 : std::ranges::count(matrix_.offsets, input - 1);
+  const std::span<double> out = scratch.filled(y_.size(), 0.0);
+  for (std::size_t k = 0; k < out.size(); ++k) {
+    const Index r = x_.row_of()[k] - x_.first_row(domain);
+    if (r >= x.rows) continue;
+    // J^-1 x, and the derivatives of that and of the linear predictor by the input.
+    double leverage = 0;
+    double leverage_slope = 0;
+    double predictor_slope = as_offset;
+    for (std::size_t entry = 0, i = r * x.entries; entry < x.entries; ++entry, ++i) {
+      const double slope = input == 0 ? 0 : entry_slope(matrix_.blocks[entry], input - 1, k);
+      leverage += inverse[x.at[i]] * x.values[i];
+      leverage_slope += inverse[x.at[i]] * slope;
+      predictor_slope += beta[x.at[i]] * slope;
+    }
+    const double mu = means_[x_.row_of()[k]];
+    const double mu_slope = link_ == kernels::Link::kIdentity ? 1
+                            : link_ == kernels::Link::kLog    ? mu
+                                                              : mu * (1 - mu);
+    const double residual_slope = input == 0 ? 1 : -mu_slope * predictor_slope;
+    out[k] = design_weights_[k] * sample_.multipliers[k] *
+             (leverage_slope * (y_[k] - mu) + leverage * residual_slope);
   }
   return out;
 }

@@ -17,8 +17,13 @@ class FittedRegression final : public FittedFunctional {
                  Eight* replicate_errors) const override;
   /// The design weight times J^-1 x (y - mu), where J is the information matrix.
   std::span<const double> slopes(Index domain, Index term, Scratch& scratch) const override;
+  /// J^-1 times the derivative of the element's own score, w x (y - mu), by the input.
+  std::span<const double> input_slopes(Index domain, Index term, std::size_t input,
+                                       Scratch& scratch) const override;
 
  private:
+  /// The derivative of an element's entry in a block by one of the matrix's numbers.
+  double entry_slope(const ModelMatrix::Block& block, Index number, std::size_t element) const;
   Failure solve(Index domain, const double* mass, const double* response, Scratch& scratch);
   void invert(Index domain, const ScoreSolver& solver, Scratch& scratch);
   void write_results(Index domain, std::span<double> results, std::span<double> bounds) const;
@@ -27,6 +32,8 @@ class FittedRegression final : public FittedFunctional {
   }
 
   kernels::Link link_;
+  const ModelMatrix& matrix_;
+  const WeightedElements& sample_;
   bool intercept_;
   std::size_t terms_;
   ModelSample x_;

@@ -157,7 +157,8 @@ class TermParser {
   Terms atom() {
     if (take('(')) {
       Terms inside = sum();
-      if (!take(')')) fail("expected \")\"");
+      if (next() == '\0') fail("expected \")\"");
+      if (!take(')')) fail("brackets group terms. Put a comparison or arithmetic inside I()");
       return inside;
     }
     const std::string_view word = variable_text();

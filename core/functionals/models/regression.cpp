@@ -1,5 +1,8 @@
 #include "core/functionals/models/regression.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/functionals/models/factor_levels.hpp"
 #include "core/functionals/models/fitted_regression.hpp"
 
@@ -35,6 +38,30 @@ ModelMatrix::Number read_response(const Expression& formula, kernels::Link link,
   return response;
 }
 
+/// Advice for a column that several terms read, if it lies so far from 0 that its powers and
+/// products look alike. Else empty.
+std::string advice_to_centre(const ModelMatrix& matrix) {
+  for (Index v = 0; v < matrix.numbers.size(); ++v) {
+    const auto& [formula, values] = matrix.numbers[v];
+    if (formula.kind != Expression::Kind::kColumn) continue;
+    const auto reads_it = [&](Index other) {
+      return std::ranges::count(columns_in(matrix.numbers[other].formula), formula.name) > 0;
+    };
+    const auto terms = std::ranges::count_if(matrix.blocks, [&](const ModelMatrix::Block& block) {
+      return std::ranges::any_of(block.numbers, reads_it);
+    });
+    const auto [least, most] = std::ranges::minmax(values);
+    const double middle = (least + most) / 2;
+    if (terms < 2 || most == least || std::abs(middle) < 5 * (most - least)) continue;
+    const double unit = std::pow(10, std::floor(std::log10(most - least)));
+    return fmt::format(
+        "its terms are so nearly collinear that rounding hides the difference, because {0} varies "
+        "little beside its size. Centring helps: write I({0} {1} {2:.15g}) for {0} in each term",
+        to_string(formula), middle > 0 ? '-' : '+', std::abs(std::round(middle / unit) * unit));
+  }
+  return "";
+}
+
 }  // namespace
 
 Regression::Regression(const Settings& entry, const Population& population)
@@ -48,6 +75,20 @@ Regression::Regression(const ModelFormula& formula, const Settings& entry,
 
 const FittedFunctional& Regression::fit(const WeightedElements& sample, Memory memory) const {
   return memory.make<FittedRegression>(link_, matrix_, response_.values, sample, memory);
+}
+
+std::string Regression::explain(Failure cause) const {
+  if (cause == Failure::kNoSolution)
+    return "its terms separate the responses, so that a coefficient is infinite";
+  if (cause != Failure::kSingular) return "";
+  const std::string centring = advice_to_centre(matrix_);
+  if (matrix_.factors.empty()) {
+    return centring.empty() ? "its terms are collinear, as when one is a sum of others, or there "
+                              "are fewer rows than terms"
+                            : centring;
+  }
+  return "its terms are collinear, as when a level or a combination of levels has no rows" +
+         (centring.empty() ? "" : ". Or " + centring);
 }
 
 std::vector<Expression> Regression::inputs() const {

@@ -20,14 +20,6 @@ constexpr double kBoldestStep = 4;
 
 }  // namespace
 
-std::string_view ScoreSolver::explain(Failure cause) {
-  if (cause == Failure::kSingular)
-    return "its terms are collinear, as when a level or a combination of levels has no rows";
-  if (cause == Failure::kNoSolution)
-    return "its terms separate the responses, so that a coefficient is infinite";
-  return "";
-}
-
 ScoreSolver::ScoreSolver(kernels::Link link, const kernels::ModelRows& x,
                          std::span<const double> reaches, Scratch& scratch)
     : link_(link),

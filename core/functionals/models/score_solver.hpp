@@ -2,7 +2,6 @@
 
 #include <array>
 #include <span>
-#include <string_view>
 
 #include "core/kernels/model_kernels.hpp"
 #include "core/support/failure.hpp"
@@ -18,9 +17,6 @@ namespace jackpot {
 class ScoreSolver {
  public:
   using Failures = std::array<Failure, Eight::kLanes>;
-
-  /// Either cause in a user's words; empty for any other.
-  static std::string_view explain(Failure cause);
 
   /// `reaches` bounds each column's entries.
   ScoreSolver(kernels::Link link, const kernels::ModelRows& x, std::span<const double> reaches,

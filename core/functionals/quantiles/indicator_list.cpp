@@ -17,7 +17,7 @@ class FittedIndicators final : public FittedFunctional {
  public:
   FittedIndicators(std::span<const Indicator> indicators, const RankedColumn& column,
                    const WeightedElements& sample, Memory memory)
-      : indicators_(indicators), sorted_(column, sample, memory) {
+      : indicators_(indicators), multipliers_(sample.multipliers), sorted_(column, sample, memory) {
     const std::span<double> results = memory.kept.take<double>(sample.domains() * terms());
     const std::span<double> bounds = memory.kept.take<double>(results.size());
     for (std::size_t at = 0; at < results.size(); ++at)
@@ -42,6 +42,15 @@ class FittedIndicators final : public FittedFunctional {
         scratch);
   }
 
+  std::span<const double> input_slopes(Index domain, Index term, std::size_t /*input*/,
+                                       Scratch& scratch) const override {
+    const std::span<const double> per_multiplier =
+        sorted_.slopes(domain, indicators_[term].by_value(sorted_[domain], scratch), scratch);
+    const std::span<double> out = scratch.take<double>(multipliers_.size());
+    for (std::size_t k = 0; k < out.size(); ++k) out[k] = multipliers_[k] * per_multiplier[k];
+    return out;
+  }
+
  private:
   std::size_t terms() const { return indicators_.size(); }
 
@@ -53,6 +62,7 @@ class FittedIndicators final : public FittedFunctional {
   }
 
   std::span<const Indicator> indicators_;
+  std::span<const double> multipliers_;
   SortedSample sorted_;
 };
 

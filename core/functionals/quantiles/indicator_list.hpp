@@ -24,6 +24,7 @@ class IndicatorList final : public Functional {
   bool is_smooth(Index term) const override {
     return indicators_[term].kind == Indicator::Kind::kGini;
   }
+  bool has_input_slopes(Index term) const override { return is_smooth(term); }
   std::string caution(Index term) const override;
 
  private:

@@ -4,6 +4,7 @@
 
 #include "core/functionals/quantiles/indicators.hpp"
 
+#include <cassert>
 #include <cmath>
 
 namespace jackpot {
@@ -98,6 +99,19 @@ std::span<const double> Indicator::influence(const StepFunction& f, double n,
                            scratch);
   }
   return z;
+}
+
+/// Raising a value moves it away from the weight below, and towards that above.
+std::span<const double> Indicator::by_value(const StepFunction& f, Scratch& scratch) const {
+  assert(kind == Kind::kGini);
+  const std::span<double> slopes = scratch.take<double>(f.steps());
+  const double index = value(f);
+  const double amount = f.amount(0, f.steps());
+  for (std::size_t g = 0; g < slopes.size(); ++g) {
+    const double below_less_above = 2 * f.mass_up_to(g) - f.mass(g) - f.total();
+    slopes[g] = (below_less_above / f.total() - index) / amount;
+  }
+  return slopes;
 }
 
 }  // namespace jackpot

@@ -19,6 +19,8 @@ struct Indicator {
   /// By step: the linearised value of a unit there, which is the change for each unit of its
   /// weight. `n` is the number of respondents.
   std::span<const double> influence(const StepFunction& f, double n, Scratch& scratch) const;
+  /// For the Gini index, by step: its derivative by the value of a unit of weight there.
+  std::span<const double> by_value(const StepFunction& f, Scratch& scratch) const;
 };
 
 }  // namespace jackpot

@@ -16,8 +16,10 @@ class WoodruffQuantile final : public Functional {
       : column_(std::move(column)), p_(p) {}
 
   const FittedFunctional& fit(const WeightedElements& sample, Memory memory) const override;
-  /// A replicate is no new fit, so it cannot have values of its own.
-  std::vector<std::string> fixed_columns() const override { return columns_in(column_->formula); }
+  std::vector<Expression> inputs() const override { return {column_->formula}; }
+  /// A new fit would move q.
+  bool can_refit() const override { return false; }
+  std::vector<std::string> fixed_columns() const override { return {}; }
 
  private:
   std::shared_ptr<const RankedColumn> column_;

@@ -14,7 +14,7 @@ namespace {
 /// A misfit this near the end may be a note.
 constexpr std::size_t kMostFooterRows = 10;
 
-struct Misfit {
+struct MisshapenRow {
   std::size_t row;
   std::string cause;
 };
@@ -36,7 +36,7 @@ std::string first_line_of(const Records& row) {
   return excerpt(take_line(raw));
 }
 
-std::string advice_on(const Misfit& misfit, std::size_t rows) {
+std::string advice_on(const MisshapenRow& misfit, std::size_t rows) {
   const std::size_t to_end = rows - misfit.row;
   if (misfit.row > 0 && to_end <= kMostFooterRows) {
     return fmt::format("If it is a note below the data, set \"skip_last\": {} in \"population\"",
@@ -69,7 +69,7 @@ void find_rows(const Layout& layout, const ReadOptions& options, Table& table) {
 
 void find_rows(const Layout& layout, const ReadOptions& options, Table& table,
                const std::function<void(const Records&)>& visit) {
-  std::optional<Misfit> misfit;
+  std::optional<MisshapenRow> misfit;
   std::optional<Index> total;
   Index next_line = layout.body_line;
   Index empty_lines = 0;

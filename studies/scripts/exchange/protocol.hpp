@@ -47,6 +47,8 @@ struct FunctionCall {
   Index rows;
   /// Where the values of each of the signature's columns start.
   std::span<const void* const> columns;
+  /// Whether no value is a natural answer, which is no fault to report. The worker is not told.
+  bool may_fail = false;
 };
 
 /// What a call adds to a request, at most.

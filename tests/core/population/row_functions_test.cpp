@@ -1,5 +1,6 @@
 #include <boost/math/distributions/chi_squared.hpp>
 
+#include "core/population/functions.hpp"
 #include "core/population/text/records.hpp"
 #include "core/support/files.hpp"
 #include "tests/core/population/frame.hpp"
@@ -101,6 +102,27 @@ TEST(RowFunctions, ComparisonsDoNotDependOnHowAColumnWasRead) {
   EXPECT_THAT(objection(codes, "k %in% 90071992547409921"), HasSubstr("Compare it as text"));
   EXPECT_THAT(Frame(codes, {"k"}).values("k == '90071992547409921'"), ElementsAre(1, 0));
   EXPECT_THAT(objection("a,b\nu,v\nu,\n", "a == b"), HasSubstr("\"b\": the value is missing"));
+}
+
+TEST(RowFunctions, EachHasItsDerivative) {
+  constexpr double kStep = 1e-6;
+  std::vector<std::string> names = row_function_names();
+  names.insert(names.end(), {"+", "-", "*", "/", "%%", "%/%", "^", "==", "!=", "<", "<=", ">",
+                             ">=", "&", "|", "!"});
+  for (const std::string& name : names) {
+    const RowFunction& f = *find_row_function(name);
+    ASSERT_NE(f.slope, nullptr) << name;
+    for (const auto& [a, b] : {std::pair(0.37, 0.81), {0.93, 0.21}}) {
+      if (f.of_one != nullptr) {
+        EXPECT_NEAR(f.slope(f.of_one(a), {a, 2}, {NAN, 0}),
+                    (f.of_one(a + kStep) - f.of_one(a - kStep)) / kStep, 1e-6)
+            << name;
+      }
+      if (f.of_two == nullptr) continue;
+      const double change = f.of_two(a + kStep, b + 3 * kStep) - f.of_two(a - kStep, b - 3 * kStep);
+      EXPECT_NEAR(f.slope(f.of_two(a, b), {a, 2}, {b, 6}), change / kStep, 1e-5) << name;
+    }
+  }
 }
 
 }  // namespace

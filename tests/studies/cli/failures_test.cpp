@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "tests/support/faults.hpp"
 #include "tests/support/process.hpp"
 
 namespace jackpot::testing {
@@ -11,13 +12,9 @@ using ::testing::AllOf;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
-std::string fault_file(const std::string& name) {
-  return (source_path("tests/fixtures/faults") / name / "study.json").string();
-}
-
 TEST(LogitBounds, EveryCommandNamesTheBound) {
   const TemporaryFolder folder;
-  const std::string study = fault_file("logit-bounds");
+  const std::string study = fault_path("logit-bounds");
   const std::vector<std::string> commands[] = {
       {"check", study},
       {"estimate", study, "--replicate", "3"},
@@ -57,7 +54,7 @@ TEST(Failures, NameTheCellOrTheDomainThatIsEmpty) {
 
 TEST(EmptyDomain, IsNotBlamedOnCalibration) {
   const std::string warnings =
-      run_jackpot({"estimate", fault_file("empty-domain"), "--replicates", "40"}).err;
+      run_jackpot({"estimate", fault_path("empty-domain"), "--replicates", "40"}).err;
   EXPECT_THAT(warnings, HasSubstr("domain: some of brr's replicate weights left it undefined"));
   EXPECT_THAT(warnings, AllOf(Not(HasSubstr("calibrate")), Not(HasSubstr("Y:"))));
 }

@@ -12,6 +12,7 @@
 #include "core/support/files.hpp"
 #include "samplers/composition/given_sample.hpp"
 #include "studies/engine/simulator.hpp"
+#include "tests/support/faults.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/study.hpp"
 
@@ -19,13 +20,6 @@ namespace jackpot::testing::degenerate {
 
 using ::testing::HasSubstr;
 using ::testing::Not;
-
-/// A study of tests/fixtures/faults.
-inline TestStudy fault(const std::string& name, const std::string& file = "study.json") {
-  const std::filesystem::path folder = source_path("tests/fixtures/faults") / name;
-  const Json study = Json::parse(read_file(folder / file));
-  return TestStudy(study, read_file(folder / study["population"]["file"].get<std::string>()));
-}
 
 /// Every built-in method that needs no option, in its main variants, each with `common` options
 /// where it has them.

@@ -1,0 +1,25 @@
+#include "core/support/value_type.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+namespace jackpot {
+
+void ValueType::check(const Settings& value) const {
+  if (kind == Kind::kFlag) value.flag();
+  if (kind == Kind::kWord) value.choice(words);
+  if (kind == Kind::kWhole)
+    value.whole(least, std::isinf(most) ? UINT64_MAX : static_cast<std::uint64_t>(most));
+  if (kind != Kind::kNumber) return;
+  if (value.is_text() && std::ranges::count(words, value.text()) > 0) return;
+  const double found = value.is_number() ? value.number() : NAN;
+  if (found >= least && found <= most && found != excluded) return;
+  std::string wanted = fmt::format("a number {} {}", excluded == least ? "above" : "from", least);
+  if (!std::isinf(most)) {
+    wanted += fmt::format(" {} {}", excluded == most ? "and below" : "and at most", most);
+  }
+  for (const std::string& word : words) wanted += fmt::format(", or \"{}\"", word);
+  value.fail("expected {}, found {}", wanted, value.json().dump(-1, ' ', true).substr(0, 60));
+}
+
+}  // namespace jackpot
