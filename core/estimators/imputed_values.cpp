@@ -9,7 +9,10 @@ std::string obstacle_to(const Plan::ItemUse& use, const std::string& name, Imput
   if (!use.can_refit) return "Woodruff's interval cannot allow for the imputation of " + name;
   if (from == Imputes::From::kModel) {
     if (replicates || use.has_slopes) return "";
-    return fmt::format("linearisation cannot allow for the imputation of {} in a quantile", name);
+    return fmt::format(
+        "linearisation allows for the imputation of {} only in functions of totals, "
+        "models and the Gini index",
+        name);
   }
   if (replicates && from == Imputes::From::kNearestDonor) return "";
   if (use.is_total && use.is_linear) return "";

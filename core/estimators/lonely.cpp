@@ -60,7 +60,8 @@ Values LonelyStrata::inflation(Batch& batch, std::size_t statistic) const {
   }
   const Values has_part = at_least(psus, 1);
   const Values all = sum(has_part);
-  Values others = all;
+  // An empty domain has no terms to inflate, and keeps the variance 0.
+  Values others = all + at_most(all, 0);
   for (const Index h : strata_) others = others - has_part.row(h);
   return all / transform(others, [](double count) { return count > 0 ? count : NAN; });
 }

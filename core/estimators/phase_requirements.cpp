@@ -47,7 +47,8 @@ void heed_small_second_phase(const EstimatorContext& context, const EstimatorMet
     const std::string cause = fmt::format(
         "the second phase draws only one unit at random from {}, so its variance has no estimate",
         phase->describe(g));
-    if (!choice.empty())
+    // A method that is made for two phases counts each such sample as a failure instead.
+    if (!choice.empty() && !method.two_phases)
       options.fail("{}. Draw more, or set \"lonely\" to certainty or remove", cause);
     return context.warnings.add(fmt::format("{}: {}. Draw more", options.place(), cause));
   }

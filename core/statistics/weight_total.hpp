@@ -13,7 +13,7 @@ class WeightTotal final : public Functional {
   const FittedFunctional& fit(const WeightedElements& sample, Memory memory) const override;
   std::vector<std::string> fixed_columns() const override { return columns_; }
   std::string needs_true_values() const override {
-    return "a total with weight() cannot take imputed values";
+    return "imputed values cannot stand in beside weight()";
   }
   bool is_scale_free() const override { return false; }
   std::string caution_for(const Scrutiny& scrutiny) const override {

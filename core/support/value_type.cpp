@@ -14,12 +14,13 @@ void ValueType::check(const Settings& value) const {
   if (value.is_text() && std::ranges::count(words, value.text()) > 0) return;
   const double found = value.is_number() ? value.number() : NAN;
   if (found >= least && found <= most && found != excluded) return;
-  std::string wanted = fmt::format("a number {} {}", excluded == least ? "above" : "from", least);
-  if (!std::isinf(most)) {
-    wanted += fmt::format(" {} {}", excluded == most ? "and below" : "and at most", most);
-  }
+  std::string wanted =
+      fmt::format(fmt::runtime(excluded == least ? "above {}" : "{} or more"), least);
+  if (!std::isinf(most))
+    wanted += fmt::format(" and {} {}", excluded == most ? "below" : "at most", most);
   for (const std::string& word : words) wanted += fmt::format(", or \"{}\"", word);
-  value.fail("expected {}, found {}", wanted, value.json().dump(-1, ' ', true).substr(0, 60));
+  value.fail("must be {}{}, not {}", value.is_number() ? "" : "a number, ", wanted,
+             value.json().dump(-1, ' ', true).substr(0, 60));
 }
 
 }  // namespace jackpot

@@ -22,7 +22,9 @@ def large_study(seed, times):
     sample = 400 * times
     generator = Generator(seed, Scale(clusters=sample if seed % 7 == 0 else 6 * sample,
                                       sample=sample))
-    generator.features.discard("redraw")
+    # V is no design variance under redraw, and a lonely stratum has no large sample. The balanced
+    # samplers visit the whole frame, which would take too long in the larger one.
+    generator.features -= {"redraw", "lonely"} | (set() if seed % 7 == 0 else {"balance"})
     study = generator.study()
     for entry in study["estimators"].values():
         entry["replicates"] = 10 if entry["method"] == "generalized-bootstrap" else 40
@@ -40,7 +42,8 @@ def own_bias(study, key, bias, has_large_fraction):
         return "No finite population correction"
     if "1e6" in first.get("size", "") and entry.get("certain") != "stratum" and bias > 0:
         return "Certain PSUs"
-    if first["method"] in ("systematic", "pivotal") and "cluster" not in first:
+    if bias > 0 and (first["method"] in ("cube", "local-pivotal") or (
+            first["method"] in ("systematic", "pivotal") and "cluster" not in first)):
         return "A sample that is spread"
     formula = study["statistics"][key.statistic].get("formula", "")
     if formula.startswith(("median", "poverty", "quintile")) and abs(bias) < 35:

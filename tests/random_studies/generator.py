@@ -13,7 +13,8 @@ OUTCOMES = {
 }
 
 FEATURES = ("strata", "unequal", "clusters", "certain", "phases", "response", "items", "weights",
-            "trim", "calibration", "domains", "functionals", "intervals", "redraw")
+            "trim", "calibration", "domains", "functionals", "intervals", "redraw", "lonely",
+            "balance")
 
 
 @dataclasses.dataclass
@@ -56,6 +57,7 @@ class Generator:
                  "seed": self.seed}
         if response := self.response():
             study["response"] = response
+        self.items = response.get("items", {})
         study["procedures"] = {"a": self.procedure(), "b": self.procedure()}
         study["statistics"] = {f"s{i}": self.statistic() for i in range(2)}
         study["estimators"] = {f"e{i}": self.estimator(study["design"]) for i in range(5)}
@@ -90,7 +92,11 @@ class Generator:
             number = "cluster" if clusters else f"(row() - 1) / {CLUSTER_SIZE} + 1"
             is_giant = f"{number} <= {self.giants}" + ("" if clusters else f" & row() %% {CLUSTER_SIZE} == 1")
             stage["size"] = f"ifelse({is_giant}, 1e6, {size})" if self.has("certain") else size
-        return stage | self.maybe(0.3, coordinates=["east"] if clusters else ["z", "east"])
+        coordinates = {"coordinates": ["east"] if clusters else ["z", "east"]}
+        if not self.has("balance"):
+            return stage | self.maybe(0.3, **coordinates)
+        return stage | self.pick({"method": "local-pivotal"} | coordinates,
+                                 {"method": "cube", "balance": ["size" if clusters else "z"]})
 
     def design(self):
         design = {"strata": "h"} if self.has("strata") else {}
@@ -98,13 +104,17 @@ class Generator:
         per_psu = self.pick(3, 4, CLUSTER_SIZE) if self.has("clusters") else 1
         n = 2 * max(2, round(rows / per_psu / (STRATA if design else 1) / 2))
         design["stages"] = [self.first_stage(n, per_psu > 1)]
+        if self.has("lonely") and not self.has("certain"):
+            design["strata"] = "h"
+            design["stages"][0]["n"] = {"0": n, "1": 1}
         if 1 < per_psu < CLUSTER_SIZE:
             design["stages"].append(self.pick(
                 {"method": "srs", "n": per_psu}, {"method": "srs", "n": per_psu},
                 {"method": "sampford", "size": "1 + z", "n": per_psu},
                 {"method": "poisson", "n": per_psu}))
         if self.has("phases"):
-            design["second_phase"] = self.second_phase(per_psu > 1)
+            design["second_phase"] = self.second_phase(
+                per_psu > 1 and design["stages"][0]["method"] != "with-replacement")
         return design
 
     def second_phase(self, clusters):
@@ -125,6 +135,7 @@ class Generator:
             response = self.pick({"indicator": "r"}, {"probability": "p"})
         if self.has("items"):
             response["items"] = {"y": self.pick({"indicator": "given"}, {"probability": "q"})}
+            response["items"] |= self.maybe(0.3, k={"indicator": "row() %% 5 > 0"})
         return response
 
     def calibration(self):
@@ -159,6 +170,8 @@ class Generator:
                 {"method": "propensity", "variables": ["z", "x"], "classes": 3}))
         if self.has("items"):
             steps.append(self.imputation())
+        if "k" in self.items:
+            steps.append(self.imputation() | {"variable": "k"})
         steps = [step for step in steps if self.random.random() < 0.85]
         self.random.shuffle(steps)
         return steps
@@ -166,7 +179,8 @@ class Generator:
     def statistic(self):
         entry = {"formula": self.pick("total(y)", "mean(y)", "mean(y)", "ratio(y, x)", "variance(y)",
                                       "correlation(y, z)", "mean(y * z)", "mean(plogis(y / 10))",
-                                      "log(mean(y) / mean(w))", "mean(y > 9 * x)")}
+                                      "log(mean(y) / mean(w))", "mean(y > 9 * x)",
+                                      "mean(y * k)")}
         functional = self.pick(
             {"formula": "gini(y)"}, {"formula": "median(y)"}, {"formula": "poverty_rate(y, 0.9)"},
             {"formula": "quintile_ratio(y)"}, {"formula": "median(y)", "interval": "woodruff"},
@@ -185,7 +199,8 @@ class Generator:
         """Mostly one that suits the design, since few of those chosen blindly would."""
         certain = self.maybe(0.6 if self.has("certain") else 0, certain="stratum")
         joint = self.maybe(0.5, joint="hajek")
-        bootstrap = {"resamples": 40} | self.maybe(0.15, interval=self.pick("percentile", "basic"))
+        bootstrap = {"resamples": 40} | self.maybe(0.2, failed="drop")
+        bootstrap |= self.maybe(0.15, interval=self.pick("percentile", "basic"))
         with_replacement = [
             {"method": "with-replacement"} | certain, {"method": "delete-cluster"} | certain,
             {"method": "group-jackknife", "groups": 4} | certain, {"method": "kott-liao"} | certain,
@@ -206,5 +221,8 @@ class Generator:
         of_phases = [{"method": "two-phase"} | joint, {"method": "two-phase-jackknife"}]
         suited = with_replacement + (3 * of_phases if "second_phase" in design else corrected)
         entry = self.random.choice(suited if self.random.random() < 0.9 else corrected + of_phases)
+        if self.has("lonely") and entry["method"] != "collapsed-strata":
+            has_all = entry["method"] in ("with-replacement", "delete-cluster", "linearization")
+            entry = entry | {"lonely": self.pick("remove", "adjust" if has_all else "certainty")}
         return (entry | self.maybe(0.05, final_weights="fixed")
                 | self.maybe(0.15 if self.has("items") else 0, imputed="observed"))

@@ -132,6 +132,8 @@ def check_deletion(study, generator, program, counts):
     peers = {row for row in sample
              if "strata" not in study["design"] or stratum_of(row) == stratum_of(first)}
     n = len(set(map(psu_of, peers)))
+    if of_psu and n == 1:
+        return
     reduced = {row: weight * (n / (n - 1) if of_psu and row in peers else 1)
                for row, weight in sample.items() if psu_of(row) != psu_of(first)}
     (program.folder / "rows.txt").write_text("\n".join(map(str, reduced)))
@@ -180,7 +182,8 @@ def check_bytes(study, program, counts):
 
 def enumerable_study(seed):
     generator = Generator(seed, Scale(clusters=2, sample=5),
-                          [name for name in FEATURES if name not in ("clusters", "redraw")])
+                          [name for name in FEATURES
+                           if name not in ("clusters", "redraw", "lonely", "balance")])
     study = generator.study()
     strata = "strata" in study["design"]
     stage = study["design"]["stages"][0]

@@ -185,7 +185,9 @@ agree <- function(ours, theirs, ..., tolerance = 1e-9) {
   for (own in split(ours, ours$estimator)) {
     if (inherits(theirs, "svyby")) {
       absent <- own[!own$domain %in% theirs[[1]], ]
-      if (any(is.finite(absent$estimate))) stop(what, ": an empty domain has an estimate")
+      is_zero <- absent$estimate %in% 0 & absent$variance %in% 0
+      if (!all(ifelse(absent$statistic == "total", is_zero, is.na(absent$estimate))))
+        stop(what, ": an empty domain has the total 0, and no other estimate")
       own <- own[match(theirs[[1]], own$domain), ]
     }
     agree_values(own$estimate, value, paste("estimate of", what), tolerance,

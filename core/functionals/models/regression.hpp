@@ -21,7 +21,7 @@ class Regression final : public Functional {
   std::vector<Expression> inputs() const override;
   std::vector<std::string> fixed_columns() const override;
   std::string needs_true_values() const override {
-    return "a model's factor cannot take imputed values; a number can, as in I(1 * (y > 0))";
+    return "imputed values cannot stand in a model's factor; they can in I(1 * (y > 0))";
   }
   bool has_input_slopes(Index /*term*/) const override { return true; }
   bool names_failures() const override { return true; }

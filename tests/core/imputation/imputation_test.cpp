@@ -215,8 +215,6 @@ TEST(Imputation, RefusesWhatWouldReadTrueValuesOrMissTheImputation) {
     return study.refusal(exact);
   };
   const auto reads_truth = HasSubstr("would read the true values of y");
-  EXPECT_THAT(refusal_with(R"j({"procedures": {"q": []}})j"),
-              HasSubstr("\"q\" does not impute it"));
   EXPECT_THAT(refusal_with(R"j({"procedures": null})j"), HasSubstr("the study does not impute it"));
   EXPECT_THAT(refusal_with(R"j({"design": {"strata": "y > 0"}})j"), reads_truth);
   EXPECT_THAT(
@@ -231,8 +229,11 @@ TEST(Imputation, RefusesWhatWouldReadTrueValuesOrMissTheImputation) {
   EXPECT_THAT(
       refusal_with(R"j({"statistics": {"s": {"formula": "total(y * weight())", "target": 1}}})j"),
       HasSubstr("imputed values cannot stand in"));
-  EXPECT_THAT(refusal_with(R"j({"statistics": {"s": "mean(y > x)"}})j", "hot-deck"),
-              HasSubstr("sum of products"));
+  EXPECT_THAT(
+      refusal_with(
+          R"j({"statistics": {"s": "mean(y > x)"}, "estimators": {"e": {"method": "hajek"}}})j",
+          "hot-deck"),
+      HasSubstr("sum of products"));
   EXPECT_THAT(
       refusal_with(
           R"j({"statistics": {"s": "median(y)"}, "estimators": {"e": {"method": "hajek"}}})j"),

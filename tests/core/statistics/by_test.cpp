@@ -65,7 +65,7 @@ TEST(By, IsTheFormulaOfIndicatorsForEveryEstimator) {
 TEST(By, ADomainWithNoSampledRowFailsAlone) {
   // Half of the 20 samples lack the one row of c; one lacks a, and four lack b.
   const TestStudy study(R"j({"design": {"stages": [{"method": "srs", "n": 3}]},
-      "statistics": {"Y": {"formula": "total(y)", "by": "cell"}}})j",
+      "statistics": {"Y": {"formula": "mean(y)", "by": "cell"}}})j",
                         "y,cell\n3,a\n5,a\n4,a\n10,b\n20,b\n15,c\n");
   const auto results = study.run_exact();
   for (const auto& [domain, failures] : {std::pair{"a", 1}, {"b", 4}, {"c", 10}})

@@ -134,7 +134,7 @@ TEST(Procedures, RefuseBadSettingsWithThePlace) {
       {R"({"procedures": {"p": [{"method": "trim", "max": 1}]}})", "p[0].max: is a multiple"},
       {R"({"procedures": {"p": [{"method": "propensity", "variables": ["x"]}]}})",
        "no \"response\""},
-      {R"j({"procedures": {"p": [{"method": "weights", "formula": "pnorm(weight())"}]}})j",
+      {R"j({"procedures": {"p": [{"method": "weights", "formula": "cut(weight(), 3)"}]}})j",
        "cannot take weight()"},
       {R"({"procedures": {"p": []}, "calibration": {"variables": ["1"]}})", "cannot stand beside"},
       {R"j({"statistics": {"Y": "total(y / weight())"}})j", "needs a \"target\""},

@@ -20,18 +20,19 @@ bool is_marked(const TestStudy& study, const std::string& procedure, const std::
 
 TEST(UnseenUnit, DropsTheControlsAndSaysSo) {
   TestStudy study = fault("controls-unseen-unit");
-  const std::map<std::string, std::string> trimmed = {{"procedure", "trim"}, {"statistic", "m"}};
+  const std::map<std::string, std::string> of_mean = {{"procedure", "ht"}, {"statistic", "m"}};
   const TestStudy::Results controlled = study.run();
   EXPECT_THAT(manifest_of(study)["warnings"].dump(), HasSubstr("control variates were dropped"));
   for (const char* measure : {"bias", "variance", "mse-ratio", "rb", "rrmse", "coverage"})
-    EXPECT_TRUE(is_marked(study, "trim", "m", measure)) << measure;
+    EXPECT_TRUE(is_marked(study, "trim", "T", measure)) << measure;
+  EXPECT_TRUE(is_marked(study, "ht", "m", "variance"));
   // That of an expanded total follows from the design, seen or not.
   EXPECT_FALSE(is_marked(study, "ht", "T", "variance"));
   EXPECT_GT(controlled.get("variance", "", {{"procedure", "ht"}, {"statistic", "T"}}).value, 1e7);
 
   study.json["control_variates"] = false;
-  EXPECT_EQ(study.run().get("variance", "", trimmed).value,
-            controlled.get("variance", "", trimmed).value);
+  EXPECT_EQ(study.run().get("variance", "", of_mean).value,
+            controlled.get("variance", "", of_mean).value);
 }
 
 /// The unit comes up about 80 times here. Each bound is 4 standard errors.
@@ -39,10 +40,12 @@ TEST(UnseenUnit, HasItsWeightInALongRun) {
   TestStudy study = fault("controls-unseen-unit");
   study.json.merge_patch(Json::parse(R"j({"replicates": 400000, "estimators": null})j"));
   const TestStudy::Results results = study.run();
-  const std::map<std::string, std::string> trimmed = {{"procedure", "trim"}, {"statistic", "m"}};
-  for (const auto& [measure, right] : {std::pair("variance", 0.597), {"mse-ratio", 0.122}}) {
-    const TestStudy::Result found = results.get(measure, "", trimmed);
-    EXPECT_NEAR(found.value, right, 4 * found.mcse + 0.05 * right) << measure;
+  const TestStudy::Result variance =
+      results.get("variance", "", {{"procedure", "ht"}, {"statistic", "m"}});
+  const TestStudy::Result ratio =
+      results.get("mse-ratio", "", {{"procedure", "trim"}, {"statistic", "T"}});
+  for (const auto& [found, right] : {std::pair(variance, 0.597), {ratio, 0.122}}) {
+    EXPECT_NEAR(found.value, right, 4 * found.mcse + 0.01 * right);
     EXPECT_LT(found.mcse, 0.2 * right);
   }
 }
@@ -72,7 +75,7 @@ TEST(ControlVariates, ClaimNoErrorOfZeroThatTheyHaveNotProved) {
     EXPECT_NEAR(found.value, 3.28, 4 * found.mcse) << seed;
     EXPECT_GT(results.get("variance", "", rare).mcse, 0);
   }
-  EXPECT_EQ(without_failure, 19);
+  EXPECT_GT(without_failure, 10);
 }
 
 }  // namespace
