@@ -142,21 +142,29 @@ Controls::Result Controls::expectations(const Plan& plan, const DesignVariance& 
   // An element's response is one more stage.
   DesignVariance::Totals units{z.if_responding, std::vector<double>(z.if_responding.size())};
   double of_response = 0;
+  RareSamples rare;
   for (std::size_t k = 0; k < plan.response.size(); ++k) {
     const double chance = plan.response[k];
     const double otherwise = z.if_not.empty() ? 0 : z.if_not[k];
     const double gain = z.if_responding[k] - otherwise;
     units.totals[k] = otherwise + chance * gain;
     of_response += units.variances[k] = chance * (1 - chance) * gain * gain;
+    const double weighted_gain = plan.weights[k] * gain;
+    const double rarer = std::min(chance, 1 - chance);
+    if (plan.weights[k] > 0)
+      rare.add(rarer / plan.weights[k], (1 - rarer) * weighted_gain * weighted_gain);
   }
   for (const double total : units.totals) result.rounding += 1e-12 * std::abs(total);
-  for (std::size_t s = plan.design.last(); s > 0; --s) units = exact.over_groups(s, units);
+  for (std::size_t s = plan.design.last(); s > 0; --s) {
+    rare.add_stage(plan.design.stages[s], units.totals);
+    units = exact.over_groups(s, units);
+  }
+  rare.add_stage(plan.design.stages[0], units.totals);
   const DesignVariance::Totals strata = exact.over_groups(0, units);
 
   const Stage& psus = plan.design.stages[0];
   result.totals = strata.totals;
   result.centres.resize(strata.totals.size());
-  RareSamples rare;
   for (Index h = 0; h < psus.groups.size(); ++h) {
     double weight = 0;
     for (Index i = psus.first[h]; psus.method->fixed_size && i < psus.first[h + 1]; ++i) {
@@ -167,14 +175,12 @@ Controls::Result Controls::expectations(const Plan& plan, const DesignVariance& 
     for (Index i = psus.first[h]; i < psus.first[h + 1]; ++i) {
       if (of_psus_[i] == 0) continue;
       const double gap = units.totals[i] - result.centres[h] * psus.pi[i];
-      const double expected = of_psus_[i] * (gap * gap + units.variances[i]) / psus.pi[i];
-      result.mean_of_squares += expected;
-      rare.add(psus.pi[i], expected / psus.pi[i]);
+      result.mean_of_squares += of_psus_[i] * (gap * gap + units.variances[i]) / psus.pi[i];
     }
     result.mean_of_squares -= of_strata_[h] * strata.variances[h];
     if (variance_ == Variance::kExact) result.variance += strata.variances[h];
   }
-  if (result.mean_of_squares > result.rounding * result.rounding) {
+  if (rare.variance() > result.rounding * result.rounding) {
     result.foreknown.replicates_for_squares = rare.replicates_for_squares();
     result.foreknown.replicates_for_fourth_powers = rare.replicates_for_fourth_powers();
   }

@@ -16,7 +16,7 @@ double replicates_for(double third_cumulant, double variance) {
 }  // namespace
 
 void RareSamples::add(double pi, double u) {
-  if (!(u > 0)) return;
+  if (!(pi > 0 && u > 0)) return;
   if (u > unit_) {
     double shrink = 1;
     for (double& cumulant : cumulants_) {
@@ -29,6 +29,26 @@ void RareSamples::add(double pi, double u) {
   for (double& cumulant : cumulants_) {
     cumulant += term;
     term *= u / unit_;
+  }
+}
+
+void RareSamples::add_stage(const Stage& stage, std::span<const double> totals) {
+  const auto correction = [&](Index k) { return stage.method->replacement ? 1 : 1 - stage.pi[k]; };
+  for (const Group& group : stage.groups) {
+    if (!group.sampler) continue;
+    // Under a fixed size, only a unit's distance from the group's mean weighted total counts.
+    double sum = 0;
+    double weight = 0;
+    for (Index j = 0; stage.method->fixed_size && j < group.sampler_units(); ++j) {
+      sum += correction(group.unit(j)) * totals[group.unit(j)];
+      weight += correction(group.unit(j)) * stage.pi[group.unit(j)];
+    }
+    for (Index j = 0; j < group.sampler_units(); ++j) {
+      const Index k = group.unit(j);
+      if (stage.overall_pi[k] == 0) continue;
+      const double gap = totals[k] - (weight > 0 ? sum / weight * stage.pi[k] : 0);
+      add(stage.overall_pi[k], correction(k) * std::pow(gap / stage.overall_pi[k], 2));
+    }
   }
 }
 

@@ -57,7 +57,7 @@ class Estimator {
   virtual std::string objection(const Statistic& /*statistic*/) const { return ""; }
   /// Why its results for a statistic may mislead; usually empty.
   virtual std::string caution(const Statistic& /*statistic*/) const { return ""; }
-  /// Whether each of its replicates changes one unit alone, which suits only what is smooth.
+  /// Whether each of its replicates changes one unit or a few, which suits only what is smooth.
   virtual bool moves_one_unit() const { return false; }
 
   /// How its replicates and linearised values allow for the procedure's steps.

@@ -52,7 +52,8 @@ void heed_small_second_phase(const EstimatorContext& context, const EstimatorMet
       options.fail("{}. Draw more, or set \"lonely\" to certainty or remove", cause);
     return context.warnings.add(fmt::format("{}: {}. Draw more", options.place(), cause));
   }
-  for (Index g = 0; !method.two_phases && g < rule.usual.size(); ++g) {
+  const bool compares_psus = !method.two_phases && (!choice.empty() || method.joins_strata);
+  for (Index g = 0; compares_psus && g < rule.usual.size(); ++g) {
     const double size = std::round(rule.usual[g]);
     if (size < 2 || size > kHandful) continue;
     return context.warnings.add(fmt::format(

@@ -57,7 +57,8 @@ std::vector<EstimatorMethod>& registered_estimators() {
 }
 
 /// Finds the mistakes that no design would excuse, before any misfit can hide them.
-void check_options(const Settings& options, const EstimatorMethod& method) {
+void check_options(const EstimatorContext& context, const EstimatorMethod& method) {
+  const Settings& options = context.options;
   std::vector<EstimatorMethod::Option> known = method.options;
   for (const EstimatorMethod::Option& option : common_estimator_options()) {
     if (!method.offers(option.name)) known.push_back(option);
@@ -66,7 +67,11 @@ void check_options(const Settings& options, const EstimatorMethod& method) {
   for (const EstimatorMethod::Option& option : known) keys.push_back(option.name);
   options.allow(keys);
   for (const EstimatorMethod::Option& option : known) {
-    if (options.has(option.name)) option.type.check(options[option.name]);
+    if (!options.has(option.name)) continue;
+    const Settings value = options[option.name];
+    option.type.check(value);
+    if (option.type.kind == ValueType::Kind::kCategory && context.population != nullptr)
+      context.population->categories(value.text(), value.place());
   }
 }
 
@@ -105,7 +110,7 @@ const std::vector<EstimatorMethod::Option>& common_estimator_options() {
 
 std::unique_ptr<Estimator> prepare_estimator(const EstimatorContext& context) {
   const EstimatorMethod& method = find_estimator(context.options);
-  check_options(context.options, method);
+  check_options(context, method);
   EstimatorContext judged = context;
   const Settings& options = judged.options = context.options.judging_fit();
   require_fit_for_two_phases(judged, method);

@@ -17,7 +17,7 @@ struct ProportionBase {
   double degrees;
 };
 
-/// `degrees` is the domain's, which stands unless the proportion's divisor leaves out some of it.
+/// `degrees` is the domain's, which stands unless the proportion's formula leaves out some of it.
 ProportionBase proportion_base(Batch& batch, std::size_t statistic, std::size_t lane,
                                double degrees);
 

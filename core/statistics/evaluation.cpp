@@ -122,23 +122,44 @@ Index Evaluation::respondents(std::size_t i) const {
                                   : sample.counts[statistics_[i].domain()];
 }
 
-std::span<const double> Evaluation::base(std::size_t i, Scratch& scratch) const {
-  const Statistic& statistic = statistics_[i];
+std::span<double> Evaluation::members(std::size_t i, Scratch& scratch) const {
   const WeightedElements& sample = *sources_[outputs_[i].sources[0]].sample;
   const std::span<double> marks = scratch.take<double>(sample.elements.size());
-  for (std::size_t k = 0; k < marks.size(); ++k) {
-    marks[k] = sample.elements.responds[k] != 0 && sample.multipliers[k] != 0 &&
-               sample.holds(statistic.domain(), k);
+  for (std::size_t k = 0; k < marks.size(); ++k)
+    marks[k] = sample.holds(statistics_[i].domain(), k) ? sample.elements.responds[k] : 0;
+  return marks;
+}
+
+std::span<const double> Evaluation::base(std::size_t i, Scratch& scratch) const {
+  const Statistic& statistic = statistics_[i];
+  const std::span<double> marks = members(i, scratch);
+  const std::span<const double> multipliers = whole_.multipliers;
+  for (std::size_t k = 0; k < marks.size(); ++k) marks[k] = multipliers[k] != 0 ? marks[k] : 0;
+  const Scratch::Scope scope(scratch);
+  const std::span<const double> gradient = statistic.generic_gradient(scratch);
+  const auto is_total = [&](Index s) {
+    return sources_[s].functional == nullptr || !sources_[s].functional->is_scale_free();
+  };
+  if (gradient.empty() || !std::ranges::all_of(outputs_[i].sources, is_total)) return marks;
+
+  const std::span<double> influences = scratch.filled(marks.size(), 0.0);
+  const std::span<double> sizes = scratch.filled(marks.size(), 0.0);
+  double steepest = 0;
+  for (std::size_t l = 0; l < statistic.leaves().size(); ++l) {
+    const double by_leaf = gradient[statistic.leaves()[l]];
+    steepest = std::max(steepest, std::abs(by_leaf));
+    const FittedFunctional& total = *sources_[outputs_[i].sources[l]].fitted;
+    const std::span<const double> slopes = total.slopes(statistic.domain(), 0, scratch);
+    const std::span<const double> direct = total.direct_slopes(statistic.domain(), 0, scratch);
+    for (std::size_t k = 0; k < marks.size(); ++k) {
+      const double term = slopes[k] * multipliers[k] + (direct.empty() ? 0 : direct[k]);
+      influences[k] += by_leaf * term;
+      sizes[k] += std::abs(term);
+    }
   }
-  const std::optional<Index> divisor = statistic.divisor();
-  if (!divisor) return marks;
-  const std::size_t leaf =
-      std::ranges::find(statistic.leaves(), *divisor) - statistic.leaves().begin();
-  const Source& source = sources_[outputs_[i].sources[leaf]];
-  if (source.functional != nullptr && source.functional->is_scale_free()) return marks;
-  // A total's slopes are its terms.
-  const std::span<const double> terms = source.fitted->slopes(statistic.domain(), 0, scratch);
-  for (std::size_t k = 0; k < marks.size(); ++k) marks[k] *= terms[k];
+  for (std::size_t k = 0; k < marks.size(); ++k) {
+    if (std::abs(influences[k]) <= 1e-12 * steepest * sizes[k]) marks[k] = 0;
+  }
   return marks;
 }
 

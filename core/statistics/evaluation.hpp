@@ -24,8 +24,10 @@ class Evaluation {
   void clear_replicate_failures() const;
   /// The respondents of its domain.
   Index respondents(std::size_t statistic) const;
-  /// For a proportion, by element: not 0 for the rows that it is a share of. Those have a weight,
-  /// are in its domain, and add to its divisor.
+  /// By element: 1 for those respondents, else 0.
+  std::span<double> members(std::size_t statistic, Scratch& scratch) const;
+  /// The same for the rows that a proportion is a share of: those with a weight that could move it,
+  /// as the rows with d = 0 cannot move ratio(z * d, d).
   std::span<const double> base(std::size_t statistic, Scratch& scratch) const;
   /// For a statistic that is one functional: see FittedFunctional::limits.
   Limits limits(std::size_t statistic, double margin) const;

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -93,9 +92,9 @@ class Statistic {
   std::string explain(Failure cause) const;
   /// Whether it is a sum of multiples of totals, and a constant.
   bool is_linear() const;
-  /// If h is a quotient, but for constants: the leaf that it divides by. Where the divisor is
-  /// itself a quotient, such as a mean, that is its numerator.
-  std::optional<Index> divisor() const;
+  /// By node: the derivative of h at leaves whose values are in no special relation, so that only
+  /// what the formula itself cancels is 0. Empty unless h ignores a common factor in its leaves.
+  std::span<const double> generic_gradient(Scratch& scratch) const;
 
   /// Fills in the other nodes' values and errors, given the leaves'. Each node has `columns`
   /// numbers. A value that is no larger than its error becomes 0; one that is undefined, NaN.

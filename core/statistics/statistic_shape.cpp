@@ -1,6 +1,7 @@
-// What can be read from a Statistic's program without running it.
+// What can be read from a Statistic's program without a sample.
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/statistics/statistic.hpp"
 
@@ -35,22 +36,19 @@ std::vector<int> orders_of(const std::vector<Statistic::Node>& nodes) {
 
 bool Statistic::is_linear() const { return orders_of(nodes_).back() < 2; }
 
-std::optional<Index> Statistic::divisor() const {
-  const std::vector<int> orders = orders_of(nodes_);
-  const auto without_constants = [&](Index at) {
-    while (has_two_operands(nodes_[at])) {
-      const Node& own = nodes_[at];
-      const bool skips_a = orders[own.a] == 0 && own.operation != Operation::kDivide;
-      if (!skips_a && orders[own.b] != 0) break;
-      at = skips_a ? own.b : own.a;
-    }
-    return at;
-  };
-  const Node& top = nodes_[without_constants(nodes_.size() - 1)];
-  if (top.operation != Operation::kDivide) return std::nullopt;
-  Index at = without_constants(top.b);
-  while (nodes_[at].operation == Operation::kDivide) at = without_constants(nodes_[at].a);
-  return std::ranges::count(leaves_, at) > 0 ? std::optional(at) : std::nullopt;
+std::span<const double> Statistic::generic_gradient(Scratch& scratch) const {
+  const std::span<double> values = scratch.take<double>(nodes_.size());
+  for (std::size_t l = 0; l < leaves_.size(); ++l) values[leaves_[l]] = 1 + 1 / std::sqrt(l + 2.3);
+  complete(values.data(), scratch.filled(values.size(), 0.0).data(), 1);
+  const std::span<const double> by_node = gradient(values, scratch);
+  // Euler's theorem: the sum is 0 for a function that ignores a common factor.
+  double sum = 0;
+  double size = 0;
+  for (const Index leaf : leaves_) {
+    sum += by_node[leaf] * values[leaf];
+    size += std::abs(by_node[leaf] * values[leaf]);
+  }
+  return std::abs(sum) < 1e-9 * size ? by_node : std::span<const double>();
 }
 
 }  // namespace jackpot

@@ -7,6 +7,7 @@ namespace jackpot {
 
 void ValueType::check(const Settings& value) const {
   if (kind == Kind::kFlag) value.flag();
+  if (kind == Kind::kCategory) value.text();
   if (kind == Kind::kWord) value.choice(words);
   if (kind == Kind::kWhole)
     value.whole(least, std::isinf(most) ? UINT64_MAX : static_cast<std::uint64_t>(most));

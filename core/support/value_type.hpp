@@ -13,7 +13,7 @@ namespace jackpot {
 /// The values that a method's option takes in any study. Anything else is a mistake, which is found
 /// even where the method does not fit and is skipped.
 struct ValueType {
-  enum class Kind : std::uint8_t { kAny, kFlag, kWord, kWhole, kNumber };
+  enum class Kind : std::uint8_t { kAny, kFlag, kWord, kWhole, kNumber, kCategory };
 
   static ValueType flag() { return {Kind::kFlag}; }
   static ValueType word(std::vector<std::string> words) { return {Kind::kWord, std::move(words)}; }
@@ -24,6 +24,8 @@ struct ValueType {
   static ValueType number(double least, double most, std::vector<std::string> words = {}) {
     return {Kind::kNumber, std::move(words), least, most};
   }
+  /// A column or formula. Only a population can check it.
+  static ValueType category() { return {Kind::kCategory}; }
   /// The same numbers without one of the two bounds.
   ValueType but_not(double bound) const {
     ValueType open = *this;

@@ -216,6 +216,7 @@ std::vector<std::string> listed_choices(const std::string& description) {
 void describe_type(const ValueType& type, Json& schema) {
   using Kind = ValueType::Kind;
   if (type.kind == Kind::kFlag) schema["type"] = "boolean";
+  if (type.kind == Kind::kCategory) schema["type"] = "string";
   if (type.kind == Kind::kWord) schema["enum"] = type.words;
   if (type.kind != Kind::kWhole && type.kind != Kind::kNumber) return;
   Json number = {{"type", type.kind == Kind::kWhole ? "integer" : "number"}};

@@ -26,6 +26,7 @@ Troubles::Troubles(const RunState& state) : outline_(state.outline) {
     const std::vector<Measurement> measurements = outline_.measures(s, tally);
     for (std::size_t bit = 0; bit < kCautionTexts.size(); ++bit) add_cautions(s, measurements, bit);
     note_lost_controls(s, measurements);
+    note_missing_intervals(s, all);
   }
 }
 
@@ -132,15 +133,33 @@ void Troubles::note_lost_controls(std::size_t scenario,
   }
 }
 
+void Troubles::note_missing_intervals(std::size_t scenario, const SubsetTally& all) {
+  const MeasureLayout layout = outline_.layout_of(scenario);
+  for (std::size_t at = 0; at < all.variances.size(); ++at) {
+    const std::size_t output = at / layout.estimators();
+    const double lacking =
+        1 - all.variances[at].with_interval() / all.variances[at].variance.weight;
+    if (!(lacking > 0) || (std::isnan(layout.truths[output]) && !layout.truth_varies)) continue;
+    if (Kind* kind = count("no interval", "")) {
+      kind->first_case = fmt::format(
+          "{}, {}: {} has no interval in {:.3g}% of its samples, where the domain lies in too few "
+          "PSUs. Coverage and width leave those out",
+          outline_.describe(scenario),
+          outline_.describe_output(outline_.output_of(scenario, output)),
+          outline_.estimators[at % layout.estimators()], 100 * lacking);
+    }
+  }
+}
+
 std::vector<std::string> Troubles::warnings() const {
   std::vector<std::string> warnings = unmet_;
   for (const Kind& kind : kinds_) {
     warnings.push_back(fmt::format(
-        "{}{}. manifest.json lists all {}", kind.first_case,
+        "{}{}{}{}", kind.first_case,
         kind.cases > 1
             ? fmt::format(". Likewise in {} more case{}", kind.cases - 1, kind.cases > 2 ? "s" : "")
             : "",
-        kind.list));
+        kind.list.empty() ? "" : ". manifest.json lists all ", kind.list));
   }
   return warnings;
 }

@@ -20,7 +20,7 @@ class Troubles {
   struct Kind {
     std::string name;
     std::string first_case;
-    /// The manifest's list that holds them all.
+    /// The manifest's list that holds them all, if there is one.
     std::string_view list;
     std::size_t cases = 1;
   };
@@ -31,6 +31,7 @@ class Troubles {
   void add_cautions(std::size_t scenario, const std::vector<Measurement>& measurements,
                     std::size_t bit);
   void note_lost_controls(std::size_t scenario, const std::vector<Measurement>& measurements);
+  void note_missing_intervals(std::size_t scenario, const SubsetTally& all);
   Json place(std::size_t scenario, std::size_t output, const std::string& estimator) const;
   /// Counts a case. Returns the kind if it is new, for its first case to be described.
   Kind* count(const std::string& name, std::string_view list);

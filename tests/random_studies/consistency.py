@@ -13,8 +13,11 @@ from generator import Generator, Scale
 from program import Broken, Results, main
 
 MANUAL = (Path(__file__).resolve().parents[2] / "docs/methods.md").read_text(encoding="utf-8")
-WITHOUT_CORRECTION = ("with-replacement", "delete-cluster", "group-jackknife", "kott-liao", "rao-wu",
-                      "brr", "jackknife", "collapsed-strata", "local-mean", "nearest-neighbour")
+WITHOUT_CORRECTION = ("with-replacement", "delete-cluster", "group-jackknife", "kott-liao",
+                      "rao-wu", "brr", "jackknife", "collapsed-strata", "local-mean",
+                      "nearest-neighbour")
+WITH_JOINTS = ("linearization", "two-stage-unbiased", "campbell", "escobar-berger", "two-phase",
+               "generalized-bootstrap")
 
 
 def large_study(seed, times):
@@ -45,6 +48,9 @@ def own_bias(study, key, bias, has_large_fraction):
     if bias > 0 and (first["method"] in ("cube", "local-pivotal") or (
             first["method"] in ("systematic", "pivotal") and "cluster" not in first)):
         return "A sample that is spread"
+    is_exact = entry["method"] in WITH_JOINTS and "joint" not in entry
+    if bias > 0 and first["method"] in ("midzuno", "tille") and not is_exact:
+        return "`midzuno` or `tille`"
     formula = study["statistics"][key.statistic].get("formula", "")
     if formula.startswith(("median", "poverty", "quintile")) and abs(bias) < 35:
         return "A quantile"

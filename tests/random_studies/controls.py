@@ -1,10 +1,9 @@
 #!/usr/bin/env python3
 """Control variates on skewed sizes: a figure with no caution is as good as its standard error says.
 
-Each study runs on 100 seeds, with 200 and with 1,000 replicates, and is compared with a long run that
-has no controls. Under 1.5% of the unmarked figures may be over 3 standard errors out. Normal errors
-would put 0.27% there, and with figures that move together in a run, 1.5% takes some ten runs gone
-wrong among 800.
+Each study runs on 100 seeds, with 200 and with 1,000 replicates, and is compared with a long run
+that has no controls. Under 1.5% of the unmarked figures may be over 3 standard errors out. Normal
+errors would put 0.27% there. A run's figures move together, so chance alone could add some tenths.
 """
 
 import argparse
@@ -34,6 +33,13 @@ STUDIES = {
     "mild": skewed(0.5, "10 * x + normal(0, 2)", PPS),
     "skewed": skewed(1, "10 * x + normal(0, 2)", PPS),
     "intercept": skewed(1.3, "5 + 3 * x + normal(0, sqrt(x))", PPS),
+    "second stage": {
+        "population": {"generate": {
+            "seed": 7, "clusters": 60, "cluster_sizes": 30, "effects": {"u": "normal(0, 1)"},
+            "variables": {"x": "lognormal(0, 1)", "y": "5 + u + 3 * x + normal(0, 1)"}}},
+        "design": {"stages": [{"method": "srs", "cluster": "cluster", "n": 15}, PPS | {"n": 2}]},
+        "statistics": {"total": "total(y)", "mean": "mean(y)"},
+        "estimators": {"linearization": {"method": "two-stage-unbiased"}}},
     "outcome": skewed(1, "x * lognormal(0, 0.3)", {"method": "srs", "n": 40}),
 }
 
@@ -70,7 +76,7 @@ def main():
                 print(f"{name}, {replicates} replicates: {dict(own)}")
                 totals[replicates] += own
     for replicates, own in totals.items():
-        print(f"{replicates} replicates: {own['out'] / own['unmarked']:.2%} of the unmarked are out")
+        print(f"{replicates} replicates: {own['out'] / own['unmarked']:.2%} of unmarked are out")
     # Marking everything would be no answer.
     sys.exit(any(own["out"] >= 0.015 * own["unmarked"] or own["unmarked"] < own["figures"] / 5
                  for own in totals.values()))

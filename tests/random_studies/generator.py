@@ -90,7 +90,9 @@ class Generator:
         if unequal:
             size = "size" if clusters else "x"
             number = "cluster" if clusters else f"(row() - 1) / {CLUSTER_SIZE} + 1"
-            is_giant = f"{number} <= {self.giants}" + ("" if clusters else f" & row() %% {CLUSTER_SIZE} == 1")
+            is_giant = f"{number} <= {self.giants}"
+            if not clusters:
+                is_giant += f" & row() %% {CLUSTER_SIZE} == 1"
             stage["size"] = f"ifelse({is_giant}, 1e6, {size})" if self.has("certain") else size
         coordinates = {"coordinates": ["east"] if clusters else ["z", "east"]}
         if not self.has("balance"):
@@ -177,10 +179,10 @@ class Generator:
         return steps
 
     def statistic(self):
-        entry = {"formula": self.pick("total(y)", "mean(y)", "mean(y)", "ratio(y, x)", "variance(y)",
-                                      "correlation(y, z)", "mean(y * z)", "mean(plogis(y / 10))",
-                                      "log(mean(y) / mean(w))", "mean(y > 9 * x)",
-                                      "mean(y * k)")}
+        entry = {"formula": self.pick(
+            "total(y)", "mean(y)", "mean(y)", "ratio(y, x)", "variance(y)", "correlation(y, z)",
+            "mean(y * z)", "mean(plogis(y / 10))", "log(mean(y) / mean(w))", "mean(y > 9 * x)",
+            "mean(y * k)")}
         functional = self.pick(
             {"formula": "gini(y)"}, {"formula": "median(y)"}, {"formula": "poverty_rate(y, 0.9)"},
             {"formula": "quintile_ratio(y)"}, {"formula": "median(y)", "interval": "woodruff"},

@@ -46,7 +46,8 @@ def with_twins(study, generator):
     study = copy.deepcopy(study)
     steps = copy.deepcopy(study["procedures"]["a"])
     identity = generator.pick("weight()", "weight() * (1 + z) / (1 + z)")
-    steps.insert(generator.random.randint(0, len(steps)), {"method": "weights", "formula": identity})
+    steps.insert(generator.random.randint(0, len(steps)),
+                 {"method": "weights", "formula": identity})
     study["procedures"]["identity"] = steps
     study["statistics"] |= {
         "total": {"formula": "total(y)", "by": "d"}, "total of 1": "total(y * d)",
@@ -81,7 +82,8 @@ def check_derivatives(study, found, counts):
         entry = study["statistics"][key.statistic]
         formula = entry if isinstance(entry, str) else entry.get("formula", "")
         # A density stands in for a quantile's derivative, and residuals for a donor's.
-        if (key.estimator != "gap" or not gap >= 0 or has_step(study, key.procedure, model="nearest")
+        if (key.estimator != "gap" or not gap >= 0
+                or has_step(study, key.procedure, model="nearest")
                 or formula.startswith(("median", "poverty", "quintile"))):
             continue
         if gap > 2e-4:
@@ -170,8 +172,8 @@ def check_function(study, program, counts):
 
 
 def check_bytes(study, program, counts):
-    study = study | {"replicates": 1100, "control_variates": True, "estimators": {
-        label: entry | {"replicates": 530} for label, entry in list(study["estimators"].items())[:2]}}
+    estimators = {label: study["estimators"][label] | {"replicates": 530} for label in ("e0", "e1")}
+    study = study | {"replicates": 1100, "control_variates": True, "estimators": estimators}
     whole = (program.run(study) / "results.csv").read_bytes()
     shards = [program.run(study, "--shard", f"{i}/2", out=f"shard{i}", threads=3) for i in (1, 2)]
     program.call("merge", *shards, "--out", "merged")

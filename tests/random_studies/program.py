@@ -76,9 +76,9 @@ class Results:
 
     def __init__(self, folder):
         with open(folder / "results.csv", encoding="utf-8", newline="") as file:
-            self.figures = {(key_of(row), row["measure"]): (number(row["value"]),
-                                                           number(row["mcse"]))
-                            for row in csv.DictReader(file)}
+            self.figures = {
+                (key_of(row), row["measure"]): (number(row["value"]), number(row["mcse"]))
+                for row in csv.DictReader(file)}
         manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
         self.warnings = manifest["warnings"]
         self.marked = {(key_of(caution), measure) for caution in manifest["cautions"]

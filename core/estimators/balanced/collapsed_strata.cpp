@@ -128,7 +128,8 @@ EstimatorMethod collapsed_strata_method() {
       .source = "\"Stratum Collapse\" in the manual of SAS's SURVEYREG",
       .options = {{"group_size", "how many strata with one PSU join, in their order (default 2)",
                    ValueType::whole(2)},
-                  {"strata", "in its place, a category whose levels are the merged strata"}},
+                  {"strata", "in its place, a category whose levels are the merged strata",
+                   ValueType::category()}},
       .calibrates = true,
       .make = make_estimator<CollapsedStrata>,
       .joins_strata = true};

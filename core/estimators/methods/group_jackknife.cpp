@@ -7,6 +7,8 @@
 namespace jackpot {
 namespace {
 
+constexpr Index kLeastLargeGroup = 5;
+
 /// Arnab and Arcos (3.1) with k = n, from the deletions that the batch shares.
 class PsuJackknife final : public DeletionEstimator {
  public:
@@ -26,6 +28,7 @@ std::unique_ptr<Estimator> make_group_jackknife(const EstimatorContext& context)
   const Design& design = context.plan.design;
   const Index groups = options.has("groups") ? options["groups"].whole(2, UINT32_MAX) : 0;
   bool random = false;
+  bool small = groups == 0;
   const CertainPsus certain(context);
   for (const auto& [stage, group, n] : certain.strata()) {
     if (n > 1 && n < groups) {
@@ -33,12 +36,15 @@ std::unique_ptr<Estimator> make_group_jackknife(const EstimatorContext& context)
                                            groups, n, design.describe_group(stage, group));
     }
     random = random || (groups > 0 && n > groups);
+    // For what jumps, the relative bias is about 1 over a group's size.
+    small = small || (n > 1 && n / kLeastLargeGroup < groups);
   }
   if (!random && !certain.are_strata()) return std::make_unique<PsuJackknife>(context);
   return std::make_unique<PoolJackknife>(
       context, PoolJackknife::Rule{.certain_are_strata = certain.are_strata(),
                                    .groups = groups,
                                    .is_random = random,
+                                   .has_small_groups = small,
                                    .about_mean = true});
 }
 

@@ -22,6 +22,8 @@ class PoolJackknife final : public SampleEstimator {
     /// k in each stratum; 0 for a group for each PSU.
     Index groups = 0;
     bool is_random = false;
+    /// Whether a group is so few PSUs that it is much like one.
+    bool has_small_groups = true;
     bool about_mean = false;
     bool fpc = false;
     Failed failed = Failed::kFailsTheSample;
@@ -32,7 +34,7 @@ class PoolJackknife final : public SampleEstimator {
 
   bool is_random() const override { return rule_.is_random; }
   bool reports_events() const override { return repeats_steps_; }
-  bool moves_one_unit() const override { return !rule_.is_random; }
+  bool moves_one_unit() const override { return rule_.has_small_groups; }
   void estimate_sample(const Sample& sample, Stream& stream, Result& result) const override;
 
  private:

@@ -43,6 +43,7 @@ TEST(SampleWithNoInterval, IsLeftOutOfTheWidth) {
   EXPECT_NEAR(results.get("width", "v", {{"domain", "a"}}).value, 2 * 12.706204736 * se, 1e-6);
   EXPECT_NEAR(results.get("mean-se", "v", {{"domain", "a"}}).value, se / 2, 1e-9);
   EXPECT_EQ(results.get("coverage", "v", {{"domain", "a"}}).value, 100);
+  EXPECT_THAT(read_file(study.folder / "out/manifest.json"), HasSubstr("no interval in 50%"));
 }
 
 TEST(DomainInOnePsu, HasNoInterval) {
@@ -69,15 +70,28 @@ TEST(ProportionWrittenAsARatio, CountsTheRowsOfItsDivisor) {
   TestStudy study = fault("interval-n-of-ratio-domain");
   const std::vector<std::string> rows = {"--rows",
                                          fault_path("interval-n-of-ratio-domain", "rows.txt")};
-  for (const char* formula : {"ratio(z * d, d)", "total(z * d) / total(d)", "mean(z * d) / mean(d)",
-                              "1 - ratio((1 - z) * d, d)"}) {
-    study.json["statistics"]["ratio"]["formula"] = formula;
+  for (const char* formula :
+       {"ratio(z * d, d)", "total(z * d) / total(d)", "mean(z * d) / mean(d)",
+        "1 - ratio((1 - z) * d, d)", "total(z * d) / (total(z * d) + total((1 - z) * d))",
+        "total(z * d) / (count() - total(1 - d))", "total(z * d) * total(d)^-1",
+        "ratio(z * d / weight(), d / weight())"}) {
+    study.json["statistics"]["ratio"].update({{"formula", formula}, {"target", 0}});
     const auto found = estimates_of(study, rows);
     // Clopper and Pearson's limit for 0 of 10, and Wilson's.
     EXPECT_NEAR(found.at("ratio,,l").upper, 1 - std::pow(0.025, 0.1), 1e-9) << formula;
     EXPECT_NEAR(found.at("by,1,l").upper, 0.3085, 5e-5);
     EXPECT_NEAR(found.at("ratio-wilson,,l").upper, 3.841459 / 13.841459, 1e-6);
   }
+}
+
+TEST(CompleteCases, HaveTheDegreesOfFreedomOfTheirOwnRows) {
+  TestStudy study = fault("interval-n-of-ratio-domain");
+  study.json.merge_patch(Json::parse(R"j({"procedures": {"p": []},
+      "response": {"items": {"z": {"indicator": "row() %% 3 > 0"}}}})j"));
+  const auto found =
+      estimates_of(study, {"--rows", fault_path("interval-n-of-ratio-domain", "rows.txt")});
+  EXPECT_GT(found.at("p,by,1,l").upper, 0.32);
+  EXPECT_NEAR(found.at("p,by,1,l").upper, found.at("p,ratio,,l").upper, 1e-12);
 }
 
 }  // namespace

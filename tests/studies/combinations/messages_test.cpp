@@ -9,12 +9,15 @@ TEST(Jumps, InAStepGetTheWarningOfInconsistency) {
   TestStudy study = fault("classes-jackknife");
   study.json["estimators"]["boot"] = {{"method", "rao-wu"}};
   study.json["estimators"]["fixed"] = {{"method", "jackknife"}, {"final_weights", "fixed"}};
+  study.json["estimators"]["pairs"] = {{"method", "group-jackknife"}, {"groups", 50}};
+  study.json["estimators"]["tens"] = {{"method", "group-jackknife"}, {"groups", 10}};
   const auto warns = [](const std::string& label, const std::string& words) {
     return HasSubstr(fmt::format("estimators.{}: procedure \"classes\": {}", label, words));
   };
   const std::string inconsistent = "a jackknife that changes one unit at a time is inconsistent";
   EXPECT_THAT(study.warnings(),
-              AllOf(warns("jk", inconsistent), warns("eb", inconsistent), Not(warns("lin", "")),
+              AllOf(warns("jk", inconsistent), warns("eb", inconsistent),
+                    warns("pairs", inconsistent), Not(warns("tens", "")), Not(warns("lin", "")),
                     Not(warns("boot", "")), Not(warns("fixed", ""))));
 
   // Design weights are the same in every sample, so rounding them hides nothing.
@@ -89,6 +92,9 @@ TEST(UnfitSkip, StopsAtAnyMistake) {
     study.json["estimators"]["a"] = Json::parse(mistake);
     EXPECT_THAT(study.refusal(), HasSubstr("estimators.a")) << mistake;
   }
+  study.json["design"]["stages"][0]["method"] = "poisson";
+  study.json["estimators"]["a"] = {{"method", "collapsed-strata"}, {"strata", "REGG"}};
+  EXPECT_THAT(study.refusal(), HasSubstr("REGG"));
 }
 
 TEST(UnfitSkip, PassesOverAnyMisfit) {
