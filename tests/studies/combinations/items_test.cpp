@@ -81,8 +81,8 @@ TEST(CompleteCases, AreTheDomainOfTheRowsThatGaveTheItem) {
     const auto found = estimates_of(study);
     for (const std::string procedure : {"complete", "calibrated"}) {
       for (const std::string label : {"lin", "jk"}) {
-        const Estimate item = found.at(procedure + ",item,," + label);
-        const Estimate domain = found.at(procedure + ",domain,1," + label);
+        const Estimate item = found.at(fmt::format("{},item,,{}", procedure, label));
+        const Estimate domain = found.at(fmt::format("{},domain,1,{}", procedure, label));
         EXPECT_NEAR(item.value / domain.value, 1, 1e-9) << formula;
         EXPECT_NEAR(item.variance / domain.variance, 1, 1e-7) << formula;
       }
