@@ -81,10 +81,15 @@ void StatisticList::add(const std::string& label, const Settings& entry, Warning
     entry.allow({"formula", "model", "family", "by", "target", "interval", "function", "columns"});
   if (has("columns") && !has("function")) entry["columns"].fail("belongs to a \"function\"");
   const auto by = has("by") ? read_domains(entry["by"]) : nullptr;
-  const std::vector<Term> own =
-      has("function") ? std::vector<Term>{{"", read_function(entry, by.get(), warnings)}}
-      : has("model")  ? read_model(entry)
-                      : std::vector<Term>{{"", read_formula(entry, by)}};
+  std::vector<Term> own;
+  if (has("model") && !has("function")) {
+    own = read_model(entry);
+  } else {
+    // Read first: if an element of a braced list throws, GCC 12 may destroy its neighbour twice.
+    Statistic only =
+        has("function") ? read_function(entry, by.get(), warnings) : read_formula(entry, by);
+    own.push_back({"", std::move(only)});
+  }
   if (has("target")) add_targets(entry["target"], by, own);
   const std::size_t count = by ? by->size() : 1;
   if (outputs.size() + count * own.size() > kMostOutputs) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "core/expression/setting.hpp"
 #include "core/procedure/registry.hpp"
@@ -25,10 +26,12 @@ class FittedWeights final : public FittedStep {
 
   void repeat(ReplicateWeights& weights) const override {
     const std::span<Eight> out = formula_.evaluate(elements_, weights);
-    for (Eight& multiplier : out) {
-      for (std::size_t lane = 0; lane < weights.used(); ++lane) {
-        if (!std::isfinite(multiplier[lane])) weights.fail(lane, Failure::kUndefined);
-      }
+    for (std::size_t lane = 0; lane < weights.used(); ++lane) {
+      if (std::ranges::all_of(out, [&](const Eight& row) { return std::isfinite(row[lane]); }))
+        continue;
+      // A formula has no last iterate to keep, so no domain has a value, as in the sample itself.
+      weights.fail(lane, Failure::kUndefined);
+      for (Eight& row : out) row[lane] = std::numeric_limits<double>::quiet_NaN();
     }
     weights.replace(out);
   }

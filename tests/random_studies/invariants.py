@@ -208,12 +208,8 @@ def enumerable_study(seed):
     return study | {"control_variates": seed % 2 == 0, "replicates": 3000}
 
 
-def check_exact(seed, program, counts):
-    study = enumerable_study(seed)
-    exact = Results(program.run(study, "--exact"))
-    labels = {key.estimator for key, _ in exact.figures}
-    study["estimators"] = {label: entry for label, entry in study["estimators"].items()
-                           if label in labels}
+def first_miss(study, exact, program, counts):
+    """Describes a figure of a simulation that is not the exact one, if there is any."""
     simulated = Results(program.run(study))
     for (key, measure), (value, error) in simulated.figures.items():
         truth = exact.figures.get((key, measure), (math.nan, 0))[0]
@@ -223,8 +219,23 @@ def check_exact(seed, program, counts):
         # What never or hardly ever came up has no normal error. 20 such samples would have.
         slack = 20 / study["replicates"] * (100 if measure in ("rb", "coverage") else abs(truth))
         if abs(value - truth) > 5.5 * error + slack + 1e-9:
-            raise Broken(f"{measure} at {key} is {value} ({error}), and exactly {truth}")
+            return f"{measure} at {key} is {value} ({error}), and exactly {truth}"
         counts["exact, with controls" if study["control_variates"] else "exact"] += 1
+    return None
+
+
+def check_exact(seed, program, counts):
+    study = enumerable_study(seed)
+    exact = Results(program.run(study, "--exact"))
+    labels = {key.estimator for key, _ in exact.figures}
+    study["estimators"] = {label: entry for label, entry in study["estimators"].items()
+                           if label in labels}
+    if first_miss(study, exact, program, counts):
+        # One rare sample with a nearly singular fit can carry a moment. A longer run meets it,
+        # whereas a fault only stands out more.
+        counts["exact, run again 100 times as long"] += 1
+        if miss := first_miss(study | {"replicates": 300_000}, exact, program, counts):
+            raise Broken(miss)
 
 
 def check(seed, program, counts):

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "tests/support/study.hpp"
 
@@ -124,6 +125,23 @@ TEST(Procedures, WhatDoesNotFitIsRefusedOrSkippedWithAWarning) {
   EXPECT_EQ(results.get("mean-variance", "lin", {{"stage1.method", "poisson"}}).replicates, 64);
   study.json["estimators"]["lin"]["form"] = "syq";
   EXPECT_THAT(study.refusal(), HasSubstr("estimators.lin.form"));
+}
+
+TEST(Procedures, AFormulaWithoutAValueInOneRowFailsTheReplicateInEveryDomain) {
+  // Calibration gives rows 5 and 6 the weight 2 each, and either has 4 without the other.
+  TestStudy study(
+      R"j({"design": {"stages": [{"method": "srs", "n": 4}]},
+      "procedures": {"p": [{"method": "calibration", "variables": ["g", "1 - g"]},
+                           {"method": "weights", "formula": "sqrt(5 - g * weight() * 2)"}]},
+      "statistics": {"Y": {"formula": "total(y)", "by": "g"}},
+      "estimators": {"jk": {"method": "delete-cluster"}}})j",
+      "y,g\n1,0\n2,0\n3,0\n4,0\n5,1\n6,1\n7,1\n8,1\n");
+  // The first output is the domain g = 0, whose own weights always have a value.
+  const auto found = study.estimate({1, 2, 5, 6});
+  EXPECT_NEAR(found.estimate, 3 * std::sqrt(5.0), 1e-9);
+  EXPECT_TRUE(std::isnan(found.variance.at("jk")));
+  study.json["estimators"]["jk"]["failed"] = "drop";
+  EXPECT_GT(study.estimate({1, 2, 5, 6}).variance.at("jk"), 0);
 }
 
 TEST(Procedures, RefuseBadSettingsWithThePlace) {
