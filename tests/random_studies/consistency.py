@@ -18,6 +18,8 @@ WITHOUT_CORRECTION = ("with-replacement", "delete-cluster", "group-jackknife", "
                       "nearest-neighbour")
 WITH_JOINTS = ("linearization", "two-stage-unbiased", "campbell", "escobar-berger", "two-phase",
                "generalized-bootstrap")
+MADE_FOR = {"local-mean": ["local-pivotal"], "nearest-neighbour": ["local-pivotal"],
+            "successive-difference": ["systematic", "pivotal"]}
 
 
 def large_study(seed, times):
@@ -48,6 +50,8 @@ def own_bias(study, key, bias, has_large_fraction):
     if bias > 0 and (first["method"] in ("cube", "local-pivotal") or (
             first["method"] in ("systematic", "pivotal") and "cluster" not in first)):
         return "A sample that is spread"
+    if bias < 0 and first["method"] not in MADE_FOR.get(entry["method"], [first["method"]]):
+        return "An estimator that is made for such samples"
     is_exact = entry["method"] in WITH_JOINTS and "joint" not in entry
     if bias > 0 and first["method"] in ("midzuno", "tille") and not is_exact:
         return "`midzuno` or `tille`"
