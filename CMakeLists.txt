@@ -78,6 +78,7 @@ endif()
 include(cmake/FileFormats.cmake)
 
 add_executable(jackpot studies/cli/main.cpp)
+target_compile_definitions(jackpot PRIVATE $<$<BOOL:${JACKPOT_SANITIZE}>:JACKPOT_SANITIZED>)
 target_link_libraries(jackpot PRIVATE Jackpot::jackpot)
 
 include(cmake/Install.cmake)

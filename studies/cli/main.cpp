@@ -9,8 +9,9 @@
 
 // A replicate reads a few rows from all over a large frame's tables, and with small pages most of
 // those reads first wait for an address to be translated. So large arrays ask for huge pages. This
-// is the program's choice: the library leaves its callers' allocation alone.
-#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+// is the program's choice: the library leaves its callers' allocation alone. A sanitizer brings
+// its own.
+#if defined(MADV_HUGEPAGE) && !defined(JACKPOT_SANITIZED) && !defined(__SANITIZE_ADDRESS__)
 void* operator new(std::size_t bytes) {
   constexpr std::size_t kLarge = std::size_t{1} << 21;
   void* const memory = std::malloc(bytes == 0 ? 1 : bytes);

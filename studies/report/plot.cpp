@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "core/population/text/encoding.hpp"
 #include "studies/report/scale.hpp"

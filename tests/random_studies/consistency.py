@@ -52,6 +52,8 @@ def own_bias(study, key, bias, has_large_fraction):
         return "A sample that is spread"
     if bias < 0 and first["method"] not in MADE_FOR.get(entry["method"], [first["method"]]):
         return "An estimator that is made for such samples"
+    if first["method"] == "systematic" and abs(bias) < 50:
+        return "`systematic`, even"
     is_exact = entry["method"] in WITH_JOINTS and "joint" not in entry
     if bias > 0 and first["method"] in ("midzuno", "tille") and not is_exact:
         return "`midzuno` or `tille`"
