@@ -52,7 +52,7 @@ Values Statistic::slopes(const Evaluated& nodes, std::span<const Values> directi
   const auto clear_rounding = [&](Index node) {
     if (!nodes.errors || nodes_[node].operation == Operation::kTotal) return;
     for (std::size_t lane = 0; lane < shape.lanes; ++lane)
-      clear_if_rounding(&slope[node](0, lane), slope[node].rows(), shape.lanes,
+      clear_if_rounding(slope[node].data() + lane, slope[node].rows(), shape.lanes,
                         nodes.errors(node, lane));
   };
   Values lasting;

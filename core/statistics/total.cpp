@@ -29,7 +29,8 @@ double FittedTotal::rounding(Index domain) const {
 
 void FittedTotal::replicate(const ReplicateWeights& weights, Eight* replicate_values,
                             Eight* replicate_errors) const {
-  if (sample_.domain_of.empty()) {
+  // An empty sample has no codes either, but it still has a total in each domain.
+  if (sample_.domain_of.empty() && sample_.domains() == 1) {
     weights.sum(weighted_, by_class_, kept_, *replicate_values, *replicate_errors);
   } else {
     std::fill_n(replicate_values, sample_.domains(), Eight{});

@@ -5,6 +5,20 @@
 namespace jackpot::testing::combinations {
 namespace {
 
+TEST(EmptySample, LeavesEachDomainsTotalEqualToItsIndicators) {
+  // A third of these samples are empty.
+  const TestStudy study(
+      R"j({"design": {"stages": [{"method": "poisson", "n": 1}]}, "replicates": 200,
+      "statistics": {"by": {"formula": "total(y)", "by": "d"}, "indicator": "total(y * d)"},
+      "estimators": {"v": {"method": "rao-wu-yue-beaumont", "resamples": 16}}})j",
+      "y,d\n3,0\n5,1\n8,0\n2,1\n9,1\n4,0\n");
+  const TestStudy::Results results = study.run();
+  const TestStudy::Result domain = results.get("mean-variance", "v", {{"domain", "1"}});
+  EXPECT_EQ(domain.replicates, 200);
+  EXPECT_NEAR(domain.value / results.get("mean-variance", "v", {{"statistic", "indicator"}}).value,
+              1, 1e-9);
+}
+
 TEST(EmptyDomain, HasTheTotalZero) {
   TestStudy study = fault("domain-total-empty");
   study.json["replicates"] = 20000;
