@@ -216,6 +216,10 @@ def first_miss(study, exact, program, counts):
         if (measure not in ("bias", "variance", "mse", "mse-ratio", "rb", "mean-se", "coverage")
                 or (key, measure) in simulated.marked or math.isnan(value + truth)):
             continue
+        # Where a singular replicate is kept, its last iterate turns on the order of the rows.
+        if (exact.figures.get((key, "replicate-failed"), (0, 0))[0] > 0
+                and study["estimators"][key.estimator].get("failed") != "drop"):
+            continue
         # What never or hardly ever came up has no normal error. 20 such samples would have.
         slack = 20 / study["replicates"] * (100 if measure in ("rb", "coverage") else abs(truth))
         if abs(value - truth) > 5.5 * error + slack + 1e-9:
