@@ -41,9 +41,14 @@ endif()
 add_library(jackpot_probe MODULE random_studies/probe.cpp)
 target_link_libraries(jackpot_probe PRIVATE Jackpot::jackpot)
 set_target_properties(jackpot_probe PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+if(JACKPOT_SANITIZE)
+  # Large samples take some 25 times as long there.
+  set(consistency_flags --studies 8)
+endif()
 foreach(name invariants consistency)
   add_test(NAME RandomStudies.${name}
-    COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/random_studies/${name}.py --jobs 1)
-  set_tests_properties(RandomStudies.${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
+    COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/random_studies/${name}.py --jobs 1
+      ${${name}_flags})
+  set_tests_properties(RandomStudies.${name} PROPERTIES TIMEOUT 1800 ENVIRONMENT
     JACKPOT_BUILD_DIR=${PROJECT_BINARY_DIR})
 endforeach()
