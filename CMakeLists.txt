@@ -78,7 +78,9 @@ endif()
 include(cmake/FileFormats.cmake)
 
 add_executable(jackpot studies/cli/main.cpp)
-target_compile_definitions(jackpot PRIVATE $<$<BOOL:${JACKPOT_SANITIZE}>:JACKPOT_SANITIZED>)
+if(JACKPOT_SANITIZE)
+  target_compile_definitions(jackpot PRIVATE JACKPOT_SANITIZED)
+endif()
 target_link_libraries(jackpot PRIVATE Jackpot::jackpot)
 
 include(cmake/Install.cmake)
