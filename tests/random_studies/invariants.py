@@ -62,12 +62,14 @@ def check_twins(study, found, counts):
     for (replicate, key), values in found.items():
         if key.estimator == "gap":
             continue
-        method = study["estimators"].get(key.estimator, {}).get("method")
+        entry = study["estimators"].get(key.estimator, {})
         twin = found.get((replicate, key._replace(procedure="identity")))
         if key.procedure == "a" and twin:
             # With a step, a tiny change of a weight is interpolated, not taken in closed form.
-            expect_same("an identity step", key, values, twin,
-                        1e-4 if method == "escobar-berger" else 1e-6)
+            # And a failed resample that is kept has wild weights, which magnify rounding.
+            is_rough = (entry.get("method") == "escobar-berger"
+                        or "resamples" in entry and entry.get("failed") != "drop")
+            expect_same("an identity step", key, values, twin, 1e-4 if is_rough else 1e-6)
             counts["identity step"] += 1
         twin = found.get((replicate, key._replace(statistic=key.statistic + " of 1", domain="")))
         if key.domain == "1" and twin:
