@@ -22,9 +22,9 @@ class SavedRun {
   const ReportLayout& layout() const { return layout_; }
   bool exact() const { return manifest()["exact"].flag(); }
   bool is_partial() const { return manifest()["status"].text() != "complete"; }
-  /// The intervals' level, in percent.
   /// Whether some population is drawn afresh in each replicate.
   bool redraws() const;
+  /// The intervals' level, in percent.
   double nominal_coverage() const { return 100 * manifest()["study"]["confidence"].number(); }
   /// "1,000,000 replicates", or "all 120 samples".
   std::string size_text() const;

@@ -21,8 +21,8 @@ class ScriptStatistic final : public UserStatistic, public BatchFunctional {
   std::vector<std::string> fixed_columns() const override;
   std::string needs_true_values() const override {
     return "a script's function receives its \"columns\" from the population, with no blanks and "
-           "no "
-           "imputed values. Write the statistic as a formula, or leave the item out of \"columns\"";
+           "no imputed values. Write the statistic as a formula, or leave the item out of "
+           "\"columns\"";
   }
   std::string objection(Route route) const override;
 
