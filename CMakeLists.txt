@@ -8,7 +8,8 @@ option(JACKPOT_MPI "Run under mpirun, where MPI is found" ON)
 option(JACKPOT_WERROR "Treat warnings in the source as errors" OFF)
 option(JACKPOT_CHECKED "Assert the engine's contracts and the standard library's, at a cost in speed" OFF)
 set(JACKPOT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
-option(JACKPOT_UNITY "Compile each folder as one unit" ON)
+option(JACKPOT_CCACHE "Compile through ccache, where it is found" OFF)
+set(JACKPOT_UNITS few CACHE STRING "What is compiled as one unit: few, folders or files")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -20,6 +21,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # Without fused multiply-adds every instruction set rounds alike, so unlike nodes write equal bytes.
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra)
+# GCC notes that version 4.6 changed how it passes vectors, which no caller of ours predates.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 # Clang warns where it leaves an `omp simd` loop scalar, which changes no result.
 add_compile_options($<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
 
@@ -40,7 +43,15 @@ include(cmake/Libraries.cmake)
 
 add_library(jackpot_library SHARED)
 add_library(Jackpot::jackpot ALIAS jackpot_library)
-jackpot_add_folders(jackpot_library core samplers studies)
+jackpot_add_folders(jackpot_library core samplers studies compat JOINED
+  "frame=core/(base|population|design)"
+  "rooms=core/(sample|steps|statistics|batch)"
+  "estimators=core/(estimators|measures)|studies/engine|compat"
+  "samplers=samplers"
+  "studies=studies")
+# A run spends next to no time there. At this level GCC warns wrongly of unset values.
+jackpot_unit_options(jackpot_library studies -Og $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+jackpot_precompile(jackpot_library)
 set_target_properties(jackpot_library PROPERTIES
   OUTPUT_NAME jackpot EXPORT_NAME jackpot VERSION ${PROJECT_VERSION})
 target_compile_features(jackpot_library PUBLIC cxx_std_20)

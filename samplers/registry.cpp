@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
+#include "core/base/options/registry.hpp"
 
 // One line a method. Its file in samplers/methods/ defines the function.
 // clang-format off
@@ -46,16 +47,11 @@ std::vector<SamplerMethod>& registered_samplers() {
 const std::vector<SamplerMethod>& sampler_methods() { return registered_samplers(); }
 
 const SamplerMethod* find_sampler(std::string_view name) {
-  const std::vector<SamplerMethod>& methods = sampler_methods();
-  const auto found = std::ranges::find(methods, name, &SamplerMethod::name);
-  return found == methods.end() ? nullptr : &*found;
+  return find_method(sampler_methods(), name);
 }
 
 void register_sampler(SamplerMethod method) {
-  if (find_sampler(method.name) != nullptr) {
-    throw InputError("a sampler named '{}' is already registered", method.name);
-  }
-  registered_samplers().push_back(std::move(method));
+  add_method(registered_samplers(), std::move(method), "a sampler");
 }
 
 }  // namespace jackpot

@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
-"""Fails if includes run in a cycle between folders, at any level of core, samplers and studies.
+"""Fails if includes run in a cycle between folders, at any level of the source.
 
+Since compat includes the rest, nothing may include compat.
 Within each folder, the parts are its sub-folders and its own files taken together.
 """
 
@@ -9,7 +10,7 @@ import re
 from collections import defaultdict
 from pathlib import Path, PurePosixPath
 
-FOLDERS = ("core", "samplers", "studies")
+FOLDERS = ("core", "samplers", "studies", "compat")
 INCLUDE = re.compile(rf'^\s*#\s*include\s*["<]((?:{"|".join(FOLDERS)})/[^">]+)', re.MULTILINE)
 
 # For each part, the parts that it includes, each with the includes that do so.

@@ -2,7 +2,8 @@ find_package(GTest REQUIRED)
 find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
 
 add_executable(jackpot_tests)
-jackpot_add_folders(jackpot_tests support core samplers studies)
+jackpot_add_folders(jackpot_tests support core samplers studies JOINED "estimators=core/estimators")
+jackpot_precompile(jackpot_tests <gmock/gmock.h>)
 target_include_directories(jackpot_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_link_libraries(jackpot_tests PRIVATE
   Jackpot::jackpot GTest::gmock GTest::gtest_main Boost::headers Eigen3::Eigen

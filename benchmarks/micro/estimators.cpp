@@ -4,8 +4,8 @@
 
 #include <fstream>
 
+#include "core/base/error.hpp"
 #include "core/estimators/registry.hpp"
-#include "core/support/error.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/study/study.hpp"
 

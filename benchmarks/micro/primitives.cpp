@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "core/kernels/kernels.hpp"
+#include "core/base/kernels/kernels.hpp"
 #include "core/measures/co_moments.hpp"
 
 namespace jackpot {

@@ -2,8 +2,8 @@
 
 #include <span>
 
+#include "core/base/scratch.hpp"
 #include "core/design/unit_variables.hpp"
-#include "core/support/scratch.hpp"
 
 namespace jackpot {
 

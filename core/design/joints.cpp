@@ -50,8 +50,9 @@ std::unique_ptr<JointProbabilities> asok_sukhatme_joint(std::vector<double> p, d
 }
 
 bool is_approximated(const Design& design, std::size_t stage, JointChoice choice) {
-  const std::string& method = design.stages[stage].method->name;
-  return choice != JointChoice::kExact && (stage == 0 || (method != "srs" && method != "poisson"));
+  const SamplerMethod& method = *design.stages[stage].method;
+  const bool is_plain = method.is_simple_random || (method.is_independent && !method.replacement);
+  return choice != JointChoice::kExact && (stage == 0 || !is_plain);
 }
 
 }  // namespace
@@ -68,7 +69,7 @@ JointChoice joint_choice(const std::string& name) {
 
 std::string joint_objection(const Design& design, JointChoice choice, std::size_t first_stage) {
   if (choice == JointChoice::kTwoStage &&
-      (design.stages.size() != 2 || design.stages[1].method->name != "srs")) {
+      (design.stages.size() != 2 || !design.stages[1].method->is_simple_random)) {
     return "the two-stage approximation needs clusters, then srs within them";
   }
   for (std::size_t s = first_stage; s < design.stages.size(); ++s) {

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <span>
 
+#include "core/base/scratch.hpp"
 #include "core/design/unit_variables.hpp"
-#include "core/support/scratch.hpp"
 
 namespace jackpot {
 

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "core/base/scratch.hpp"
+#include "core/base/stream.hpp"
 #include "core/design/unit_variables.hpp"
-#include "core/random/stream.hpp"
-#include "core/support/scratch.hpp"
 
 namespace jackpot {
 
@@ -103,6 +103,14 @@ struct SamplerMethod {
   bool spreads = false;
   /// What it becomes under `"order": "random"`; null if that changes nothing.
   const SamplerMethod* in_random_order = nullptr;
+  /// Whether it is simple random sampling by Floyd's algorithm, for which a kernel may stand in.
+  bool is_simple_random = false;
+  /// Whether its draws, or its trials of the units, are independent of each other.
+  bool is_independent = false;
+  /// Whether it steps through the frame, so that some units are never drawn together.
+  bool is_systematic = false;
+  /// A warning for a stage that gives it a `size`; empty for none.
+  std::string unequal_pi_warning = {};
 };
 
 /// The usual value of SamplerMethod::make.

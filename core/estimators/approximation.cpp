@@ -5,12 +5,13 @@
 
 namespace jackpot {
 
-Values Approximation::Units::squares(const Values& e, const Values& c, const Values& a) const {
-  const Values centred = deviations(groups, e, a);
+LaneMatrix Approximation::Units::squares(const LaneMatrix& e, const LaneMatrix& c,
+                                         const LaneMatrix& a) const {
+  const LaneMatrix centred = deviations(groups, e, a);
   return sums(groups, centred, centred, c);
 }
 
-Values Approximation::Units::of_group(std::span<const double> table) const {
+LaneMatrix Approximation::Units::of_group(std::span<const double> table) const {
   return stage == 0 ? batch.workspace().constants(table) : batch.gather(stage - 1, table);
 }
 
@@ -25,13 +26,13 @@ Approximation::Approximation(const EstimatorContext& context)
 
 void Approximation::estimate(Batch& batch, const Output& output) const {
   for (std::size_t s = 0; s < complements_.size(); ++s) {
-    const Values complement = batch.gather(s, complements_[s]);
-    const Values uncertain = 1 - at_most(complement, 0);
-    const Values n = sums(batch.groups(s), uncertain);
+    const LaneMatrix complement = batch.gather(s, complements_[s]);
+    const LaneMatrix uncertain = 1 - at_most(complement, 0);
+    const LaneMatrix n = sums(batch.groups(s), uncertain);
     const Units units{batch,      s, batch.groups(s),         uncertain,
                       complement, n, divide_or_zero(n, n - 1)};
-    const Values cluster_pi =
-        s == 0 ? Values() : batch.gather_once(s - 1, batch.design().stages[s - 1].overall_pi);
+    const LaneMatrix cluster_pi =
+        s == 0 ? LaneMatrix() : batch.gather_once(s - 1, batch.design().stages[s - 1].overall_pi);
     for (const std::size_t i : batch.each_statistic()) {
       output.variance[i] += sum(variances(units, batch.linearized(i, s)), cluster_pi);
     }

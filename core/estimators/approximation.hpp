@@ -18,22 +18,22 @@ class Approximation : public Estimator {
     /// The rows of each stratum or cluster.
     Segments groups;
     /// By unit: 1, and 1 - pi, for an uncertain unit; 0 for the others.
-    Values uncertain;
-    Values complement;
+    LaneMatrix uncertain;
+    LaneMatrix complement;
     /// By group: the number of uncertain units, and n / (n - 1), which is 0 where n < 2.
-    Values n;
-    Values bessel;
+    LaneMatrix n;
+    LaneMatrix bessel;
 
     /// By group: the sum of c (e - mean)^2, where the mean is weighted by a.
-    Values squares(const Values& e, const Values& c, const Values& a) const;
+    LaneMatrix squares(const LaneMatrix& e, const LaneMatrix& c, const LaneMatrix& a) const;
     /// By group: the entries of a table that has one for each of the stage's groups.
-    Values of_group(std::span<const double> table) const;
+    LaneMatrix of_group(std::span<const double> table) const;
   };
 
   explicit Approximation(const EstimatorContext& context);
 
   /// By group: the variance of the sum of e.
-  virtual Values variances(const Units& units, const Values& e) const = 0;
+  virtual LaneMatrix variances(const Units& units, const LaneMatrix& e) const = 0;
 
   void estimate(Batch& batch, const Output& output) const final;
 

@@ -3,18 +3,18 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/estimators/blind_spots.hpp"
+#include "core/estimators/design_warnings.hpp"
 #include "core/estimators/lonely.hpp"
 
 namespace jackpot {
 
-EstimatorMethod::Option CertainPsus::option() {
-  return {"certain", "a certain PSU is a psu (default) like the others, or a stratum of its own",
+Option CertainPsus::option() {
+  return {"certain", "whether a certain PSU is one like the others, or a stratum of its own",
           ValueType::word({"psu", "stratum"})};
 }
 
 CertainPsus::CertainPsus(const EstimatorContext& context)
-    : are_strata_(context.options.choice("certain", {"psu", "stratum"}) == "stratum" &&
+    : are_strata_(context.options.choice("certain", option().type.words) == "stratum" &&
                   std::ranges::any_of(context.plan.design.stages[0].groups,
                                       [](const Group& group) { return !group.certain.empty(); })) {
   const Design& design = context.plan.design;

@@ -19,7 +19,12 @@ class CertainPsus {
     Index n;
   };
 
-  static EstimatorMethod::Option option();
+  static Option option();
+
+  /// Whether an estimator's entry asks for "stratum", whatever the design.
+  static bool asks_for_strata(const Settings& options, const EstimatorMethod& method) {
+    return method.offers("certain") && options.text("certain", "") == "stratum";
+  }
 
   explicit CertainPsus(const EstimatorContext& context);
 

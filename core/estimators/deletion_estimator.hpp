@@ -12,7 +12,7 @@ class DeletionEstimator : public Estimator {
       : repeats_steps_(context.plan.has_steps()) {}
 
   bool reports_events() const final { return repeats_steps_; }
-  Route route() const override { return Route::kReplicates; }
+  VarianceApproach route() const override { return VarianceApproach::kReplicates; }
   bool moves_one_unit() const override { return true; }
 
  private:

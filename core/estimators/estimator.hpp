@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "core/sample/batch.hpp"
-#include "core/support/settings.hpp"
-#include "core/support/value_type.hpp"
-#include "core/support/warnings.hpp"
+#include "core/base/options/option.hpp"
+#include "core/base/settings.hpp"
+#include "core/base/warnings.hpp"
+#include "core/batch/batch.hpp"
 
 namespace jackpot {
 
@@ -22,10 +22,10 @@ inline constexpr std::uint8_t kLeftUndefined = 4;
 /// Where an estimator writes its results for a batch.
 struct Output {
   /// One row for each statistic, 0 at the start. A value left not finite is a counted failure.
-  std::span<const Values> variance;
+  std::span<const LaneMatrix> variance;
   /// The same shape, for an estimator that gives its own intervals.
-  std::span<const Values> lower;
-  std::span<const Values> upper;
+  std::span<const LaneMatrix> lower;
+  std::span<const LaneMatrix> upper;
   /// For each lane: the cause of its failures, where it is not just an undefined formula.
   std::span<Failure> failure;
   /// For each lane: Event bits.
@@ -52,23 +52,25 @@ class Estimator {
   virtual bool gives_intervals() const { return false; }
   /// Whether it forms replicate weights and reports their events.
   virtual bool reports_events() const { return false; }
-  virtual Route route() const { return Route::kLinearized; }
+  virtual VarianceApproach route() const { return VarianceApproach::kLinearized; }
   /// Why it cannot serve a statistic; empty if it can.
   virtual std::string objection(const Statistic& /*statistic*/) const { return ""; }
+  /// Whether it is meant for a statistic at all. If not, the pair is left out without a warning.
+  virtual bool is_meant_for(const Statistic& /*statistic*/) const { return true; }
   /// Why its results for a statistic may mislead; usually empty.
   virtual std::string caution(const Statistic& /*statistic*/) const { return ""; }
   /// Whether each of its replicates changes one unit or a few, which suits only what is smooth.
   virtual bool moves_one_unit() const { return false; }
 
   /// How its replicates and linearised values allow for the procedure's steps.
-  Allowance allowance() const { return allowance_; }
-  void allow(Allowance allowance) { allowance_ = allowance; }
+  StepTreatment allowance() const { return allowance_; }
+  void allow(StepTreatment allowance) { allowance_ = allowance; }
   /// Whether it has no variance for a sample with a lonely unit in the second phase.
   bool needs_second_phase_pairs() const { return needs_second_phase_pairs_; }
   void require_second_phase_pairs() { needs_second_phase_pairs_ = true; }
 
  private:
-  Allowance allowance_ = Allowance::kRepeat;
+  StepTreatment allowance_ = StepTreatment::kRepeat;
   bool needs_second_phase_pairs_ = false;
 };
 
@@ -91,11 +93,7 @@ struct EstimatorContext {
 
 /// A variance estimation method, as `jackpot list` shows it.
 struct EstimatorMethod {
-  struct Option {
-    std::string name;
-    std::string values;
-    ValueType type = {};
-  };
+  using Option = jackpot::Option;
 
   std::string name;
   std::string summary;
@@ -115,6 +113,8 @@ struct EstimatorMethod {
   bool two_phases = false;
   /// Whether a certain unit adds nothing to it, though it has no finite population correction.
   bool sets_certain_aside = false;
+  /// Whether it passes on the variances that statistics give for themselves.
+  bool passes_on_own_variances = false;
 
   bool offers(std::string_view option) const {
     return std::ranges::count(options, option, &Option::name) > 0;

@@ -32,7 +32,7 @@ ImputedFit fit_to_imputed_values(const Plan& plan, const Procedure& procedure,
                                  std::size_t statistic, const Estimator& estimator) {
   ImputedFit fit;
   if (plan.item_uses.empty() || !imputes_again(estimator.allowance())) return fit;
-  const bool replicates = estimator.route() == Route::kReplicates;
+  const bool replicates = estimator.route() == VarianceApproach::kReplicates;
   for (const Plan::ItemUse& use : plan.item_uses[statistic]) {
     for (const auto& step : procedure.steps) {
       const auto [name, from] = step->imputes();

@@ -15,9 +15,9 @@ JackknifeLonelyStrata::JackknifeLonelyStrata(const EstimatorContext& context, bo
 }
 
 void JackknifeLonelyStrata::finish(Batch& batch, const Output& output) const {
-  for (const Values& variance : output.variance) lonely_.fail_lanes(batch, variance);
+  for (const LaneMatrix& variance : output.variance) lonely_.fail_lanes(batch, variance);
   if (lonely_.strata().empty()) return;
-  for (const Values& variance : output.variance) {
+  for (const LaneMatrix& variance : output.variance) {
     variance.assign(lonely_.inflation(batch.groups(0).back()) * variance);
   }
   for (std::size_t lane = 0;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/estimators/certain_psus.hpp"
+
 namespace jackpot {
 namespace {
 
@@ -37,7 +39,7 @@ bool omits_rows(const EstimatorContext& context, const EstimatorMethod& method,
   // Below a certain PSU, such a method's next stage may have a correction.
   if (method.sets_certain_aside) return !stratum.certain.empty();
   if (!holds_certain_row(design, 0, stratum.certain)) return false;
-  if (method.offers("certain") && context.options.text("certain", "psu") == "stratum") return true;
+  if (CertainPsus::asks_for_strata(context.options, method)) return true;
   // A PSU that is alone in its stratum is compared with no other.
   const bool compares_psus = method.offers("certain") || method.joins_strata ||
                              (method.offers("lonely") && design.last() == 0);

@@ -2,12 +2,12 @@
 
 #include <cmath>
 
-#include "core/estimators/blind_spots.hpp"
+#include "core/estimators/design_warnings.hpp"
 
 namespace jackpot {
 
-EstimatorMethod::Option LonelyStrata::option() {
-  return {"lonely", "fail (default), certainty, remove, adjust or average",
+Option LonelyStrata::option() {
+  return {"lonely", "what to do about a stratum with one PSU",
           ValueType::word({"fail", "certainty", "remove", "adjust", "average"})};
 }
 
@@ -49,41 +49,42 @@ double LonelyStrata::inflation(double count) const {
   return choice_ == Choice::kAverage ? count / (count - strata_.size()) : 1;
 }
 
-Values LonelyStrata::inflation(Batch& batch, std::size_t statistic) const {
+LaneMatrix LonelyStrata::inflation(Batch& batch, std::size_t statistic) const {
   if (choice_ != Choice::kAverage || strata_.empty()) return {};
-  const Values occupied = batch.occupied(statistic);
-  const Values psus = occupied ? sums(batch.strata(0), occupied) : batch.counts(0);
+  const LaneMatrix occupied = batch.occupied(statistic);
+  const LaneMatrix psus = occupied ? sums(batch.strata(0), occupied) : batch.counts(0);
   if (occupied && !batch.steps().empty()) {
     // A step such as calibration gives the other strata a part too.
-    const Values totals = batch.linearized(statistic, 0);
+    const LaneMatrix totals = batch.linearized(statistic, 0);
     psus += 1 - at_most(sums(batch.strata(0), totals, totals), 0);
   }
-  const Values has_part = at_least(psus, 1);
-  const Values all = sum(has_part);
+  const LaneMatrix has_part = at_least(psus, 1);
+  const LaneMatrix all = sum(has_part);
   // An empty domain has no terms to inflate, and keeps the variance 0.
-  Values others = all + at_most(all, 0);
+  LaneMatrix others = all + at_most(all, 0);
   for (const Index h : strata_) others = others - has_part.row(h);
   return all / transform(others, [](double count) { return count > 0 ? count : NAN; });
 }
 
-Values LonelyStrata::inflated(Batch& batch, std::size_t statistic, const Values& terms) const {
-  const Values factor = inflation(batch, statistic);
+LaneMatrix LonelyStrata::inflated(Batch& batch, std::size_t statistic,
+                                  const LaneMatrix& terms) const {
+  const LaneMatrix factor = inflation(batch, statistic);
   return factor ? factor * terms : terms;
 }
 
 void LonelyStrata::adjust(Batch& batch, std::size_t statistic, bool corrected,
-                          const Values& variance) const {
+                          const LaneMatrix& variance) const {
   if (choice_ != Choice::kAdjust || strata_.empty()) return;
-  const Values totals = batch.linearized(statistic, 0);
-  const Values squares = totals * totals;
+  const LaneMatrix totals = batch.linearized(statistic, 0);
+  const LaneMatrix squares = totals * totals;
   if (corrected) squares *= 1 - batch.gather(0, batch.design().stages[0].pi);
   for (const Index h : strata_) variance += squares.row(batch.strata(0)[h]);
 }
 
-void LonelyStrata::fail_lanes(Batch& batch, const Values& variance) const {
+void LonelyStrata::fail_lanes(Batch& batch, const LaneMatrix& variance) const {
   const Stage& stage = batch.design().stages[0];
   if (stage.method->fixed_size || choice_ != Choice::kFail) return;
-  const Values n = batch.counts(0);
+  const LaneMatrix n = batch.counts(0);
   for (std::size_t h = 0; h < n.rows(); ++h) {
     for (std::size_t lane = 0; lane < n.lanes(); ++lane) {
       if (n(h, lane) == 1 && stage.groups[h].sampler) variance(0, lane) = NAN;
@@ -91,8 +92,8 @@ void LonelyStrata::fail_lanes(Batch& batch, const Values& variance) const {
   }
 }
 
-EstimatorMethod::Option removable_lonely_option() {
-  return {"lonely", "fail (default), certainty or remove",
+Option removable_lonely_option() {
+  return {"lonely", "what to do about a stratum with one unit",
           ValueType::word({"fail", "certainty", "remove"})};
 }
 

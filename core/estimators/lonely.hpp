@@ -12,7 +12,7 @@ class LonelyStrata {
  public:
   enum class Choice { kFail, kRemove, kAdjust, kAverage };
 
-  static EstimatorMethod::Option option();
+  static Option option();
 
   /// Refuses the study if there is such a stratum and no choice is made. A method that can only
   /// pass over one sets `removable_only`.
@@ -25,16 +25,17 @@ class LonelyStrata {
   double inflation(double count) const;
   /// The same by lane, for the strata that have a part in the statistic's domain. It is NaN where
   /// all those are lonely, and empty if the choice changes nothing.
-  Values inflation(Batch& batch, std::size_t statistic) const;
+  LaneMatrix inflation(Batch& batch, std::size_t statistic) const;
   /// First-stage terms times that.
-  Values inflated(Batch& batch, std::size_t statistic, const Values& terms) const;
+  LaneMatrix inflated(Batch& batch, std::size_t statistic, const LaneMatrix& terms) const;
 
   /// Adds to `variance` what the strata contribute under "adjust": the square of the PSU's
   /// linearised total, times 1 - pi if `corrected`.
-  void adjust(Batch& batch, std::size_t statistic, bool corrected, const Values& variance) const;
+  void adjust(Batch& batch, std::size_t statistic, bool corrected,
+              const LaneMatrix& variance) const;
 
   /// Where the number of PSUs is random and no choice is made, fails each lane with such a stratum.
-  void fail_lanes(Batch& batch, const Values& variance) const;
+  void fail_lanes(Batch& batch, const LaneMatrix& variance) const;
 
  private:
   Choice choice_ = Choice::kFail;
@@ -44,6 +45,6 @@ class LonelyStrata {
 /// For methods that can only pass over a lonely stratum: requires a fixed number of PSUs, and no
 /// such stratum unless `lonely` is "certainty" or "remove".
 void require_replicable_strata(const EstimatorContext& context);
-EstimatorMethod::Option removable_lonely_option();
+Option removable_lonely_option();
 
 }  // namespace jackpot

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "core/support/settings.hpp"
+#include "core/base/settings.hpp"
 
 namespace jackpot {
 

@@ -68,7 +68,7 @@ void fail_lonely_second_phases(const Batch& batch, const Output& output) {
     const SecondSample& sample = *batch.second_phase(lane);
     const auto is_lonely_stratum = [&](const auto& stratum) { return sample.is_lonely(stratum); };
     if (std::ranges::none_of(sample.strata(), is_lonely_stratum)) continue;
-    for (const Values& variance : output.variance) variance(0, lane) = NAN;
+    for (const LaneMatrix& variance : output.variance) variance(0, lane) = NAN;
   }
 }
 

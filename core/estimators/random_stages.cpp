@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/estimators/blind_spots.hpp"
+#include "core/estimators/design_warnings.hpp"
 
 namespace jackpot {
 

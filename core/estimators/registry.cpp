@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "core/estimators/blind_spots.hpp"
+#include "core/base/options/registry.hpp"
+#include "core/estimators/design_warnings.hpp"
 #include "core/estimators/later_chance.hpp"
 #include "core/estimators/phase_requirements.hpp"
 
@@ -57,21 +58,14 @@ std::vector<EstimatorMethod>& registered_estimators() {
 }
 
 /// Finds the mistakes that no design would excuse, before any misfit can hide them.
-void check_options(const EstimatorContext& context, const EstimatorMethod& method) {
-  const Settings& options = context.options;
-  std::vector<EstimatorMethod::Option> known = method.options;
-  for (const EstimatorMethod::Option& option : common_estimator_options()) {
-    if (!method.offers(option.name)) known.push_back(option);
-  }
-  std::vector<std::string> keys = {"method"};
-  for (const EstimatorMethod::Option& option : known) keys.push_back(option.name);
-  options.allow(keys);
-  for (const EstimatorMethod::Option& option : known) {
-    if (!options.has(option.name)) continue;
-    const Settings value = options[option.name];
-    option.type.check(value);
-    if (option.type.kind == ValueType::Kind::kCategory && context.population != nullptr)
-      context.population->categories(value.text(), value.place());
+void check_entry(const EstimatorContext& context, const EstimatorMethod& method) {
+  const Settings& entry = context.options;
+  const std::vector<Option> options = all_options(method);
+  check_options(entry, options, {"method"});
+  for (const auto& [name, meaning, type, is_required] : options) {
+    const bool is_category = type.kind == ValueType::Kind::kText && type.names != nullptr;
+    if (is_category && entry.has(name) && context.population != nullptr)
+      context.population->categories(entry[name].text(), entry[name].place());
   }
 }
 
@@ -80,51 +74,53 @@ void check_options(const EstimatorContext& context, const EstimatorMethod& metho
 const std::vector<EstimatorMethod>& estimator_methods() { return registered_estimators(); }
 
 void register_estimator(EstimatorMethod method) {
-  if (std::ranges::count(estimator_methods(), method.name, &EstimatorMethod::name) > 0) {
-    throw InputError("an estimator named '{}' is already registered", method.name);
-  }
-  registered_estimators().push_back(std::move(method));
+  add_method(registered_estimators(), std::move(method), "an estimator");
 }
 
 const EstimatorMethod& find_estimator(const Settings& options) {
-  std::vector<std::string> names;
-  for (const EstimatorMethod& method : estimator_methods()) names.push_back(method.name);
-  // Loading a script registers the method "function".
-  const bool is_function = options.has("function") && !options.has("method");
-  if (is_function && std::ranges::count(names, "function") == 0)
-    options["function"].fail("name the file that defines it with --script");
-  if (!is_function && !options.has("method")) options.allow({"method", "function"});
-  return *std::ranges::find(estimator_methods(),
-                            is_function ? "function" : options["method"].choice(names),
-                            &EstimatorMethod::name);
+  if (options.has("method")) return choose_method(estimator_methods(), options["method"]);
+  if (!options.has("function")) options.allow({"method", "function"});
+  const Settings function = options[options.has("function") ? "function" : "method"];
+  // Loading a script registers this method.
+  const EstimatorMethod* const method = find_method(estimator_methods(), "function");
+  if (method == nullptr) function.fail("name the file that defines it with --script");
+  return *method;
 }
 
-const std::vector<EstimatorMethod::Option>& common_estimator_options() {
-  static const std::vector<EstimatorMethod::Option> options = {
-      {"final_weights", "adjusted (default) or fixed", ValueType::word({"adjusted", "fixed"})},
-      {"imputed", "adjusted (default) or observed", ValueType::word({"adjusted", "observed"})},
+const std::vector<Option>& common_estimator_options() {
+  static const std::vector<Option> options = {
+      {"final_weights", "whether it allows for the steps", ValueType::word({"adjusted", "fixed"})},
+      {"imputed", "whether it allows for imputation", ValueType::word({"adjusted", "observed"})},
       {"replicates", "it runs on the first so many only; V still comes from all",
        ValueType::whole(2)}};
   return options;
 }
 
+std::vector<Option> all_options(const EstimatorMethod& method) {
+  std::vector<Option> options = method.options;
+  for (const Option& option : common_estimator_options()) {
+    if (!method.offers(option.name)) options.push_back(option);
+  }
+  return options;
+}
+
 std::unique_ptr<Estimator> prepare_estimator(const EstimatorContext& context) {
   const EstimatorMethod& method = find_estimator(context.options);
-  check_options(context, method);
+  check_entry(context, method);
   EstimatorContext judged = context;
   const Settings& options = judged.options = context.options.judging_fit();
   require_fit_for_two_phases(judged, method);
-  if (context.plan.calibration && !method.calibrates)
+  if (!method.calibrates && context.plan.procedure_count() == 1 && context.plan.has_steps())
     options.fail("{} does not account for calibration or other steps. Every built-in method does",
                  method.name);
   std::unique_ptr<Estimator> estimator = method.make(judged);
   if (options.text("imputed", "") == "observed") {
-    estimator->allow(takes_one_step(estimator->allowance()) ? Allowance::kOneStepObserved
-                                                            : Allowance::kObserved);
+    estimator->allow(takes_one_step(estimator->allowance()) ? StepTreatment::kOneStepObserved
+                                                            : StepTreatment::kObserved);
   }
-  if (options.text("final_weights", "") == "fixed") estimator->allow(Allowance::kFixed);
+  if (options.text("final_weights", "") == "fixed") estimator->allow(StepTreatment::kFixed);
   heed_small_second_phase(judged, method, *estimator);
-  warn_of_blind_spots(judged, method);
+  warn_of_design(judged, method);
   warn_of_later_chance(judged, method);
   return estimator;
 }

@@ -16,7 +16,9 @@ void register_estimator(EstimatorMethod method);
 const EstimatorMethod& find_estimator(const Settings& options);
 
 /// The options that every method takes.
-const std::vector<EstimatorMethod::Option>& common_estimator_options();
+const std::vector<Option>& common_estimator_options();
+/// A method's own options, and then those.
+std::vector<Option> all_options(const EstimatorMethod& method);
 
 /// Prepares the estimator that context.options describes, or refuses it with the reason.
 std::unique_ptr<Estimator> prepare_estimator(const EstimatorContext& context);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/estimators/blind_spots.hpp"
+#include "core/estimators/design_warnings.hpp"
 
 namespace jackpot {
 

@@ -28,7 +28,7 @@ class SampleEstimator : public Estimator {
   virtual void estimate_sample(const Sample& sample, Stream& stream, Result& result) const = 0;
 
   void estimate(Batch& batch, const Output& output) const final;
-  Route route() const override { return Route::kReplicates; }
+  VarianceApproach route() const override { return VarianceApproach::kReplicates; }
 
  private:
   std::uint64_t purpose_;

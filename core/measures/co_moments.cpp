@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/kernels/moment_kernels.hpp"
+#include "core/base/kernels/moment_kernels.hpp"
 
 namespace jackpot {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/kernels/kernels.hpp"
+#include "core/base/kernels/kernels.hpp"
 
 namespace jackpot {
 

@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/symmetric_system.hpp"
+
 namespace jackpot {
 namespace {
-
-/// A control is left out if the earlier ones leave less than this share of its variance.
-constexpr double kLeastNewShare = 1e-8;
 
 /// In standard errors: how far a control's mean may lie from 0.
 constexpr double kFarthestMean = 4;
@@ -29,7 +28,7 @@ bool is_centred(const FoldMoments& m, std::size_t control) {
 class FoldRegression {
  public:
   FoldRegression(const FoldMoments& m, std::size_t controls, std::size_t left_out)
-      : size_(m.variables), rows_(controls * size_) {
+      : controls_(controls), size_(m.variables), rows_(controls * size_) {
     double count = 0;
     std::vector<double> means(size_);
     for (std::size_t f = 0; f < FoldMoments::kFolds; ++f) {
@@ -44,33 +43,28 @@ class FoldRegression {
       for (std::size_t i = 0; i < size_; ++i) means[i] += share * (m.mean(i, f) - means[i]);
       count += m.count(f);
     }
-    eliminate(controls);
+    solve();
   }
 
   bool uses_any() const { return uses_any_; }
   double coefficient(std::size_t control, std::size_t i) const {
-    return rows_[control * size_ + i];
+    return rows_[i * controls_ + control];
   }
 
  private:
-  double& at(std::size_t control, std::size_t i) { return rows_[control * size_ + i]; }
+  double& at(std::size_t control, std::size_t i) { return rows_[i * controls_ + control]; }
 
-  /// Gauss-Jordan on the normal equations, in the controls' order.
-  void eliminate(std::size_t controls) {
-    std::vector<double> squares(controls);
-    for (std::size_t c = 0; c < controls; ++c) squares[c] = at(c, c);
-    for (std::size_t c = 0; c < controls; ++c) {
-      const double pivot = at(c, c);
-      const bool is_used = pivot > kLeastNewShare * squares[c];
-      for (std::size_t i = 0; i < size_; ++i) at(c, i) = is_used ? at(c, i) / pivot : 0;
-      uses_any_ |= is_used;
-      for (std::size_t other = 0; is_used && other < controls; ++other) {
-        const double factor = other == c ? 0 : at(other, c);
-        for (std::size_t i = 0; i < size_; ++i) at(other, i) -= factor * at(c, i);
-      }
-    }
+  /// Turns each variable's products with the controls into its coefficients.
+  void solve() {
+    std::vector<double> triangle;
+    for (std::size_t c = 0; c < controls_; ++c)
+      triangle.insert(triangle.end(), &at(0, c), &at(c, c) + 1);
+    const SymmetricSystem system(triangle.data(), controls_);
+    uses_any_ = system.factor().rank > 0;
+    for (std::size_t i = 0; i < size_; ++i) system.solve(&at(0, i));
   }
 
+  std::size_t controls_;
   std::size_t size_;
   std::vector<double> rows_;
   bool uses_any_ = false;

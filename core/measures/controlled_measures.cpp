@@ -8,8 +8,9 @@ namespace {
 using Variable = ControlTally;
 
 /// The mean of a variable over the replicates that have the mark.
-Smooth mean_where(const ControlledMeans& means, std::size_t mark, std::size_t variable) {
-  return Smooth::mean(variable, means.mean(variable)) / Smooth::mean(mark, means.mean(mark));
+ValueWithGradient mean_where(const ControlledMeans& means, std::size_t mark, std::size_t variable) {
+  return ValueWithGradient::mean(variable, means.mean(variable)) /
+         ValueWithGradient::mean(mark, means.mean(mark));
 }
 
 bool has_enough(const ControlledMeans& means, std::size_t mark) {
@@ -45,13 +46,13 @@ ControlledMeasures::ControlledMeasures(const ControlTally& tally, double truth,
   applies_ = v_.value > 1e-60 && mse_.value < 1e60 && v_.value > 1e-7 * mse_.value;
 }
 
-ControlledFigure ControlledMeasures::figure(std::string_view measure, const Smooth& f,
+ControlledFigure ControlledMeasures::figure(std::string_view measure, const ValueWithGradient& f,
                                             const ControlledMeans& own) const {
   // The first replicates move both sets of means, and the rest only those of the estimate.
   const double all = point_.count();
   const double first = own.count();
-  Smooth::Slopes both = f.slopes;
-  Smooth::Slopes own_only = f.slopes;
+  ValueWithGradient::Slopes both = f.slopes;
+  ValueWithGradient::Slopes own_only = f.slopes;
   for (std::size_t i = 0; i < Variable::kPointVariables; ++i) {
     both[i] *= first / all;
     own_only[i] = 0;
@@ -65,14 +66,15 @@ ControlledFigure ControlledMeasures::figure(std::string_view measure, const Smoo
           std::sqrt(own.cautious_variance(own_only, miss_) / first)};
 }
 
-Smooth ControlledMeasures::squares_about_v(const Smooth& mean, const Smooth& square) const {
+ValueWithGradient ControlledMeasures::squares_about_v(const ValueWithGradient& mean,
+                                                      const ValueWithGradient& square) const {
   return square - 2 * mean * v_ + v_ * v_;
 }
 
 ControlledMeasures::Figures ControlledMeasures::of_estimate() const {
   const bool dropped = !point_.is_typical() && !(is_linear_ && applies_);
   if (!applies_ || dropped) return {{}, dropped};
-  const Smooth mean = bias_ + truth_;
+  const ValueWithGradient mean = bias_ + truth_;
   return {{figure("mean", mean, point_), figure("estimate-rb", (100 / truth_) * bias_, point_),
            figure("variance", v_, point_), figure("cv", (v_ / (mean * mean)).root(), point_),
            figure("bias", bias_, point_), figure("mse", mse_, point_),
@@ -86,8 +88,8 @@ ControlledMeasures::Figures ControlledMeasures::of_rival() const {
   const double own = means.mean(Variable::kOwnSquare);
   const double first = means.mean(Variable::kFirstSquare);
   if (!(own > 0 && first > 0)) return {};
-  const Smooth ratio =
-      Smooth::mean(Variable::kOwnSquare, own) / Smooth::mean(Variable::kFirstSquare, first);
+  const ValueWithGradient ratio = ValueWithGradient::mean(Variable::kOwnSquare, own) /
+                                  ValueWithGradient::mean(Variable::kFirstSquare, first);
   const double se = std::sqrt(means.cautious_variance(ratio.slopes, miss_) / means.count());
   return {{{"mse-ratio", ratio.value, se, 0}}};
 }
@@ -100,8 +102,8 @@ ControlledMeasures::Figures ControlledMeasures::of_estimator(std::size_t estimat
   const auto defined = [&](std::size_t variable) {
     return mean_where(own, Variable::kDefined, variable);
   };
-  const Smooth mean = defined(Variable::kV);
-  const Smooth mse = squares_about_v(mean, defined(Variable::kSquaredV));
+  const ValueWithGradient mean = defined(Variable::kV);
+  const ValueWithGradient mse = squares_about_v(mean, defined(Variable::kSquaredV));
   std::vector<ControlledFigure> figures = {figure("rb", 100 * (mean / v_ + -1), own),
                                            figure("mean-variance", mean, own)};
   if (mse.value > 1e-6 * v_.value * v_.value)
@@ -134,8 +136,10 @@ ControlledMeasures::Figures ControlledMeasures::of_pair(std::size_t estimator) c
   const auto defined = [&](std::size_t variable) {
     return mean_where(both, Variable::kDefined, variable);
   };
-  const Smooth own = squares_about_v(defined(Variable::kV), defined(Variable::kSquaredV));
-  const Smooth reference = squares_about_v(defined(Variable::kR), defined(Variable::kSquaredR));
+  const ValueWithGradient own =
+      squares_about_v(defined(Variable::kV), defined(Variable::kSquaredV));
+  const ValueWithGradient reference =
+      squares_about_v(defined(Variable::kR), defined(Variable::kSquaredR));
   std::vector<ControlledFigure> figures = {
       figure("rb-reduction", 100 * (defined(Variable::kR) - defined(Variable::kV)) / v_, both)};
   if (std::min(own.value, reference.value) > 1e-6 * v_.value * v_.value)

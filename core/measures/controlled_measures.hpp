@@ -5,7 +5,7 @@
 
 #include "core/measures/controlled_means.hpp"
 #include "core/measures/layout.hpp"
-#include "core/measures/smooth.hpp"
+#include "core/measures/value_with_gradient.hpp"
 
 namespace jackpot {
 
@@ -42,11 +42,12 @@ class ControlledMeasures {
 
  private:
   /// `own` may be over the first replicates only.
-  ControlledFigure figure(std::string_view measure, const Smooth& f,
+  ControlledFigure figure(std::string_view measure, const ValueWithGradient& f,
                           const ControlledMeans& own) const;
   bool drops(const ControlledMeans& own) const { return !own.is_typical() || !point_.is_typical(); }
   /// The mean of (x - V)^2, from those of x and x^2.
-  Smooth squares_about_v(const Smooth& mean, const Smooth& square) const;
+  ValueWithGradient squares_about_v(const ValueWithGradient& mean,
+                                    const ValueWithGradient& square) const;
 
   const ControlTally& tally_;
   double truth_;
@@ -55,9 +56,9 @@ class ControlledMeasures {
   double miss_;
   ControlledMeans point_;
   bool applies_ = false;
-  Smooth bias_;
-  Smooth mse_;
-  Smooth v_;
+  ValueWithGradient bias_;
+  ValueWithGradient mse_;
+  ValueWithGradient v_;
 };
 
 }  // namespace jackpot

@@ -1,7 +1,6 @@
 #include "core/measures/delta_method.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace jackpot {
 
@@ -61,12 +60,6 @@ double DeltaMethod::standard_error(const Paired& paired, Influence own, Influenc
 }
 
 Figure DeltaMethod::variance() const { return {v_, v_ == 0 ? 0 : standard_error(1, 0, 0, 1)}; }
-
-Figure DeltaMethod::cv() const {
-  return coefficient_of_variation(
-      {estimate_.weight, 0, 0, {estimate_.sums[0], estimate_.sums[1], estimate_.sums[2]}},
-      estimate_.mean_x, v_);
-}
 
 Figure DeltaMethod::relative_bias(const CoMoments& moments) const {
   const double ratio = moments.weight > 0 ? moments.mean_y / v_ : NAN;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/kernels/kernels.hpp"
+#include "core/base/kernels/kernels.hpp"
 
 namespace jackpot {
 

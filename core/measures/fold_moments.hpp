@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "core/kernels/group_kernels.hpp"
-#include "core/support/scratch.hpp"
+#include "core/base/kernels/group_kernels.hpp"
+#include "core/base/scratch.hpp"
 
 namespace jackpot {
 

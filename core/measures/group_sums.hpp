@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include "core/kernels/group_kernels.hpp"
+#include "core/base/kernels/group_kernels.hpp"
 
 namespace jackpot {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/support/failure.hpp"
+#include "core/base/failure.hpp"
 
 namespace jackpot {
 

@@ -1,7 +1,6 @@
 #include "core/measures/measures.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/measures/controlled_measures.hpp"
 #include "core/measures/point_errors.hpp"

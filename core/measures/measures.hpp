@@ -37,6 +37,9 @@ std::vector<Measurement> measure(const Tally& tally, const MeasureLayout& layout
 struct MeasureDescription {
   std::string name;
   std::string meaning;
+  /// For tables. The decimals are negative for a measure in the statistic's own units.
+  std::string heading = {};
+  int decimals = -1;
 };
 
 /// Every measure, for `jackpot list`.

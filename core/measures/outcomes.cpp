@@ -5,9 +5,9 @@
 #include <functional>
 #include <optional>
 
-#include "core/intervals/interval_kind.hpp"
-#include "core/kernels/kernels.hpp"
-#include "core/kernels/moment_kernels.hpp"
+#include "core/base/kernels/kernels.hpp"
+#include "core/base/kernels/moment_kernels.hpp"
+#include "core/statistics/intervals/interval_kind.hpp"
 
 namespace jackpot {
 namespace {

@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "core/base/scratch.hpp"
 #include "core/measures/layout.hpp"
 #include "core/measures/tally.hpp"
-#include "core/support/scratch.hpp"
 
 namespace jackpot {
 

@@ -1,6 +1,5 @@
 #include "core/measures/tally.hpp"
 
-#include <algorithm>
 #include <numeric>
 
 namespace jackpot {

@@ -4,11 +4,11 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/base/failure.hpp"
 #include "core/measures/co_moments.hpp"
 #include "core/measures/control_tally.hpp"
 #include "core/measures/group_sums.hpp"
 #include "core/measures/layout.hpp"
-#include "core/support/failure.hpp"
 
 namespace jackpot {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/base/error.hpp"
 #include "core/population/evaluate.hpp"
 #include "core/population/factors.hpp"
-#include "core/support/error.hpp"
 
 namespace jackpot {
 namespace {
@@ -53,10 +53,6 @@ Categories categorise(const Table& table, const Expression& category, std::strin
                               : Expression{Expression::Kind::kCall, 0, "factor", {category}};
   Column factor = evaluate_rows(call, table, place, {.allow_labels = true});
   return {std::move(factor.codes), std::move(factor.labels)};
-}
-
-Categories categorise(const Table& table, const std::string& name, std::string_view place) {
-  return categorise(table, Expression{Expression::Kind::kColumn, 0, name, {}}, place);
 }
 
 bool holds_labels(const Table& table, const std::string& name, std::string_view place) {

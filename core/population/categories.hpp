@@ -18,7 +18,6 @@ Expression read_category(const Table& table, const std::string& text, std::strin
 
 /// A formula's distinct values. Refuses a missing value, and one number spelt in two ways.
 Categories categorise(const Table& table, const Expression& category, std::string_view place);
-Categories categorise(const Table& table, const std::string& name, std::string_view place);
 
 /// Whether a column holds labels. Refuses one that looks like numbers with a few stray words.
 bool holds_labels(const Table& table, const std::string& name, std::string_view place);

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/expression/expression.hpp"
+#include "core/base/expression/expression.hpp"
 
 namespace jackpot {
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/random/stream.hpp"
+#include "core/base/stream.hpp"
 
 namespace jackpot {
 

@@ -5,13 +5,14 @@
 
 #include "core/population/categories.hpp"
 #include "core/population/factors.hpp"
+#include "core/population/population_type.hpp"
 
 namespace jackpot {
 
 Duplication::Duplication(const Settings& population) {
   if (!population.has("duplicate")) return;
   const Settings settings = population["duplicate"];
-  settings.allow({"cluster", "clusters", "units"});
+  settings.allow(population_type().member("duplicate")->keys());
   place_ = settings.place();
   if (settings.has("cluster") || settings.has("clusters")) cluster_ = settings["cluster"].text();
   if (settings.has("clusters")) clusters_ = settings["clusters"].whole(1, kMostRows);

@@ -3,9 +3,9 @@
 #include <optional>
 #include <string>
 
+#include "core/base/settings.hpp"
 #include "core/population/population.hpp"
 #include "core/population/table/table.hpp"
-#include "core/support/settings.hpp"
 
 namespace jackpot {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/expression/expression.hpp"
+#include "core/base/expression/expression.hpp"
 #include "core/population/table/table.hpp"
 
 namespace jackpot {

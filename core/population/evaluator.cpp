@@ -4,10 +4,10 @@
 #include <cmath>
 #include <functional>
 
-#include "core/expression/syntax.hpp"
+#include "core/base/checksum.hpp"
+#include "core/base/expression/syntax.hpp"
 #include "core/population/fresh_draws.hpp"
 #include "core/population/text/encoding.hpp"
-#include "core/support/checksum.hpp"
 
 namespace jackpot {
 namespace {

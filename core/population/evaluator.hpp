@@ -8,12 +8,12 @@
 #include <string_view>
 #include <vector>
 
-#include "core/expression/expression.hpp"
+#include "core/base/error.hpp"
+#include "core/base/expression/expression.hpp"
 #include "core/population/distributions.hpp"
 #include "core/population/evaluate.hpp"
 #include "core/population/functions.hpp"
 #include "core/population/table/table.hpp"
-#include "core/support/error.hpp"
 
 namespace jackpot {
 

@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 
 namespace jackpot {
 namespace {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/expression/expression.hpp"
+#include "core/base/expression/expression.hpp"
 #include "core/population/table/table.hpp"
 
 // A factor is a categorical column whose labels all occur, and are numbered by first appearance.

@@ -5,8 +5,8 @@
 #include <memory>
 #include <numbers>
 
-#include "core/kernels/draw_kernels.hpp"
-#include "core/kernels/kernels.hpp"
+#include "core/base/kernels/draw_kernels.hpp"
+#include "core/base/kernels/kernels.hpp"
 
 namespace jackpot {
 namespace {

@@ -6,7 +6,7 @@
 #include <functional>
 #include <numbers>
 
-#include "core/expression/syntax.hpp"
+#include "core/base/expression/syntax.hpp"
 #include "core/population/table/column.hpp"
 
 namespace jackpot {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/population/evaluate.hpp"
-#include "core/support/checksum.hpp"
+#include "core/base/checksum.hpp"
+#include "core/population/population_type.hpp"
 
 namespace jackpot {
 namespace {
@@ -72,12 +72,8 @@ void expand_clusters(Table& table) {
 
 }  // namespace
 
-Table generate_table(const Settings& settings) {
-  return generate_table(settings, evaluate_as_written);
-}
-
 Table generate_table(const Settings& settings, const FormulaEvaluator& evaluate) {
-  settings.allow({"rows", "clusters", "cluster_sizes", "effects", "variables", "seed"});
+  settings.allow(population_type().member("generate")->keys());
   if (settings.has("rows") == settings.has("cluster_sizes")) {
     settings.fail("give either \"rows\" or \"cluster_sizes\"");
   }

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "core/support/settings.hpp"
+#include "core/base/settings.hpp"
 
 namespace jackpot {
 

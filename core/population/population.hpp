@@ -6,10 +6,10 @@
 #include <string_view>
 #include <vector>
 
-#include "core/expression/expression.hpp"
+#include "core/base/expression/expression.hpp"
+#include "core/base/index.hpp"
+#include "core/base/settings.hpp"
 #include "core/population/context.hpp"
-#include "core/support/index.hpp"
-#include "core/support/settings.hpp"
 
 namespace jackpot {
 

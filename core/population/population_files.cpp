@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "core/base/checksum.hpp"
+#include "core/base/files.hpp"
 #include "core/population/formats/read_table.hpp"
 #include "core/population/locate.hpp"
 #include "core/population/text/encoding.hpp"
-#include "core/support/checksum.hpp"
-#include "core/support/files.hpp"
 
 namespace jackpot {
 namespace {

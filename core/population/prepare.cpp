@@ -1,10 +1,8 @@
 #include "core/population/prepare.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/population/categories.hpp"
-#include "core/population/evaluate.hpp"
 
 namespace jackpot {
 namespace {

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "core/expression/expression.hpp"
+#include "core/base/expression/expression.hpp"
+#include "core/base/settings.hpp"
 #include "core/population/evaluate.hpp"
 #include "core/population/table/table.hpp"
-#include "core/support/settings.hpp"
 
 namespace jackpot {
 

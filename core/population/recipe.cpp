@@ -2,20 +2,18 @@
 
 #include <algorithm>
 
+#include "core/base/warnings.hpp"
 #include "core/population/distributions.hpp"
 #include "core/population/generate.hpp"
+#include "core/population/population_type.hpp"
 #include "core/population/table/read_options.hpp"
 #include "core/population/table/suspicions.hpp"
-#include "core/support/warnings.hpp"
 
 namespace jackpot {
 namespace {
 
 const Settings& with_checked_keys(const Settings& settings) {
-  std::vector<std::string> keys = {"file",      "generate", "where", "columns",
-                                   "duplicate", "missing",  "redraw"};
-  keys.insert(keys.end(), ReadOptions::keys().begin(), ReadOptions::keys().end());
-  settings.allow(keys);
+  settings.allow(population_type().keys());
   if (settings.has("file") == settings.has("generate")) {
     settings.fail("give either \"file\" or \"generate\"");
   }

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/expression/syntax.hpp"
+#include "core/base/expression/syntax.hpp"
 #include "core/population/evaluator.hpp"
 #include "core/population/factors.hpp"
 #include "core/population/functions.hpp"

@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "core/base/scratch.hpp"
 #include "core/statistics/domains.hpp"
-#include "core/support/scratch.hpp"
 
 namespace jackpot {
 

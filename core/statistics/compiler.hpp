@@ -1,27 +1,25 @@
 #pragma once
 
+#include <any>
 #include <map>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "core/expression/setting.hpp"
+#include "core/base/expression/setting.hpp"
 #include "core/population/population.hpp"
 #include "core/statistics/centring.hpp"
 #include "core/statistics/statistic.hpp"
 
 namespace jackpot {
 
-class QuantileCalls;
-
 /// The variables whose totals some statistics read. Statistics that name a total share it.
 class Variables {
  public:
   explicit Variables(const Population& population) : population_(population) {}
 
-  /// Compiles a formula of total(), count(), mean(), ratio(), variance(), covariance(),
-  /// correlation(), slope() and the functions of QuantileCalls, and adds the variables it needs.
-  /// Errors start with `place`. `by` gives the domains in which it will be estimated, if any.
+  /// Compiles a formula of the statistic_methods(), and adds the variables that it needs. Errors
+  /// start with `place`. `by` gives the domains in which it will be estimated, if any.
   Statistic compile(const Expression& formula, std::string_view place,
                     const std::shared_ptr<const Domains>& by = nullptr);
   /// The same for one call of quantile() or median() that is to have Woodruff's interval.
@@ -38,9 +36,7 @@ class Variables {
   const Expression& centred_formula(std::size_t column) const { return centred_[column]; }
 
  private:
-  class Compiler;
-
-  QuantileCalls& quantiles();
+  friend class ProgramBuilder;
 
   const Population& population_;
   std::vector<Expression> expressions_;
@@ -48,9 +44,8 @@ class Variables {
   Centring centring_;
   /// The formula of each of centring_.columns.
   std::vector<Expression> centred_;
-  /// By the formula that they stand for.
-  std::map<std::string, std::shared_ptr<const Functional>> functionals_;
-  std::shared_ptr<QuantileCalls> quantiles_;
+  /// See ProgramBuilder::shared.
+  std::map<std::string, std::any> shared_;
 };
 
 /// Whether a formula calls total(), one of its shorthands, or another function of all rows.

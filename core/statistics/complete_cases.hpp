@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/weights/elements.hpp"
+#include "core/sample/elements.hpp"
 
 namespace jackpot {
 

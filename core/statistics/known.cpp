@@ -3,8 +3,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "core/sample/weight_formula.hpp"
 #include "core/statistics/statistic_list.hpp"
-#include "core/weights/weight_formula.hpp"
 
 namespace jackpot {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/weights/rounding.hpp"
+#include "core/base/rounding.hpp"
 
 namespace jackpot {
 namespace {
@@ -121,7 +121,11 @@ bool Statistic::names_failures() const {
   return std::ranges::any_of(functionals_, &Functional::names_failures);
 }
 
-std::string Statistic::objection(Route route) const {
+bool Statistic::fits_together() const {
+  return std::ranges::any_of(functionals_, &Functional::fits_together);
+}
+
+std::string Statistic::objection(VarianceApproach route) const {
   for (const Index leaf : leaves_) {
     const Functional* const own = functional(nodes_[leaf]);
     if (std::string reason = own != nullptr ? own->objection(route) : ""; !reason.empty())
@@ -229,12 +233,13 @@ double Statistic::evaluate(std::span<const double> totals, Scratch& scratch,
   return value.back();
 }
 
-Values Statistic::evaluate_nodes(const Values& totals) const {
+LaneMatrix Statistic::evaluate_nodes(const LaneMatrix& totals) const {
   const auto error = [](double total) { return blocked_rounding(0) * std::abs(total); };
   return evaluate_nodes(totals, transform(totals, error)).values;
 }
 
-Statistic::Evaluated Statistic::evaluate_nodes(const Values& totals, const Values& errors) const {
+Statistic::Evaluated Statistic::evaluate_nodes(const LaneMatrix& totals,
+                                               const LaneMatrix& errors) const {
   Workspace& workspace = totals.workspace();
   const Evaluated nodes{workspace.uninitialised(nodes_.size()),
                         workspace.uninitialised(nodes_.size())};

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "core/functionals/functional.hpp"
-#include "core/lanes/values.hpp"
+#include "core/base/lanes/lane_matrix.hpp"
+#include "core/statistics/functional.hpp"
 
 namespace jackpot {
 
@@ -42,8 +42,8 @@ class Statistic {
 
   /// A row for each node: its value, and a bound on that value's rounding error.
   struct Evaluated {
-    Values values;
-    Values errors;
+    LaneMatrix values;
+    LaneMatrix errors;
   };
 
   explicit Statistic(std::vector<Node> nodes,
@@ -86,8 +86,14 @@ class Statistic {
   /// Whether all of its functionals are, and whether any does: see Functional.
   bool is_smooth() const;
   bool names_failures() const;
+  /// Whether any of its functionals does: see Functional.
+  bool fits_together() const;
+  /// If it is one functional and no more, that one's Functional::parts(). Otherwise 1.
+  std::size_t parts() const {
+    return nodes_.size() == 1 && functional(nodes_[0]) ? functional(nodes_[0])->parts() : 1;
+  }
   /// Why estimators that take this route cannot serve one of its functionals; else empty.
-  std::string objection(Route route) const;
+  std::string objection(VarianceApproach route) const;
   /// A cause of failure in its functionals' words; empty if they have none.
   std::string explain(Failure cause) const;
   /// Whether it is a sum of multiples of totals, and a constant.
@@ -109,8 +115,8 @@ class Statistic {
                   std::span<const double> errors = {}) const;
 
   /// A row for each node, from a row for each total. The last row is h.
-  Values evaluate_nodes(const Values& totals) const;
-  Evaluated evaluate_nodes(const Values& totals, const Values& errors) const;
+  LaneMatrix evaluate_nodes(const LaneMatrix& totals) const;
+  Evaluated evaluate_nodes(const LaneMatrix& totals, const LaneMatrix& errors) const;
 
   /// (h(t) - h(t - step * d)) / step for every row d of `directions`, which has an entry for each
   /// total that h reads. Step 1 deletes d; step 0 gives the gradient times d.
@@ -118,12 +124,12 @@ class Statistic {
   /// Each operation's divided difference is carried through the program in closed form, as
   /// automatic differentiation carries derivatives. No two values of h are ever subtracted, so a
   /// tiny step loses no digits.
-  Values slopes(const Values& nodes, std::span<const Values> directions, const Values& step,
-                Lifetime lifetime = Lifetime::kTemporary) const;
+  LaneMatrix slopes(const LaneMatrix& nodes, std::span<const LaneMatrix> directions,
+                    const LaneMatrix& step, Lifetime lifetime = Lifetime::kTemporary) const;
   /// The same, with 0 for slopes that are all rounding. Where a step cancels so much of a divisor,
   /// root or logarithm that subtraction cannot tell what is left, it gives NaN and sets `unsure`.
-  Values slopes(const Evaluated& nodes, std::span<const Values> directions, const Values& step,
-                Lifetime lifetime, bool& unsure) const;
+  LaneMatrix slopes(const Evaluated& nodes, std::span<const LaneMatrix> directions,
+                    const LaneMatrix& step, Lifetime lifetime, bool& unsure) const;
 
  private:
   std::vector<Node> nodes_;

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/functionals/models/regression.hpp"
-#include "core/statistics/evaluation.hpp"
-#include "core/statistics/user_statistic.hpp"
-#include "core/weights/weight_formula.hpp"
+#include "core/base/options/registry.hpp"
+#include "core/sample/weight_formula.hpp"
+#include "core/statistics/fitted_statistics.hpp"
+#include "core/statistics/registry.hpp"
 
 namespace jackpot {
 namespace {
@@ -29,7 +29,8 @@ std::vector<CensusValue> census(std::span<const Statistic> statistics, const Var
   const Elements all{rows, ones, ones, true, columns, rows};
   Scratch kept;
   Scratch temporary;
-  const Evaluation evaluation(statistics, all, ones, 0, {kept, temporary});
+  FittedStatistics evaluation(statistics, all, ones, 0, {kept, temporary});
+  FittedStatistics::fit(std::array{&evaluation}, {kept, temporary});
   std::vector<CensusValue> values(statistics.size());
   for (std::size_t i = 0; i < values.size(); ++i)
     values[i] = {evaluation.estimate(i), evaluation.failure(i)};
@@ -39,6 +40,31 @@ std::vector<CensusValue> census(std::span<const Statistic> statistics, const Var
 std::string likely_cause(const Statistic& statistic, Failure failure) {
   const std::string known = statistic.explain(failure);
   return known.empty() ? "is a divisor zero, or a number too large?" : known;
+}
+
+/// The form whose key an entry has. Refuses the keys of any other.
+const StatisticForm& form_of(const Settings& entry) {
+  const std::vector<StatisticForm>& forms = statistic_forms();
+  if (!entry.is_object()) return forms.front();
+  // Loading a script registers this form.
+  if (entry.has("function") && find_method(forms, "function") == nullptr)
+    entry["function"].fail("name the file that defines it with --script");
+  const auto marked = std::find_if(forms.rbegin(), forms.rend(),
+                                   [&](const auto& form) { return entry.has(form.name); });
+  const StatisticForm& form = marked == forms.rend() ? forms.front() : *marked;
+  std::vector<std::string> keys = names_of(form.options);
+  for (const StatisticForm& other : forms) {
+    if (&other == &form) continue;
+    if (entry.has(other.name))
+      entry.fail("takes \"{}\" or \"{}\", not both", other.name, form.name);
+    for (const Option& option : other.options) {
+      if (entry.has(option.name) && find_method(form.options, option.name) == nullptr)
+        entry[option.name].fail("belongs to a \"{}\"", other.name);
+    }
+    keys.push_back(other.name);
+  }
+  entry.allow(keys);
+  return form;
 }
 
 IntervalKind read_interval(const Settings& entry) {
@@ -57,13 +83,22 @@ void check_interval(IntervalKind kind, double truth, const Settings& entry) {
   }
 }
 
+void warn_of_functionals(const Statistic& statistic, const Settings& statistics,
+                         const std::string& label, Warnings& warnings) {
+  for (const Index leaf : statistic.leaves()) {
+    const Functional* const functional = statistic.functional(statistic.node(leaf));
+    const std::string caution = functional ? functional->caution(statistic.node(leaf).b) : "";
+    if (!caution.empty()) warnings.add(fmt::format("{}: {}", statistics[label].place(), caution));
+  }
+}
+
 }  // namespace
 
 StatisticList::StatisticList(const Settings& statistics, const Population& population,
                              double most_bytes, Warnings& warnings)
     : population_(population), variables_(population), target_variables_(population) {
   for (const std::string& label : statistics.keys()) {
-    add(label, statistics[label], warnings);
+    add(label, statistics[label]);
     if (2.0 * sizeof(double) * population.rows() * variables_.size() > most_bytes) {
       statistics[label].fail("{} totals over {} rows pass the limit of {} GiB of planned memory",
                              variables_.size(), population.rows(), most_bytes / (1 << 30));
@@ -71,26 +106,20 @@ StatisticList::StatisticList(const Settings& statistics, const Population& popul
     give_domains_their_known(statistics[label]);
   }
   if (!outputs.empty()) find_truths(statistics, warnings);
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    if (outputs[i].domain() == 0) warn_of_functionals(outputs[i], statistics, labels[i], warnings);
+  }
   if (known_domains_.empty()) domains.clear();
   if (std::ranges::all_of(terms, &std::string::empty)) terms.clear();
 }
 
-void StatisticList::add(const std::string& label, const Settings& entry, Warnings& warnings) {
-  const auto has = [&](std::string_view key) { return entry.is_object() && entry.has(key); };
-  if (entry.is_object())
-    entry.allow({"formula", "model", "family", "by", "target", "interval", "function", "columns"});
-  if (has("columns") && !has("function")) entry["columns"].fail("belongs to a \"function\"");
-  const auto by = has("by") ? read_domains(entry["by"]) : nullptr;
-  std::vector<Term> own;
-  if (has("model") && !has("function")) {
-    own = read_model(entry);
-  } else {
-    // Read first: if an element of a braced list throws, GCC 12 may destroy its neighbour twice.
-    Statistic only =
-        has("function") ? read_function(entry, by.get(), warnings) : read_formula(entry, by);
-    own.push_back({"", std::move(only)});
-  }
-  if (has("target")) add_targets(entry["target"], by, own);
+void StatisticList::add(const std::string& label, const Settings& entry) {
+  const StatisticForm& form = form_of(entry);
+  const auto by = entry.has("by") ? read_domains(entry["by"]) : nullptr;
+  const IntervalKind interval = read_interval(entry);
+  std::vector<StatisticTerm> own = form.read({entry, population_, variables_, by, interval});
+  for (StatisticTerm& term : own) term.statistic.set_interval(interval);
+  if (entry.has("target")) add_targets(entry["target"], by, own);
   const std::size_t count = by ? by->size() : 1;
   if (outputs.size() + count * own.size() > kMostOutputs) {
     entry.fail("with its {} domain(s) the study passes the limit of {} statistics and domains",
@@ -104,69 +133,16 @@ void StatisticList::add(const std::string& label, const Settings& entry, Warning
       terms.push_back(name);
     }
   }
-  const Statistic& first = own[0].statistic;
-  for (const Index leaf : first.leaves()) {
-    const Functional* const functional = first.functional(first.node(leaf));
-    const std::string caution = functional ? functional->caution(first.node(leaf).b) : "";
-    if (!caution.empty()) warnings.add(fmt::format("{}: {}", entry.place(), caution));
-  }
-}
-
-Statistic StatisticList::read_formula(const Settings& entry,
-                                      const std::shared_ptr<const Domains>& by) {
-  if (entry.is_object() && entry.has("family")) entry["family"].fail("belongs to a \"model\"");
-  const Settings formula = entry.is_object() ? entry["formula"] : entry;
-  const Expression parsed = parse_formula(formula);
-  const IntervalKind interval = read_interval(entry);
-  Statistic statistic = interval == IntervalKind::kWoodruff
-                            ? variables_.compile_woodruff(parsed, formula.place())
-                            : variables_.compile(parsed, formula.place(), by);
-  statistic.set_interval(interval);
-  if (uses_weight(parsed) && !(entry.is_object() && entry.has("target"))) {
-    entry.fail(
-        "uses weight(), so it needs a \"target\" that says what it estimates, as in "
-        "{{\"formula\": ..., \"target\": \"mean(y)\"}}");
-  }
-  return statistic;
-}
-
-Statistic StatisticList::read_function(const Settings& entry, const Domains* by,
-                                       Warnings& warnings) {
-  entry.allow({"function", "columns", "by", "target", "interval"});
-  if (read_interval(entry) == IntervalKind::kWoodruff)
-    entry["interval"].fail("is for a quantile's formula");
-  const std::shared_ptr<const UserStatistic> function = make_user_statistic(entry, population_);
-  if (!entry.has("target")) {
-    std::size_t output = outputs.size();
-    for (const double truth : function->population_values(by, warnings))
-      targets_.emplace(output++, Statistic({{Statistic::Operation::kConstant, 0, 0, truth}}));
-  }
-  Statistic statistic({{Statistic::Operation::kFunctional}}, {function});
-  statistic.set_interval(read_interval(entry));
-  return statistic;
-}
-
-std::vector<StatisticList::Term> StatisticList::read_model(const Settings& entry) const {
-  if (entry.has("formula")) entry.fail("takes \"formula\" or \"model\", not both");
-  if (read_interval(entry) != IntervalKind::kSymmetric)
-    entry["interval"].fail("is not for a model's coefficients, which have no bounds");
-  const auto model = std::make_shared<const Regression>(entry, population_);
-  std::vector<Term> own;
-  own.reserve(model->terms());
-  for (Index t = 0; t < model->terms(); ++t)
-    own.push_back(
-        {model->names()[t], Statistic({{Statistic::Operation::kFunctional, 0, t}}, {model})});
-  return own;
 }
 
 void StatisticList::add_targets(const Settings& target, const std::shared_ptr<const Domains>& by,
-                                const std::vector<Term>& own) {
+                                const std::vector<StatisticTerm>& own) {
   const bool is_model = !own[0].name.empty();
   if (is_model) {
     if (!target.is_object())
       target.fail("of a model names the terms, as in {{\"{}\": 0.5}}", own.back().name);
     std::vector<std::string> names(own.size());
-    std::ranges::transform(own, names.begin(), &Term::name);
+    std::ranges::transform(own, names.begin(), &StatisticTerm::name);
     target.allow(names);
   }
   for (std::size_t t = 0; t < own.size(); ++t) {

@@ -2,10 +2,12 @@
 
 #include <map>
 
+#include "core/base/warnings.hpp"
 #include "core/statistics/compiler.hpp"
-#include "core/support/warnings.hpp"
 
 namespace jackpot {
+
+struct StatisticTerm;
 
 /// A study file's `statistics`, compiled on a population: one output for each, or for each of its
 /// domains and each of a model's terms.
@@ -31,20 +33,10 @@ class StatisticList {
   std::vector<double> truths;
 
  private:
-  /// What an entry gives in each domain.
-  struct Term {
-    std::string name;
-    Statistic statistic;
-  };
-
-  void add(const std::string& label, const Settings& entry, Warnings& warnings);
-  Statistic read_formula(const Settings& entry, const std::shared_ptr<const Domains>& by);
-  /// Without a target, it also notes the function's values in the population as the truths.
-  Statistic read_function(const Settings& entry, const Domains* by, Warnings& warnings);
-  std::vector<Term> read_model(const Settings& entry) const;
+  void add(const std::string& label, const Settings& entry);
   std::shared_ptr<const Domains> read_domains(const Settings& by);
   void add_targets(const Settings& target, const std::shared_ptr<const Domains>& by,
-                   const std::vector<Term>& own);
+                   const std::vector<StatisticTerm>& own);
   Statistic read_target(const Settings& target, const std::shared_ptr<const Domains>& by);
   void find_truths(const Settings& statistics, Warnings& warnings);
 

@@ -1,6 +1,6 @@
 #include "core/statistics/total.hpp"
 
-#include "core/weights/rounding.hpp"
+#include "core/base/rounding.hpp"
 
 namespace jackpot {
 
@@ -27,14 +27,14 @@ double FittedTotal::rounding(Index domain) const {
   return of_sum + sample_.rounding;
 }
 
-void FittedTotal::replicate(const ReplicateWeights& weights, Eight* replicate_values,
-                            Eight* replicate_errors) const {
+void FittedTotal::replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
+                            EightLanes* replicate_errors) const {
   // An empty sample has no codes either, but it still has a total in each domain.
   if (sample_.domain_of.empty() && sample_.domains() == 1) {
     weights.sum(weighted_, by_class_, kept_, *replicate_values, *replicate_errors);
   } else {
-    std::fill_n(replicate_values, sample_.domains(), Eight{});
-    std::fill_n(replicate_errors, sample_.domains(), Eight{});
+    std::fill_n(replicate_values, sample_.domains(), EightLanes{});
+    std::fill_n(replicate_errors, sample_.domains(), EightLanes{});
     weights.add(weighted_, sample_.domain_of.data(), replicate_values, replicate_errors);
   }
   for (Index d = 0; d < sample_.domains(); ++d) {

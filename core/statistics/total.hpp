@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/functionals/functional.hpp"
+#include "core/statistics/functional.hpp"
 
 namespace jackpot {
 
@@ -12,8 +12,8 @@ class FittedTotal final : public FittedFunctional {
   /// The same of any values times the design weights.
   FittedTotal(const WeightedElements& sample, std::span<const double> weighted, Memory memory);
 
-  void replicate(const ReplicateWeights& weights, Eight* replicate_values,
-                 Eight* replicate_errors) const override;
+  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
+                 EightLanes* replicate_errors) const override;
   std::span<const double> slopes(Index domain, Index term, Scratch& scratch) const override;
 
  private:

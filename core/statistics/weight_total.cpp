@@ -1,6 +1,6 @@
 #include "core/statistics/weight_total.hpp"
 
-#include "core/weights/rounding.hpp"
+#include "core/base/rounding.hpp"
 
 namespace jackpot {
 namespace {
@@ -19,13 +19,13 @@ class FittedWeightTotal final : public FittedFunctional {
     errors = bounds;
   }
 
-  void replicate(const ReplicateWeights& weights, Eight* replicate_values,
-                 Eight* replicate_errors) const override {
-    std::fill_n(replicate_values, sample_.domains(), Eight{});
-    std::fill_n(replicate_errors, sample_.domains(), Eight{});
-    const std::span<const Eight> terms = term_.evaluate(sample_.elements, weights);
+  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
+                 EightLanes* replicate_errors) const override {
+    std::fill_n(replicate_values, sample_.domains(), EightLanes{});
+    std::fill_n(replicate_errors, sample_.domains(), EightLanes{});
+    const std::span<const EightLanes> terms = term_.evaluate(sample_.elements, weights);
     each_respondent([&](std::size_t k, Index d) {
-      for (std::size_t lane = 0; lane < Eight::kLanes; ++lane)
+      for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
         add(k, d, terms[k][lane], replicate_values[d][lane], replicate_errors[d][lane]);
     });
   }
@@ -45,8 +45,7 @@ class FittedWeightTotal final : public FittedFunctional {
   template <class Visit>
   void each_respondent(Visit visit) const {
     for (std::size_t k = 0; k < sample_.elements.size(); ++k) {
-      if (sample_.elements.responds[k] != 0)
-        visit(k, sample_.domain_of.empty() ? 0 : sample_.domain_of[k]);
+      if (sample_.elements.responds[k] != 0) visit(k, sample_.domain(k));
     }
   }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/functionals/functional.hpp"
-#include "core/weights/weight_formula.hpp"
+#include "core/sample/weight_formula.hpp"
+#include "core/statistics/functional.hpp"
 
 namespace jackpot {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/procedure/by_lane.hpp"
-#include "core/procedure/registry.hpp"
+#include "core/steps/by_lane.hpp"
+#include "core/steps/registry.hpp"
 
 namespace jackpot {
 namespace {
@@ -120,10 +120,7 @@ class FittedTrim final : public FittedStep {
 
 class Trim final : public Step {
  public:
-  explicit Trim(const StepContext& context) : most_(context.options["max"].number()) {
-    if (most_ <= 1)
-      context.options["max"].fail("is a multiple of the mean weight, so it must be above 1");
-  }
+  explicit Trim(const StepContext& context) : most_(context.options["max"].number()) {}
 
   const FittedStep& fit(const Elements& elements, std::span<const double> incoming,
                         Memory memory) const override {
@@ -140,7 +137,8 @@ StepMethod trim_step() {
   return {
       .name = "trim",
       .summary = "Caps the respondents' weights, and spreads the excess equally over the others",
-      .options = {{"max", "the cap, as a multiple of the mean weight"}},
+      .options = {{"max", "the cap, as a multiple of the mean weight",
+                   ValueType::number(1).but_not(1), kRequired}},
       .make = make_step<Trim>};
 }
 

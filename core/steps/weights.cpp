@@ -4,9 +4,9 @@
 #include <cmath>
 #include <limits>
 
-#include "core/expression/setting.hpp"
-#include "core/procedure/registry.hpp"
-#include "core/weights/weight_formula.hpp"
+#include "core/base/expression/setting.hpp"
+#include "core/sample/weight_formula.hpp"
+#include "core/steps/registry.hpp"
 
 namespace jackpot {
 namespace {
@@ -25,13 +25,13 @@ class FittedWeights final : public FittedStep {
   }
 
   void repeat(ReplicateWeights& weights) const override {
-    const std::span<Eight> out = formula_.evaluate(elements_, weights);
+    const std::span<EightLanes> out = formula_.evaluate(elements_, weights);
     for (std::size_t lane = 0; lane < weights.used(); ++lane) {
-      if (std::ranges::all_of(out, [&](const Eight& row) { return std::isfinite(row[lane]); }))
+      if (std::ranges::all_of(out, [&](const EightLanes& row) { return std::isfinite(row[lane]); }))
         continue;
       // A formula has no last iterate to keep, so no domain has a value, as in the sample itself.
       weights.fail(lane, Failure::kUndefined);
-      for (Eight& row : out) row[lane] = std::numeric_limits<double>::quiet_NaN();
+      for (EightLanes& row : out) row[lane] = std::numeric_limits<double>::quiet_NaN();
     }
     weights.replace(out);
   }
@@ -63,9 +63,9 @@ class FittedWeights final : public FittedStep {
   WeightFormula::Result result_;
 };
 
-class Weights final : public Step {
+class WeightsStep final : public Step {
  public:
-  explicit Weights(const StepContext& context)
+  explicit WeightsStep(const StepContext& context)
       : formula_(parse_formula(context.options["formula"]), context.population,
                  context.options["formula"].place()) {}
 
@@ -87,8 +87,9 @@ class Weights final : public Step {
 StepMethod weights_step() {
   return {.name = "weights",
           .summary = "Replaces each weight by a formula. A replicate's factors multiply the result",
-          .options = {{"formula", "of the row's columns and weight(), such as 1 for no weighting"}},
-          .make = make_step<Weights>};
+          .options = {{"formula", "of the row's columns and weight(), such as 1 for no weighting",
+                       ValueType::formula(), kRequired}},
+          .make = make_step<WeightsStep>};
 }
 
 }  // namespace jackpot

@@ -9,7 +9,7 @@ add_compile_options(-ffp-contract=off)
 
 find_package(Jackpot REQUIRED)
 
-foreach(plugin sequential_poisson random_groups)
+foreach(plugin sequential_poisson smooth_weights random_groups)
   add_library(${plugin} MODULE ${plugin}.cpp)
   target_link_libraries(${plugin} PRIVATE Jackpot::jackpot)
 endforeach()

@@ -7,6 +7,7 @@
 
 #include "core/population/text/numbers.hpp"
 #include "core/statistics/compiler.hpp"
+#include "samplers/composition/design_type.hpp"
 
 namespace jackpot {
 namespace {
@@ -36,8 +37,8 @@ std::vector<Index> allocated_sizes(const Settings& settings, const Frame& frame,
                                    std::span<const Index> available) {
   const Settings n = settings["n"];
   const Stage& stage = design.stages[s];
-  n.allow({"total", "allocation", "variable", "minimum"});
-  const std::string rule = n["allocation"].choice({"equal", "proportional", "neyman"});
+  n.allow(allocation_type().keys());
+  const std::string rule = n["allocation"].choice(allocation_type().member("allocation")->words);
   std::vector<double> shares(available.size(), 1);
   if (rule == "neyman") shares = neyman_shares(n["variable"], frame, stage, s);
   if (rule != "neyman" && n.has("variable")) n["variable"].fail("only \"neyman\" uses a variable");

@@ -5,9 +5,11 @@
 #include <map>
 #include <numeric>
 
+#include "core/base/expression/setting.hpp"
+#include "core/base/options/registry.hpp"
 #include "core/design/inclusion.hpp"
-#include "core/expression/setting.hpp"
 #include "samplers/composition/allocation.hpp"
+#include "samplers/composition/design_type.hpp"
 #include "samplers/composition/second_phase.hpp"
 #include "samplers/composition/stage_variables.hpp"
 #include "samplers/composition/user_sampler.hpp"
@@ -15,8 +17,6 @@
 
 namespace jackpot {
 namespace {
-
-constexpr std::size_t kMostStages = 16;
 
 /// Turns one stage's sizes into groups: probabilities, certain units and a prepared sampler.
 class StageBuilder {
@@ -114,10 +114,8 @@ class StageBuilder {
 
 const SamplerMethod* chosen_method(const Settings& settings, const SamplerMethod* users,
                                    Warnings& warnings) {
-  std::vector<std::string> names;
-  for (const SamplerMethod& method : sampler_methods()) names.push_back(method.name);
   const SamplerMethod* const method =
-      users != nullptr ? users : find_sampler(settings["method"].choice(names));
+      users != nullptr ? users : &choose_method(sampler_methods(), settings["method"]);
   if (!has_random_order(settings)) return method;
   if (method->in_random_order != nullptr) return method->in_random_order;
   warnings.add(fmt::format("{}: {} ignores a random \"order\"", settings.place(), method->name));
@@ -135,17 +133,6 @@ void warn_of_undercoverage(const Settings& settings, const Design& design, std::
       "{}: n = 0 in {}{}: its units are never drawn, and this undercoverage biases the estimates",
       settings.place(), design.describe_group(s, first),
       count > 1 ? fmt::format(" and {} more", count - 1) : ""));
-}
-
-/// Pareto's probabilities are close enough to pass without a warning.
-void warn_of_nominal_probabilities(const Settings& settings, const Stage& stage,
-                                   Warnings& warnings) {
-  if (stage.method->name != "successive" || !settings.has("size")) return;
-  warnings.add(fmt::format(
-      "{}: the inclusion probabilities of successive sampling are not the requested ones: large "
-      "units are drawn too seldom and small ones too often. The weights use the requested ones, so "
-      "estimates are biased; sampford attains them",
-      settings.place()));
 }
 
 void warn_of_extreme_units(const Settings& settings, const Stage& stage, Warnings& warnings) {
@@ -205,7 +192,8 @@ void build_stage(const Settings& settings, const Frame& frame, Design& design, s
   }
   warn_of_undercoverage(settings, design, s, warnings);
   warn_of_extreme_units(settings, stage, warnings);
-  warn_of_nominal_probabilities(settings, stage, warnings);
+  if (sized && !method.unequal_pi_warning.empty())
+    warnings.add(fmt::format("{}: {}", settings.place(), method.unequal_pi_warning));
 }
 
 void build_census_stage(Stage& stage) {
@@ -228,15 +216,14 @@ void finish_stage(Stage& stage, const Stage* above) {
 }  // namespace
 
 Design compose_design(const Population& population, const Settings& settings, Warnings& warnings) {
-  settings.allow({"strata", "stages", "second_phase"});
+  static const std::vector<std::string> kKeys = design_type().keys();
+  static const std::vector<std::string> kStageKeys = stage_type().keys();
+  settings.allow(kKeys);
   const std::vector<Settings> stages = settings["stages"].items();
   if (stages.empty() || stages.size() > kMostStages) {
     settings["stages"].fail("a design has from 1 to {} stages, not {}", kMostStages, stages.size());
   }
-  for (const Settings& stage : stages) {
-    stage.allow({"method", "n", "fraction", "cluster", "size", "cap", "if_fewer", "strata", "order",
-                 "balance", "coordinates", "mutual", "function", "columns", "fixed_size"});
-  }
+  for (const Settings& stage : stages) stage.allow(kStageKeys);
 
   Design design;
   const Frame frame(population, settings, design, warnings);

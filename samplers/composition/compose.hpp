@@ -1,8 +1,8 @@
 #pragma once
 
+#include "core/base/warnings.hpp"
 #include "core/design/design.hpp"
 #include "core/population/population.hpp"
-#include "core/support/warnings.hpp"
 
 namespace jackpot {
 

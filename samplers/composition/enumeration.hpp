@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/sample/slots.hpp"
-#include "core/support/settings.hpp"
+#include "core/base/settings.hpp"
+#include "core/batch/slots.hpp"
 #include "samplers/composition/second_phase_outcomes.hpp"
 
 namespace jackpot {

@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
+#include "core/base/warnings.hpp"
 #include "core/design/design.hpp"
 #include "core/population/population.hpp"
-#include "core/support/warnings.hpp"
 
 namespace jackpot {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <string_view>
 
-#include "core/sample/slots.hpp"
+#include "core/batch/slots.hpp"
 
 namespace jackpot {
 

@@ -5,10 +5,12 @@
 #include <numeric>
 #include <optional>
 
+#include "core/base/expression/setting.hpp"
+#include "core/base/options/registry.hpp"
 #include "core/design/inclusion.hpp"
-#include "core/expression/setting.hpp"
 #include "core/statistics/domains.hpp"
 #include "samplers/composition/allocation.hpp"
+#include "samplers/composition/design_type.hpp"
 #include "samplers/registry.hpp"
 
 namespace jackpot {
@@ -57,8 +59,8 @@ std::vector<double> expected_units(const SecondPhase& phase, const Design& first
 
 /// The total is shared out afresh for each sample, among the strata that it reached.
 SampleSizes allocating(const Settings& n, SecondPhase& phase, const Population& population) {
-  n.allow({"total", "allocation", "variable", "minimum"});
-  const std::string rule = n["allocation"].choice({"equal", "proportional", "neyman"});
+  n.allow(allocation_type().keys());
+  const std::string rule = n["allocation"].choice(allocation_type().member("allocation")->words);
   if (rule != "neyman" && n.has("variable")) n["variable"].fail("only \"neyman\" uses a variable");
   std::vector<double> y;
   if (rule == "neyman") {
@@ -200,12 +202,10 @@ void read_size_measure(const Settings& size, const Population& population, Secon
 std::shared_ptr<const SecondPhase> compose_second_phase(const Population& population,
                                                         const Settings& settings,
                                                         const Design& first, Warnings& warnings) {
-  settings.allow(
-      {"method", "n", "fraction", "strata", "cluster", "size", "cap", "if_fewer", "order"});
+  static const std::vector<std::string> kKeys = second_phase_type().keys();
+  settings.allow(kKeys);
   auto phase = std::make_shared<SecondPhase>();
-  std::vector<std::string> names(sampler_methods().size());
-  std::ranges::transform(sampler_methods(), names.begin(), &SamplerMethod::name);
-  phase->method = find_sampler(settings["method"].choice(names));
+  phase->method = &choose_method(sampler_methods(), settings["method"]);
   if (phase->method->replacement)
     settings["method"].fail("a second phase draws without replacement");
   if (phase->method->spreads)

@@ -2,10 +2,10 @@
 
 #include <memory>
 
+#include "core/base/warnings.hpp"
+#include "core/batch/slots.hpp"
 #include "core/design/second_phase.hpp"
 #include "core/population/population.hpp"
-#include "core/sample/slots.hpp"
-#include "core/support/warnings.hpp"
 
 namespace jackpot {
 

@@ -1,6 +1,6 @@
 #include "samplers/composition/second_phase_outcomes.hpp"
 
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
 #include "samplers/composition/second_phase.hpp"
 
 namespace jackpot {

@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
-#include "core/sample/slots.hpp"
-#include "core/support/settings.hpp"
+#include "core/base/settings.hpp"
+#include "core/batch/slots.hpp"
 
 namespace jackpot {
 

@@ -2,9 +2,9 @@
 #include <array>
 #include <map>
 
-#include "core/design/brewer_draw.hpp"
+#include "core/base/brewer_draw.hpp"
+#include "core/base/kernels/kernels.hpp"
 #include "core/design/sampler.hpp"
-#include "core/kernels/kernels.hpp"
 #include "samplers/methods/parts/alias_tables.hpp"
 #include "samplers/methods/parts/marks.hpp"
 #include "samplers/methods/parts/subsets.hpp"

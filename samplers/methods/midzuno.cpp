@@ -3,8 +3,8 @@
 #include <functional>
 #include <vector>
 
+#include "core/base/kernels/kernels.hpp"
 #include "core/design/sampler.hpp"
-#include "core/kernels/kernels.hpp"
 #include "samplers/methods/parts/elimination.hpp"
 #include "samplers/methods/parts/pair_formula.hpp"
 #include "samplers/methods/parts/sparse_shuffle.hpp"

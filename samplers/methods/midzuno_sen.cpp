@@ -1,7 +1,7 @@
 #include <vector>
 
+#include "core/base/error.hpp"
 #include "core/design/sampler.hpp"
-#include "core/support/error.hpp"
 #include "samplers/methods/parts/alias_tables.hpp"
 #include "samplers/methods/parts/pair_formula.hpp"
 #include "samplers/methods/parts/sparse_shuffle.hpp"

@@ -67,7 +67,8 @@ SamplerMethod poisson_method() {
           .fixed_size = false,
           .exact_joint = true,
           .known_law = true,
-          .make = make_sampler<Poisson>};
+          .make = make_sampler<Poisson>,
+          .is_independent = true};
 }
 
 }  // namespace jackpot

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <array>
 
+#include "core/base/kernels/kernels.hpp"
 #include "core/design/sampler.hpp"
-#include "core/kernels/kernels.hpp"
 #include "samplers/methods/parts/marks.hpp"
 #include "samplers/methods/parts/subsets.hpp"
 
@@ -107,7 +107,8 @@ SamplerMethod srs_method() {
           .exact_joint = true,
           .known_law = true,
           .unequal_pi = false,
-          .make = make_sampler<SrsSampler>};
+          .make = make_sampler<SrsSampler>,
+          .is_simple_random = true};
 }
 
 }  // namespace jackpot

@@ -76,7 +76,11 @@ SamplerMethod successive_method() {
           .source = "sample(prob =) in R",
           .exact_pi = false,
           .may_skip_capping = true,
-          .make = make_sampler<Successive>};
+          .make = make_sampler<Successive>,
+          .unequal_pi_warning =
+              "the inclusion probabilities of successive sampling are not the requested ones: "
+              "large units are drawn too seldom and small ones too often. The weights use the "
+              "requested ones, so estimates are biased; sampford attains them"};
 }
 
 }  // namespace jackpot

@@ -119,7 +119,8 @@ SamplerMethod systematic_method() {
           .exact_joint = true,
           .known_law = true,
           .make = make_sampler<Systematic>,
-          .in_random_order = &shuffled};
+          .in_random_order = &shuffled,
+          .is_systematic = true};
 }
 
 }  // namespace jackpot

@@ -58,7 +58,8 @@ SamplerMethod with_replacement_method() {
           .known_law = true,
           .replacement = true,
           .may_skip_capping = true,
-          .make = make_sampler<MultinomialDraws>};
+          .make = make_sampler<MultinomialDraws>,
+          .is_independent = true};
 }
 
 }  // namespace jackpot

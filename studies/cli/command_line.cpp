@@ -4,8 +4,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/base/kernels/instruction_set.hpp"
 #include "core/design/joints.hpp"
-#include "core/kernels/instruction_set.hpp"
 #include "core/population/text/numbers.hpp"
 #include "core/version.hpp"
 #include "studies/cli/commands.hpp"

@@ -2,10 +2,10 @@
 #include <cmath>
 #include <functional>
 
+#include "core/base/files.hpp"
 #include "core/population/text/encoding.hpp"
 #include "core/population/text/numbers.hpp"
 #include "core/population/text/records.hpp"
-#include "core/support/files.hpp"
 #include "samplers/composition/given_sample.hpp"
 #include "samplers/composition/second_phase.hpp"
 #include "studies/cli/commands.hpp"

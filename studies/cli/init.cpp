@@ -1,4 +1,4 @@
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/cli/commands.hpp"
 #include "studies/input/starter_study.hpp"
 

@@ -1,14 +1,34 @@
 #include "core/estimators/registry.hpp"
-#include "core/intervals/interval_kind.hpp"
 #include "core/measures/measures.hpp"
-#include "core/procedure/registry.hpp"
+#include "core/statistics/registry.hpp"
+#include "core/steps/registry.hpp"
+#include "samplers/composition/design_type.hpp"
 #include "samplers/registry.hpp"
 #include "studies/cli/commands.hpp"
-#include "studies/input/schema.hpp"
 #include "studies/output/text_table.hpp"
 #include "studies/papers/paper.hpp"
+#include "studies/scripts/methods.hpp"
+#include "studies/study/schema.hpp"
 
 namespace jackpot {
+
+namespace {
+
+void print_options(const std::vector<Option>& options) {
+  for (const Option& option : options) fmt::print("    \"{}\": {}\n", option.name, option.help());
+}
+
+void print_statistics() {
+  fmt::print("\nSTATISTICS\n\nA statistic is a formula of these functions:\n");
+  for (const StatisticMethod& method : statistic_methods())
+    fmt::print("    {}({}): {}\n", method.name, join(method.arguments), method.summary);
+  for (const StatisticForm& form : statistic_forms()) {
+    fmt::print("Or an object with \"{}\", which takes\n", form.name);
+    print_options(form.options);
+  }
+}
+
+}  // namespace
 
 int list_command(const Arguments& arguments) {
   if (arguments.schema) {
@@ -26,46 +46,28 @@ int list_command(const Arguments& arguments) {
                            method.known_law ? "yes" : "no"});
     samplers += fmt::format("{}: {}\n    source: {}\n", method.name, method.summary, method.source);
   }
-  fmt::print(
-      "SAMPLERS\n\nA stage takes method, n or fraction, cluster, strata, size, cap, if_fewer, "
-      "order,\nbalance, coordinates and mutual.\n\n{}\n{}\nSTEPS OF A PROCEDURE\n\n",
-      offers.to_terminal(), samplers);
-
+  fmt::print("SAMPLERS\n\n{}\n{}\nA stage takes\n", offers.to_terminal(), samplers);
+  print_options(stage_type().members);
+  fmt::print("\nSTEPS OF A PROCEDURE\n\n");
   for (const StepMethod& method : step_methods()) {
     fmt::print("{}: {}\n", method.name, method.summary);
-    for (const StepMethod::Option& option : method.options)
-      fmt::print("    \"{}\": {}\n", option.name, option.values);
+    print_options(method.options);
   }
-
-  fmt::print(
-      "\nSTATISTICS\n\nA formula of total, count, mean, ratio, variance, covariance, correlation, "
-      "slope,\nquantile, median, gini, poverty_rate and quintile_ratio. Or an object that takes\n"
-      "    \"formula\": as above\n"
-      "    \"model\": in its place, a regression such as y ~ x * factor(a)\n"
-      "    \"family\": gaussian (default), binomial or poisson\n"
-      "    \"by\": a category, for one result in each domain\n"
-      "    \"target\": the truth, where it is not the statistic's value in the population\n"
-      "    \"interval\": {}\n",
-      join({kIntervalNames.begin(), kIntervalNames.end()}));
+  print_statistics();
 
   fmt::print("\nESTIMATORS\n\nEach takes\n");
-  for (const EstimatorMethod::Option& option : common_estimator_options())
-    fmt::print("    \"{}\": {}\n", option.name, option.values);
+  print_options(common_estimator_options());
   for (const EstimatorMethod& method : estimator_methods()) {
     fmt::print("{}: {}\n    designs: {}\n    steps: {}\n", method.name, method.summary,
                method.designs, method.calibrates ? "accounted for" : "refused");
-    for (const EstimatorMethod::Option& option : method.options)
-      fmt::print("    \"{}\": {}\n", option.name, option.values);
+    print_options(method.options);
     fmt::print("    source: {}\n", method.source);
   }
-
+  fmt::print("\nYOUR OWN FUNCTIONS\n\nWith --script FILE.R or FILE.py, a statistic takes\n");
+  print_options(script_statistic_form().options);
+  fmt::print("and an estimator takes\n");
+  print_options(script_estimator_method().options);
   fmt::print(
-      "\nYOUR OWN FUNCTIONS\n\nWith --script FILE.R or FILE.py, a statistic, an estimator or a "
-      "stage takes\n"
-      "    \"function\": its name, in place of formula or method\n"
-      "    \"columns\": those of the population that it receives\n"
-      "    \"joint\" (an estimator): exact, hajek, asok-sukhatme or two-stage\n"
-      "    \"fixed_size\" (a stage): true (default) or false\n"
       "The variances that statistics' functions return are reported under the estimator own.\n");
 
   TextTable measures{{"measure", "meaning"}};

@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "core/base/files.hpp"
 #include "core/population/population.hpp"
-#include "core/support/files.hpp"
 #include "studies/cli/commands.hpp"
 #include "studies/engine/signals.hpp"
 #include "studies/output/results.hpp"

@@ -5,7 +5,7 @@
 #include <thread>
 #include <utility>
 
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
 #include "studies/cluster/protocol.hpp"
 #include "studies/engine/fresh_run.hpp"
 #include "studies/engine/signals.hpp"

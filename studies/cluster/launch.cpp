@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/support/checksum.hpp"
-#include "core/support/error.hpp"
+#include "core/base/checksum.hpp"
+#include "core/base/error.hpp"
 #include "studies/cluster/environment.hpp"
 
 namespace jackpot {

@@ -1,6 +1,6 @@
 #include "studies/cluster/leader.hpp"
 
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
 #include "studies/cluster/protocol.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "studies/storage/encoding.hpp"

@@ -1,6 +1,6 @@
 #include "studies/engine/fresh_run.hpp"
 
-#include "core/support/checksum.hpp"
+#include "core/base/checksum.hpp"
 #include "core/version.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/scripts/replay.hpp"

@@ -66,8 +66,4 @@ struct WatchedMeasures {
   bool are_settled() const { return excess <= 1 && !rest_on_few; }
 };
 
-inline double watched_se(const Outline& outline, const Precision& precision, const Tally& tally) {
-  return WatchedMeasures(outline, precision, tally).largest_se;
-}
-
 }  // namespace jackpot

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
 
 namespace jackpot {
 
@@ -111,8 +111,6 @@ RunState Scheduler::snapshot() const {
   const std::lock_guard lock(mutex_);
   return state_;
 }
-
-double Scheduler::progress() const { return progress(Pace()); }
 
 double Scheduler::progress(const Pace& pace) const {
   const std::lock_guard lock(mutex_);

@@ -9,7 +9,7 @@
 #include <csignal>
 #include <string_view>
 
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
 
 namespace jackpot {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/engine/stopwatch.hpp"
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "core/base/files.hpp"
 #include "core/population/formats/read_table.hpp"
-#include "core/support/files.hpp"
 #include "studies/input/identifiers.hpp"
 
 namespace jackpot {

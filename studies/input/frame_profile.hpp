@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/support/index.hpp"
+#include "core/base/index.hpp"
 
 namespace jackpot {
 

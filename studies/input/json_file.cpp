@@ -6,8 +6,8 @@
 #include <sstream>
 #include <vector>
 
+#include "core/base/files.hpp"
 #include "core/population/text/encoding.hpp"
-#include "core/support/files.hpp"
 
 namespace jackpot {
 namespace {

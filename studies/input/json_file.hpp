@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "core/support/settings.hpp"
+#include "core/base/settings.hpp"
 
 namespace jackpot {
 

@@ -4,9 +4,9 @@
 #include <nlohmann/json.hpp>
 #include <tuple>
 
-#include "core/expression/expression.hpp"
+#include "core/base/expression/expression.hpp"
+#include "core/base/settings.hpp"
 #include "core/population/text/encoding.hpp"
-#include "core/support/settings.hpp"
 #include "studies/input/frame_profile.hpp"
 
 namespace jackpot {

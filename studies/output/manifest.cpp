@@ -4,7 +4,7 @@
 #include <ctime>
 #include <fstream>
 
-#include "core/kernels/instruction_set.hpp"
+#include "core/base/kernels/instruction_set.hpp"
 #include "core/version.hpp"
 #include "studies/output/results.hpp"
 #include "studies/output/troubles.hpp"

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
-#include "core/support/error.hpp"
-#include "core/support/file_writer.hpp"
+#include "core/base/error.hpp"
+#include "core/base/file_writer.hpp"
 
 namespace jackpot {
 namespace {

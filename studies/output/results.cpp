@@ -3,9 +3,9 @@
 #include <cmath>
 #include <set>
 
+#include "core/base/files.hpp"
+#include "core/base/warnings.hpp"
 #include "core/measures/measures.hpp"
-#include "core/support/files.hpp"
-#include "core/support/warnings.hpp"
 
 namespace jackpot {
 namespace {

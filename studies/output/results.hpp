@@ -20,8 +20,6 @@ struct InvocationRecord {
   int checkpoints = 0;
   std::uint64_t bytes_exchanged = 0;
 };
-/// Its name in version 0.1.
-using SittingRecord = InvocationRecord;
 
 /// The rows of results.csv, for the scenarios that have any replicates.
 TextTable results_table(const RunState& state);

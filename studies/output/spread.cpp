@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 
 namespace jackpot {
 

@@ -4,11 +4,11 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/base/error.hpp"
+#include "core/base/files.hpp"
 #include "core/population/text/encoding.hpp"
 #include "core/population/text/numbers.hpp"
 #include "core/population/text/records.hpp"
-#include "core/support/error.hpp"
-#include "core/support/files.hpp"
 
 namespace jackpot {
 namespace {

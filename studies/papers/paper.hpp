@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/support/settings.hpp"
+#include "core/base/settings.hpp"
 #include "studies/output/text_table.hpp"
 
 namespace jackpot {

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/design_measures/design_measures.hpp"
+#include "core/measures/design/design_measures.hpp"
 #include "studies/input/json_file.hpp"
 #include "studies/report/scale.hpp"
 #include "studies/report/sections.hpp"

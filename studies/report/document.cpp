@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "core/population/text/numbers.hpp"
-#include "studies/output/text_table.hpp"
 
 namespace jackpot {
 

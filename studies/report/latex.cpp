@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <map>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 #include "studies/report/document.hpp"
 
 namespace jackpot {

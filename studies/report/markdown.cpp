@@ -1,4 +1,4 @@
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 #include "studies/report/document.hpp"
 
 namespace jackpot {

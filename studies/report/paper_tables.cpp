@@ -1,7 +1,6 @@
 #include "studies/report/paper_tables.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <sstream>
 
 #include "core/population/text/numbers.hpp"

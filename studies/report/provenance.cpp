@@ -1,7 +1,6 @@
 // What a run's manifest adds to its results: failures, warnings and where the results came from.
 
 #include <algorithm>
-#include <cmath>
 
 #include "studies/engine/progress.hpp"
 #include "studies/report/saved_run.hpp"

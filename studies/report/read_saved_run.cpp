@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/input/json_file.hpp"
 #include "studies/output/results.hpp"
 #include "studies/report/paired_lead.hpp"

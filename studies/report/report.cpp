@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/output/spread.hpp"
 #include "studies/report/paper_tables.hpp"
 #include "studies/report/sections.hpp"

@@ -1,7 +1,6 @@
 #include "studies/report/result_set.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/population/text/numbers.hpp"
 

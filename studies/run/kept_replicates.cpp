@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
-#include "core/support/file_writer.hpp"
+#include "core/base/file_writer.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/output/replicate_rows.hpp"
 #include "studies/storage/run_folder.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <thread>
 
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
 #include "studies/cluster/leader.hpp"
 #include "studies/engine/fresh_run.hpp"
 #include "studies/engine/progress.hpp"

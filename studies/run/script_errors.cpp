@@ -1,9 +1,8 @@
 #include "studies/run/script_errors.hpp"
 
-#include <algorithm>
 #include <set>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/output/text_table.hpp"
 #include "studies/scripts/replay.hpp"

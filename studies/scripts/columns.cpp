@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/support/look_up.hpp"
+#include "core/base/look_up.hpp"
 
 namespace jackpot {
 
@@ -59,22 +59,26 @@ std::vector<Signature::Column> design_columns() {
           {".row", ColumnKind::kInteger}};
 }
 
-ElementDesign::ElementDesign(Index rows, Scratch& scratch)
-    : pi(scratch.filled(rows, 1.0)),
-      strata(scratch.filled<Index>(rows, 1)),
-      psus(scratch.take<Index>(rows)) {
-  std::iota(psus.begin(), psus.end(), 1);
+std::vector<Option> function_options(ValueType::Reads reads) {
+  const ValueType column = ValueType::category(reads);
+  return {{"function", "its name in a --script", ValueType::text(), kRequired},
+          {"columns", "those of the population that it receives",
+           ValueType::either({column, ValueType::list(column)})}};
 }
 
-ElementDesign::ElementDesign(const Sample& sample, Scratch& scratch)
-    : pi(look_up(sample.plan->design.stages.back().overall_pi, sample.stages.back().units,
-                 scratch)),
-      strata(scratch.take<Index>(sample.elements())),
-      psus(scratch.take<Index>(sample.elements())) {
-  const Segments psus_of = sample.strata();
-  for (Index h = 0; h + 1 < psus_of.size(); ++h) {
-    for (Index j = psus_of[h]; j < psus_of[h + 1]; ++j) {
-      for (Index k = sample.psu_elements[j]; k < sample.psu_elements[j + 1]; ++k) {
+ElementDesign::ElementDesign(const Elements& elements, Scratch& scratch)
+    : strata(scratch.filled<Index>(elements.size(), 1)),
+      psus(scratch.take<Index>(elements.size())) {
+  const SampleOrigin* const origin = elements.origin;
+  if (origin == nullptr) {
+    pi = scratch.filled(elements.size(), 1.0);
+    std::iota(psus.begin(), psus.end(), 1);
+    return;
+  }
+  pi = look_up(origin->design.stages.back().overall_pi, origin->units, scratch);
+  for (Index h = 0; h + 1 < origin->strata.size(); ++h) {
+    for (Index j = origin->strata[h]; j < origin->strata[h + 1]; ++j) {
+      for (Index k = origin->psus[j]; k < origin->psus[j + 1]; ++k) {
         strata[k] = h + 1;
         psus[k] = j + 1;
       }

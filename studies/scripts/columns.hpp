@@ -3,8 +3,9 @@
 #include <string>
 #include <vector>
 
+#include "core/base/options/option.hpp"
+#include "core/batch/batch.hpp"
 #include "core/population/population.hpp"
-#include "core/sample/batch.hpp"
 #include "studies/scripts/exchange/protocol.hpp"
 
 namespace jackpot {
@@ -39,6 +40,9 @@ class ScriptColumns {
   std::vector<Column> columns_;
 };
 
+/// The options `function` and `columns`, where `reads` says how those columns are seen.
+std::vector<Option> function_options(ValueType::Reads reads);
+
 /// What a statistic's or an estimator's function learns of the design, in this order.
 enum DesignColumn {
   kWeightColumn,
@@ -52,9 +56,8 @@ std::vector<Signature::Column> design_columns();
 
 /// What a sample's design says of each element. Strata and PSUs count from 1.
 struct ElementDesign {
-  /// Of a census, in which each row is a PSU.
-  ElementDesign(Index rows, Scratch& scratch);
-  ElementDesign(const Sample& sample, Scratch& scratch);
+  /// In the whole population, each row is a PSU.
+  ElementDesign(const Elements& elements, Scratch& scratch);
 
   std::span<double> pi;
   std::span<Index> strata;

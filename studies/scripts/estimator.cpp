@@ -1,15 +1,14 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <optional>
 
+#include "core/batch/fitted_procedure.hpp"
 #include "core/estimators/requirements.hpp"
-#include "core/sample/estimation.hpp"
-#include "core/support/look_up.hpp"
+#include "core/estimators/shared_options.hpp"
 #include "studies/scripts/columns.hpp"
 #include "studies/scripts/methods.hpp"
 #include "studies/scripts/sample_joints.hpp"
-#include "studies/scripts/statistic.hpp"
+#include "studies/scripts/user_function.hpp"
 
 namespace jackpot {
 namespace {
@@ -38,7 +37,7 @@ class ScriptEstimator final : public Estimator {
   void estimate(Batch& batch, const Output& output) const override {
     const std::vector<FunctionCall> samples = describe_samples(batch);
     for (const std::size_t i : batch.each_statistic()) {
-      if (ScriptStatistic::of(batch.plan().statistics[i]) == nullptr)
+      if (batch.plan().statistics[i].objection(VarianceApproach::kLinearized).empty())
         estimate_statistic(batch, i, samples, output.variance[i]);
     }
   }
@@ -52,19 +51,13 @@ class ScriptEstimator final : public Estimator {
     for (std::size_t lane = 0; lane < calls.size(); ++lane) {
       if (batch.failure(lane) != Failure::kNone) continue;
       const Sample& sample = batch.sample(lane);
-      const std::span<Index> all = scratch.take<Index>(sample.elements());
-      std::iota(all.begin(), all.end(), 0);
-      const Elements elements{look_up(batch.design().rows, sample.stages.back().units, scratch),
-                              sample.weights,
-                              sample.responds,
-                              false,
-                              {},
-                              all};
+      const Elements& elements = batch.elements(lane);
       const auto multipliers = sample.estimation != nullptr ? sample.estimation->multipliers()
                                                             : std::span<const double>();
-      const ElementDesign design(sample, scratch);
-      const std::span<const void*> columns = sample_columns(
-          columns_, elements, multipliers, design, all, signature_.columns.size(), scratch);
+      const ElementDesign design(elements, scratch);
+      const std::span<const void*> columns =
+          sample_columns(columns_, elements, multipliers, design, elements.positions,
+                         signature_.columns.size(), scratch);
       if (joints_) columns.back() = joints_->matrix(sample, design.pi, scratch).data();
       Stream stream = streams.get(lane);
       calls[lane] = {batch.first_replicate() + lane + 1, draw_seed(stream),
@@ -74,9 +67,10 @@ class ScriptEstimator final : public Estimator {
   }
 
   void estimate_statistic(Batch& batch, std::size_t statistic,
-                          const std::vector<FunctionCall>& samples, const Values& variance) const {
+                          const std::vector<FunctionCall>& samples,
+                          const LaneMatrix& variance) const {
     Scratch& scratch = batch.workspace().temporary();
-    const Values weighted = batch.linearized(statistic, batch.design().last());
+    const LaneMatrix weighted = batch.linearized(statistic, batch.design().last());
     std::vector<FunctionCall> calls;
     for (std::size_t lane = 0; lane < samples.size(); ++lane) {
       variance(0, lane) = NAN;
@@ -107,14 +101,14 @@ class ScriptEstimator final : public Estimator {
 }  // namespace
 
 EstimatorMethod script_estimator_method() {
+  std::vector<Option> options = function_options(ValueType::Reads::kFrame);
+  options.push_back(joint_option());
+  options.back().type = options.back().type.without_default();
   return {.name = "function",
           .summary = "A script's function of the sample and the linearised variable",
           .designs = "any",
           .source = "the script",
-          .options = {{"function", "its name"},
-                      {"columns", "those of the population that it receives"},
-                      {"joint", "exact, hajek, asok-sukhatme or two-stage",
-                       ValueType::word(joint_choice_names())}},
+          .options = options,
           .calibrates = true,
           .make = make_estimator<ScriptEstimator>};
 }

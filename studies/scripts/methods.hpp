@@ -3,14 +3,13 @@
 // What scripts add to the engine.
 
 #include "core/estimators/estimator.hpp"
-#include "core/statistics/user_statistic.hpp"
+#include "core/statistics/registry.hpp"
 #include "samplers/composition/user_sampler.hpp"
 
 namespace jackpot {
 
-std::shared_ptr<const UserStatistic> make_script_statistic(const Settings& entry,
-                                                           const Population& population);
-
+/// For a statistic's entry that has `function`.
+StatisticForm script_statistic_form();
 UserSamplers make_script_samplers(const Settings& settings, const Frame& frame, std::size_t stage,
                                   Warnings& warnings);
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/batch/sample.hpp"
 #include "core/design/joints.hpp"
-#include "core/sample/sample.hpp"
 
 namespace jackpot {
 

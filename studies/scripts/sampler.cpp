@@ -3,7 +3,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "core/support/look_up.hpp"
+#include "core/base/look_up.hpp"
 #include "studies/scripts/columns.hpp"
 #include "studies/scripts/methods.hpp"
 #include "studies/scripts/user_function.hpp"

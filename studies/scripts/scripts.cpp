@@ -7,7 +7,6 @@
 #include <map>
 
 #include "core/estimators/registry.hpp"
-#include "core/statistics/user_statistic.hpp"
 #include "samplers/composition/user_sampler.hpp"
 #include "studies/scripts/methods.hpp"
 #include "studies/scripts/user_function.hpp"
@@ -69,7 +68,7 @@ void load_scripts(const ScriptOptions& options, const std::filesystem::path& wor
   if (options.files.empty()) return;
   study_is_exact = exact;
   for (const std::filesystem::path& file : options.files) load_script(file, options, workers);
-  supply_user_statistics(make_script_statistic);
+  register_statistic_form(script_statistic_form());
   supply_user_samplers(make_script_samplers);
   register_estimator(script_estimator_method());
   register_estimator(own_estimator_method());
@@ -87,6 +86,11 @@ UserFunction& find_function(const Settings& name, std::string_view role) {
   const std::lock_guard lock(functions_mutex);
   return functions_in_use.try_emplace({name.text(), role}, script, name.text(), study_is_exact)
       .first->second;
+}
+
+void settle_parts(std::size_t otherwise) {
+  const std::lock_guard lock(functions_mutex);
+  for (auto& [key, function] : functions_in_use) function.settle_parts(otherwise);
 }
 
 std::vector<std::string> judge_functions() {

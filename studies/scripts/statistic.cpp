@@ -1,213 +1,211 @@
-#include "studies/scripts/statistic.hpp"
+// A statistic that a script's function computes from the respondents of each domain.
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
-#include "core/sample/unpacked.hpp"
-#include "core/statistics/domains.hpp"
-#include "core/support/checksum.hpp"
-#include "core/weights/rounding.hpp"
+#include "core/base/checksum.hpp"
+#include "core/base/options/registry.hpp"
+#include "core/base/rounding.hpp"
+#include "core/statistics/by_domain.hpp"
+#include "studies/scripts/columns.hpp"
 #include "studies/scripts/methods.hpp"
+#include "studies/scripts/user_function.hpp"
 
 namespace jackpot {
+namespace {
 
-ScriptStatistic::ScriptStatistic(const Settings& entry, const Population& population)
-    : place_(entry.place()),
-      population_rows_(population.rows()),
-      function_(find_function(entry["function"], "statistic")),
-      columns_(entry, population),
-      signature_(columns_.signature(function_.name(), "statistic", design_columns())),
-      purpose_(hash64("function " + function_.name())) {}
+/// A function, and what its calls are made of.
+struct StatisticFunction {
+  StatisticFunction(const Settings& entry, const Population& population)
+      : function(find_function(entry["function"], "statistic")),
+        columns(entry, population),
+        signature(columns.signature(function.name(), "statistic", design_columns())),
+        purpose(hash64("function " + function.name())) {}
 
-const ScriptStatistic* ScriptStatistic::of(const Statistic& statistic) {
-  return dynamic_cast<const ScriptStatistic*>(statistic.functional(statistic.node(0)));
-}
+  UserFunction& function;
+  ScriptColumns columns;
+  Signature signature;
+  /// With the design, it decides the streams of seeds.
+  std::uint64_t purpose;
+};
 
-std::vector<std::string> ScriptStatistic::fixed_columns() const {
-  std::vector<std::string> names(columns_.all().size());
-  std::ranges::transform(columns_.all(), names.begin(), &ScriptColumns::Column::name);
-  return names;
-}
-
-std::string ScriptStatistic::objection(Route route) const {
-  if (route == Route::kReplicates) return "";
-  return "a script's function has no linearised values. Use a jackknife or a bootstrap, or let it "
-         "return its variance";
-}
-
-const FittedFunctional& ScriptStatistic::fit(const WeightedElements& sample, Memory memory) const {
-  return memory.make<FittedScript>(*this, sample, memory.kept);
-}
-
-void ScriptStatistic::complete(Batch& batch, Unpacked& samples,
-                               std::span<const FittedFunctional* const> by_lane) const {
-  Scratch& kept = batch.workspace().kept();
-  const LaneStreams streams = batch.streams(purpose_ ^ batch.plan().sample_purpose);
-  std::vector<FunctionCall> calls;
-  std::vector<Index> domains;
-  std::vector<const FittedScript*> owners;
-  for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
-    if (by_lane[lane] == nullptr) continue;
-    const auto* const fitted = static_cast<const FittedScript*>(by_lane[lane]);
-    Stream stream = streams.get(lane);
-    fitted->prepare_calls(ElementDesign(samples.layout(lane), kept),
-                          batch.first_replicate() + lane + 1, stream, kept, calls, domains);
-    owners.resize(calls.size(), fitted);
+/// The function on one sample. It has a call for each domain, and values once those are answered.
+class FittedScript final : public FittedFunctional {
+ public:
+  FittedScript(const StatisticFunction& script, const WeightedElements& sample, Scratch& kept)
+      : script_(script),
+        sample_(sample),
+        members_(sample, sample.elements.positions, kept),
+        calls_(kept.take<FunctionCall>(sample.domains())),
+        values_(kept.filled<double>(sample.domains(), NAN)),
+        errors_(kept.filled(sample.domains(), 0.0)),
+        precision_(kept.filled(sample.domains(), OwnPrecision{NAN, {NAN, NAN}})) {
+    values = values_;
+    errors = errors_;
+    own_precision = precision_;
+    const SampleOrigin* const origin = sample.elements.origin;
+    const ElementDesign design(sample.elements, kept);
+    Stream stream = origin == nullptr
+                        ? Stream(script.purpose)
+                        : Stream(origin->seed, script.purpose ^ origin->purpose, origin->replicate);
+    for (Index d = 0; d < calls_.size(); ++d) {
+      calls_[d] = {origin == nullptr ? 0 : origin->replicate + 1, draw_seed(stream),
+                   static_cast<Index>(members_[d].size()),
+                   sample_columns(script.columns, sample.elements, sample.multipliers, design,
+                                  members_[d], script.signature.columns.size(), kept)};
+      // A total has a value in an empty domain, but few other statistics do.
+      calls_[d].may_fail = members_[d].empty() && !sample.domain_of.empty();
+    }
   }
-  function_.call(signature_, calls, UserFunction::Use::kSample,
-                 [&](std::size_t i, const CallResult& result) {
-                   owners[i]->accept(domains[i], result.values);
-                 });
-}
 
-std::vector<double> ScriptStatistic::population_values(const Domains* domains,
-                                                       Warnings& warnings) const {
-  Scratch scratch;
-  const ElementDesign design(population_rows_, scratch);
-  const std::span<Index> rows = scratch.take<Index>(population_rows_);
-  std::iota(rows.begin(), rows.end(), 0);
-  const Elements elements{rows, design.pi, design.pi, true, {}, rows};
-  const std::span<Index> counts =
-      scratch.filled<Index>(domains != nullptr ? domains->size() : 1, 0);
-  const WeightedElements all{elements, design.pi, 0,
-                             domains != nullptr ? domains->of_row : std::span<const Index>(),
-                             counts};
-  const FittedScript fitted(*this, all, scratch);
-  std::vector<FunctionCall> calls;
-  std::vector<Index> called;
-  Stream stream(purpose_);
-  fitted.prepare_calls(design, 0, stream, scratch, calls, called);
+  std::span<const FunctionCall> calls() const { return calls_; }
 
-  std::string error;
-  const bool is_random = function_.call(signature_, calls, UserFunction::Use::kIndispensable,
-                                        [&](std::size_t i, const CallResult& result) {
-                                          fitted.accept(called[i], result.values);
-                                          if (result.error != nullptr) error = *result.error;
-                                        });
-  if (!error.empty()) {
-    throw InputError(
-        "{} failed on the population, where it gives the true value: {}\n  If it is for samples "
-        "only, give a \"target\" in {}",
-        function_.place(), error, place_);
-  }
-  if (is_random) {
-    warnings.add(place_ +
-                 ": its function draws random numbers, so its value in the population may be no "
-                 "truth. Give it a \"target\"");
-  }
-  return {fitted.values.begin(), fitted.values.end()};
-}
-
-FittedScript::FittedScript(const ScriptStatistic& statistic, const WeightedElements& sample,
-                           Scratch& kept)
-    : statistic_(statistic),
-      sample_(sample),
-      parts_(kept.filled(sample.domains(), Part{{}, {}, {0, NAN, NAN, NAN}})),
-      values_(kept.filled<double>(sample.domains(), NAN)),
-      errors_(kept.filled(sample.domains(), 0.0)) {
-  values = values_;
-  errors = errors_;
-}
-
-void FittedScript::prepare_calls(const ElementDesign& design, std::uint64_t replicate,
-                                 Stream& stream, Scratch& kept, std::vector<FunctionCall>& calls,
-                                 std::vector<Index>& domains) const {
-  const Elements& elements = sample_.elements;
-  if (sample_.domain_of.empty() && elements.all_respond) {
-    parts_[0].members = elements.positions;
-  } else {
-    // A counting sort of the respondents by domain.
-    const auto domain_of = [&](Index k) {
-      return sample_.domain_of.empty() ? 0 : sample_.domain_of[k];
+  void accept(Index domain, std::span<const double> returned) {
+    const auto part = [&](std::size_t i) -> double {
+      return i < returned.size() ? returned[i] : NAN;
     };
-    const std::span<Index> next = kept.filled<Index>(parts_.size() + 1, 0);
-    for (Index k = 0; k < elements.size(); ++k)
-      next[domain_of(k) + 1] += elements.responds[k] != 0 ? 1 : 0;
-    std::partial_sum(next.begin(), next.end(), next.begin());
-    const std::span<Index> sorted = kept.take<Index>(next.back());
-    for (Index d = 0; d < parts_.size(); ++d)
-      parts_[d].members = sorted.subspan(next[d], next[d + 1] - next[d]);
-    for (Index k = 0; k < elements.size(); ++k) {
-      if (elements.responds[k] != 0) sorted[next[domain_of(k)]++] = k;
-    }
+    values_[domain] = part(0);
+    errors_[domain] = error_of(part(0), domain);
+    precision_[domain] = {part(1), {part(2), part(3)}};
   }
-  for (Index d = 0; d < parts_.size(); ++d) {
-    Part& part = parts_[d];
-    const std::int32_t seed = draw_seed(stream);
-    part.call = {replicate, seed, static_cast<Index>(part.members.size()),
-                 sample_columns(statistic_.columns_, elements, sample_.multipliers, design,
-                                part.members, statistic_.signature_.columns.size(), kept)};
-    // A total has a value in an empty domain, but few other statistics do.
-    part.call.may_fail = part.members.empty() && !sample_.domain_of.empty();
-    calls.push_back(part.call);
-    domains.push_back(d);
-  }
-}
 
-/// The function's own arithmetic is unknown; this is the error of a sum of terms of one sign.
-double FittedScript::error_of(double value, Index domain) const {
-  if (!std::isfinite(value)) return 0;
-  return std::abs(value) * (blocked_rounding(parts_[domain].members.size()) + sample_.rounding);
-}
-
-void FittedScript::accept(Index domain, std::span<const double> returned) const {
-  const auto part = [&](std::size_t i) -> double {
-    return i < returned.size() ? returned[i] : NAN;
-  };
-  values_[domain] = part(0);
-  errors_[domain] = error_of(part(0), domain);
-  parts_[domain].extras = {returned.size(), part(1), part(2), part(3)};
-}
-
-/// Each call differs from the sample's own in its weights alone. It keeps the seed, so that a
-/// jackknife does not take the function's noise for the influence of a unit.
-void FittedScript::replicate(const ReplicateWeights& weights, Eight* replicate_values,
-                             Eight* replicate_errors) const {
-  Scratch& scratch = weights.scratch();
-  const std::span<const Eight> multipliers = weights.written_out();
-  const std::size_t weight_column = statistic_.columns_.all().size() + kWeightColumn;
-  std::vector<FunctionCall> calls;
-  std::vector<std::pair<Index, std::size_t>> places;
-  for (Index d = 0; d < parts_.size(); ++d) {
-    replicate_values[d] = Eight::all(NAN);
-    replicate_errors[d] = Eight::all(0);
-    const Part& part = parts_[d];
-    if (part.members.empty()) {
-      replicate_values[d] = Eight::all(values_[d]);
-      continue;
+  /// Each call differs from the sample's own in its weights alone. It keeps the seed, so that a
+  /// jackknife does not take the function's noise for the influence of a unit.
+  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
+                 EightLanes* replicate_errors) const override {
+    Scratch& scratch = weights.scratch();
+    const std::span<const EightLanes> multipliers = weights.written_out();
+    const std::size_t weight_column = script_.columns.all().size() + kWeightColumn;
+    std::vector<FunctionCall> calls;
+    std::vector<std::pair<Index, std::size_t>> places;
+    for (Index d = 0; d < calls_.size(); ++d) {
+      const std::span<const Index> members = members_[d];
+      replicate_values[d] = EightLanes::all(members.empty() ? values_[d] : NAN);
+      replicate_errors[d] = EightLanes::all(0);
+      if (members.empty() || !std::isfinite(values_[d])) continue;
+      for (std::size_t lane = 0; lane < weights.used(); ++lane) {
+        const std::span<double> own = scratch.take<double>(members.size());
+        for (std::size_t i = 0; i < own.size(); ++i)
+          own[i] = sample_.elements.weights[members[i]] * multipliers[members[i]][lane];
+        const std::span<const void*> columns = scratch.take<const void*>(calls_[d].columns.size());
+        std::ranges::copy(calls_[d].columns, columns.begin());
+        columns[weight_column] = own.data();
+        calls.emplace_back(calls_[d]).columns = columns;
+        places.emplace_back(d, lane);
+      }
     }
-    for (std::size_t lane = 0; std::isfinite(values_[d]) && lane < weights.used(); ++lane) {
-      const std::span<double> own = scratch.take<double>(part.members.size());
-      for (std::size_t i = 0; i < own.size(); ++i)
-        own[i] = sample_.elements.weights[part.members[i]] * multipliers[part.members[i]][lane];
-      const std::span<const void*> columns = scratch.take<const void*>(part.call.columns.size());
-      std::ranges::copy(part.call.columns, columns.begin());
-      columns[weight_column] = own.data();
-      calls.push_back({part.call.replicate, part.call.seed, part.call.rows, columns});
-      places.emplace_back(d, lane);
-    }
+    const auto receive = [&](std::size_t i, const CallResult& result) {
+      if (result.values.empty()) return;
+      const auto [d, lane] = places[i];
+      replicate_values[d][lane] = result.values[0];
+      replicate_errors[d][lane] = error_of(result.values[0], d);
+      script_.function.note_replicate(result.values[0] != values_[d]);
+    };
+    script_.function.call(script_.signature, calls, UserFunction::Use::kReplicateWeights, receive);
   }
-  UserFunction& function = statistic_.function_;
-  function.call(statistic_.signature_, calls, UserFunction::Use::kReplicateWeights,
-                [&](std::size_t i, const CallResult& result) {
-                  if (result.values.empty()) return;
-                  const auto [d, lane] = places[i];
-                  replicate_values[d][lane] = result.values[0];
-                  replicate_errors[d][lane] = error_of(result.values[0], d);
-                  function.note_replicate(result.values[0] != values_[d]);
-                });
+
+  /// Only an estimator that is skipped for this statistic asks.
+  std::span<const double> slopes(Index /*domain*/, Index /*term*/,
+                                 Scratch& scratch) const override {
+    return scratch.filled<double>(sample_.elements.size(), NAN);
+  }
+
+ private:
+  /// The function's own arithmetic is unknown; this is the error of a sum of terms of one sign.
+  double error_of(double value, Index domain) const {
+    if (!std::isfinite(value)) return 0;
+    return std::abs(value) * (blocked_rounding(members_[domain].size()) + sample_.rounding);
+  }
+
+  const StatisticFunction& script_;
+  const WeightedElements& sample_;
+  RespondentsByDomain members_;
+  /// By domain.
+  std::span<FunctionCall> calls_;
+  std::span<double> values_;
+  std::span<double> errors_;
+  std::span<OwnPrecision> precision_;
+};
+
+class ScriptStatistic final : public Functional {
+ public:
+  ScriptStatistic(const Settings& entry, const Population& population)
+      : place_(entry.place()), script_(entry, population) {}
+
+  const FittedFunctional& fit(const WeightedElements& sample, Memory memory) const override {
+    const FittedFunctional* fitted = nullptr;
+    fit_together(std::array{&sample}, {&fitted, 1}, memory);
+    return *fitted;
+  }
+
+  /// All the calls go to the interpreter in one exchange.
+  bool fits_together() const override { return true; }
+  void fit_together(std::span<const WeightedElements* const> samples,
+                    std::span<const FittedFunctional*> fitted, Memory memory) const override {
+    std::vector<FittedScript*> owners;
+    std::vector<FunctionCall> calls;
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+      fitted[i] =
+          owners.emplace_back(&memory.make<FittedScript>(script_, *samples[i], memory.kept));
+      std::ranges::copy(owners.back()->calls(), std::back_inserter(calls));
+    }
+    const bool is_truth = samples[0]->elements.origin == nullptr;
+    const std::size_t domains = samples[0]->domains();
+    const auto receive = [&](std::size_t i, const CallResult& result) {
+      owners[i / domains]->accept(i % domains, result.values);
+      if (!is_truth) return script_.function.note_parts(result.values);
+      if (result.error == nullptr) return;
+      throw InputError(
+          "{} failed on the population, where it gives the true value: {}\n  If it is for samples "
+          "only, give a \"target\" in {}",
+          script_.function.place(), *result.error, place_);
+    };
+    const auto use = is_truth ? UserFunction::Use::kIndispensable : UserFunction::Use::kSample;
+    if (script_.function.call(script_.signature, calls, use, receive) && is_truth)
+      has_random_truth_ = true;
+  }
+
+  std::size_t parts() const override { return script_.function.parts(); }
+  std::vector<std::string> fixed_columns() const override {
+    return names_of(script_.columns.all());
+  }
+  std::string needs_true_values() const override {
+    return "a script's function receives its \"columns\" from the population, with no blanks and "
+           "no imputed values. Write the statistic as a formula, or leave the item out of "
+           "\"columns\"";
+  }
+  std::string objection(VarianceApproach approach) const override {
+    if (approach == VarianceApproach::kReplicates) return "";
+    return "a script's function has no linearised values. Use a jackknife or a bootstrap, or let "
+           "it "
+           "return its variance";
+  }
+  std::string caution(Index /*term*/) const override {
+    if (!has_random_truth_) return "";
+    return "its function draws random numbers, so its value in the population may be no truth. "
+           "Give it a \"target\"";
+  }
+
+ private:
+  std::string place_;
+  StatisticFunction script_;
+  /// Learnt while the truth is found, before threads share the statistic.
+  mutable bool has_random_truth_ = false;
+};
+
+std::vector<StatisticTerm> read_function(const StatisticContext& context) {
+  if (context.interval == IntervalKind::kWoodruff)
+    context.entry["interval"].fail("is for a quantile's formula");
+  const auto function = std::make_shared<const ScriptStatistic>(context.entry, context.population);
+  return {{"", Statistic({{Statistic::Operation::kFunctional}}, {function})}};
 }
 
-/// Only an estimator that is skipped for this statistic asks.
-std::span<const double> FittedScript::slopes(Index /*domain*/, Index /*term*/,
-                                             Scratch& scratch) const {
-  return scratch.filled<double>(sample_.elements.size(), NAN);
-}
+}  // namespace
 
-std::shared_ptr<const UserStatistic> make_script_statistic(const Settings& entry,
-                                                           const Population& population) {
-  return std::make_shared<ScriptStatistic>(entry, population);
+StatisticForm script_statistic_form() {
+  return {
+      "function",
+      statistic_options(function_options(ValueType::Reads::kAnswers), kIntervalNames.size() - 1),
+      read_function};
 }
 
 }  // namespace jackpot

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
 #include "studies/scripts/replay.hpp"
 
 namespace jackpot {
@@ -103,6 +103,17 @@ void UserFunction::refuse_if_always_failing(std::uint64_t calls) const {
         &record == &records_.back() ? " with replicate weights, some of which are 0" : "",
         record.first_message);
   }
+}
+
+void UserFunction::note_parts(std::span<const double> returned) {
+  if (parts_ > 0 || returned.empty() || !std::isfinite(returned[0])) return;
+  const std::lock_guard lock(mutex_);
+  most_parts_ = std::max(most_parts_, returned.size());
+}
+
+void UserFunction::settle_parts(std::size_t otherwise) {
+  const std::lock_guard lock(mutex_);
+  if (parts_ == 0) parts_ = most_parts_ > 0 ? most_parts_ : otherwise;
 }
 
 void UserFunction::note_replicate(bool moved) {

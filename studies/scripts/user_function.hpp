@@ -5,7 +5,7 @@
 #include <functional>
 #include <mutex>
 
-#include "core/support/settings.hpp"
+#include "core/base/settings.hpp"
 #include "studies/scripts/exchange/script.hpp"
 
 namespace jackpot {
@@ -40,8 +40,12 @@ class UserFunction {
   void note_replicate(bool moved);
   bool ignores_weights() const;
 
-  /// How many values it returns as a statistic: 1, 2 or 4. 0 until it has been tried.
-  std::atomic<std::size_t> parts = 0;
+  /// How many values it returns as a statistic: see Functional::parts. Protocol 1 has no way to
+  /// declare that, so it is the most that were noted beside an estimate before it was settled.
+  std::size_t parts() const { return parts_; }
+  void note_parts(std::span<const double> returned);
+  /// If nothing was noted, it becomes `otherwise`; with 0 it stays open.
+  void settle_parts(std::size_t otherwise);
 
  private:
   struct Record {
@@ -62,11 +66,16 @@ class UserFunction {
   mutable std::mutex mutex_;
   /// By use, but for the last.
   std::array<Record, 2> records_;
+  std::atomic<std::size_t> parts_ = 0;
+  std::size_t most_parts_ = 0;
   std::atomic<bool> moved_ = false;
   std::atomic<std::uint64_t> unmoved_ = 0;
 };
 
 /// The function that a setting names, in a role of the protocol. It lasts as long as the program.
 UserFunction& find_function(const Settings& name, std::string_view role);
+
+/// UserFunction::settle_parts for every function in use.
+void settle_parts(std::size_t otherwise);
 
 }  // namespace jackpot

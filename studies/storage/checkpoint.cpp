@@ -2,7 +2,7 @@
 
 #include <sstream>
 
-#include "core/support/checksum.hpp"
+#include "core/base/checksum.hpp"
 #include "studies/storage/encoding.hpp"
 
 namespace jackpot {

@@ -20,8 +20,4 @@ inline constexpr std::string_view kSeveralPrograms = "mixed";
 /// Adds, once, the warning that another version of the program drew some of the replicates.
 void warn_of_other_program(Outline& outline);
 
-// Their names in version 0.1.
-inline constexpr std::string_view kMixedOrigin = kSeveralPrograms;
-inline void warn_of_origin(Outline& outline) { warn_of_other_program(outline); }
-
 }  // namespace jackpot

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 #include "studies/study/outline.hpp"
 
 namespace jackpot {

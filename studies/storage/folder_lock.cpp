@@ -7,7 +7,7 @@
 #include <cerrno>
 #include <cstring>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 
 namespace jackpot {
 namespace {

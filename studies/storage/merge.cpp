@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "studies/storage/compatibility.hpp"
 #include "studies/storage/run_folder.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "studies/storage/compatibility.hpp"
 #include "studies/storage/folder_lock.hpp"

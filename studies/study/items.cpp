@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/imputation/imputed_statistics.hpp"
-#include "core/support/checksum.hpp"
+#include "core/base/checksum.hpp"
+#include "core/statistics/items/imputed_statistics.hpp"
+#include "studies/study/study_type.hpp"
 
 namespace jackpot {
 namespace {
@@ -35,7 +36,7 @@ void prepare_for_models(Item& item, const Population& population, const std::str
   };
   for (Item::Feature& feature : item.features) {
     if (feature.of_value) continue;
-    feature.of_value = std::make_shared<LiveFormula>(
+    feature.of_value = std::make_shared<DifferentiableFormula>(
         feature.formula, is_item, "a value that a model imputes", population, place);
   }
 }
@@ -77,7 +78,7 @@ void read_items(const Settings& response, const Population& population, Plan& pl
   plan.items.resize(names.size());
   for (std::size_t i = 0; i < names.size(); ++i) {
     const Settings own = items[names[i]];
-    own.allow({"indicator", "probability"});
+    own.allow(response_type().member("items")->parts[0].keys());
     // This refuses a name that is no column.
     population.is_text(names[i], own.place());
     Item& item = plan.items[i];

@@ -3,7 +3,7 @@
 // A study's `response.items`, from its settings to a plan in which nothing reads a blank's true
 // value.
 
-#include "core/sample/plan.hpp"
+#include "core/batch/plan.hpp"
 #include "core/statistics/statistic_list.hpp"
 
 namespace jackpot {

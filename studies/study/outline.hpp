@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "core/base/settings.hpp"
 #include "core/measures/layout.hpp"
-#include "core/support/settings.hpp"
 
 namespace jackpot {
 

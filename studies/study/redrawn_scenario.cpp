@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "studies/study/study_file.hpp"
+#include "studies/study/mentions.hpp"
+#include "studies/study/study_type.hpp"
 
 namespace jackpot {
 
@@ -11,15 +12,18 @@ RedrawnScenario::RedrawnScenario(const Scenario& first)
     : recipe_(first.redraw),
       first_(first.universe),
       universe_(std::make_shared<Universe>(*first.universe)) {
-  const auto changes = [&](const Json& settings, const char* key) {
-    return settings.contains(key) && first_->population.changes(names_in(settings.at(key)));
+  const ValueType type = study_type();
+  const auto changes = [&](const Settings& settings, std::initializer_list<const char*> keys) {
+    const bool is_given =
+        std::ranges::any_of(keys, [&](const char* key) { return settings.has(key); });
+    return is_given && first_->population.changes(names_read(find_mentions(type, settings, keys)));
   };
-  const Json& study = *recipe_->study_json;
-  changing_.design = changes(recipe_->resolved, "design");
-  changing_.response = changing_.design || changes(recipe_->resolved, "response");
-  changing_.statistics = changes(study, "statistics");
-  changing_.procedures = changes(study, "procedures") || changes(study, "calibration");
-  changing_.estimators = changing_.design || changes(study, "estimators");
+  const Settings resolved(recipe_->resolved, recipe_->file);
+  changing_.design = changes(resolved, {"design"});
+  changing_.response = changing_.design || changes(resolved, {"response"});
+  changing_.statistics = changes(recipe_->study(), {"statistics"});
+  changing_.procedures = changes(recipe_->study(), {"procedures", "calibration"});
+  changing_.estimators = changing_.design || changes(recipe_->study(), {"estimators"});
 
   scenario_.universe = universe_;
   scenario_.plan = first.plan;
@@ -37,18 +41,19 @@ bool RedrawnScenario::match_outputs() {
   const bool had_moved = !moved_.empty();
   moved_.clear();
   if (first_->has_one_output_each()) return false;
-  const Outline then = first_->labels();
-  const Outline now = universe_->labels();
-  if (std::ranges::all_of(kOutputColumns, [&](const OutputColumn& column) {
-        return then.*column.labels == now.*column.labels;
-      })) {
+  const StatisticList& then = first_->statistics();
+  const StatisticList& now = universe_->statistics();
+  if (then.labels == now.labels && then.domains == now.domains && then.terms == now.terms)
     return had_moved;
-  }
-  std::map<std::vector<std::string>, std::size_t> numbers;
-  for (std::size_t i = 0; i < now.statistics.size(); ++i) numbers[now.output_labels(i)] = i;
-  moved_.resize(then.statistics.size());
+  const auto key = [](const StatisticList& list, std::size_t i) {
+    return std::array{list.labels[i], list.domains.empty() ? "" : list.domains[i],
+                      list.terms.empty() ? "" : list.terms[i]};
+  };
+  std::map<std::array<std::string, 3>, std::size_t> numbers;
+  for (std::size_t i = 0; i < now.labels.size(); ++i) numbers[key(now, i)] = i;
+  moved_.resize(then.labels.size());
   for (std::size_t i = 0; i < moved_.size(); ++i) {
-    if (const auto found = numbers.find(then.output_labels(i)); found != numbers.end())
+    if (const auto found = numbers.find(key(then, i)); found != numbers.end())
       moved_[i] = found->second;
   }
   return true;

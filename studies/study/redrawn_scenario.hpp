@@ -22,10 +22,8 @@ class RedrawnScenario {
   /// batches counts. A population that the study does not fit is an InputError.
   const Scenario& of_replicate(std::uint64_t replicate);
 
-  /// The number that one of the first replicate's outputs has now, unless its domain is gone.
-  std::optional<std::size_t> find_output(std::size_t output) const {
-    return moved_.empty() ? output : moved_[output];
-  }
+  /// See Realisation::renumbered.
+  std::span<const std::optional<std::size_t>> renumbered() const { return moved_; }
 
  private:
   /// Which parts read what changes.

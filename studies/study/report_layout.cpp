@@ -4,8 +4,11 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "core/base/options/registry.hpp"
+#include "core/measures/measures.hpp"
 #include "core/population/text/numbers.hpp"
 #include "studies/study/dimensions.hpp"
+#include "studies/study/study_type.hpp"
 
 namespace jackpot {
 namespace {
@@ -21,34 +24,8 @@ struct MeasureStyle {
 };
 
 MeasureStyle style_of(const std::string& measure) {
-  static const std::map<std::string, MeasureStyle> kStyles = {
-      {"true-value", {"True value", -1}},
-      {"mean", {"Mean", -1}},
-      {"estimate-rb", {"Bias %", 2}},
-      {"variance", {"Variance", -1}},
-      {"cv", {"CV", 4}},
-      {"bias", {"Bias", -1}},
-      {"mse", {"MSE", -1}},
-      {"rmse", {"RMSE", -1}},
-      {"mse-ratio", {"MSE ratio", 3}},
-      {"sample-size", {"Sample size", 1}},
-      {"rb", {"RB %", 1}},
-      {"rrmse", {"RRMSE %", 1}},
-      {"coverage", {"Coverage %", 1}},
-      {"lower-miss", {"Lower miss %", 1}},
-      {"upper-miss", {"Upper miss %", 1}},
-      {"mean-variance", {"Mean variance", -1}},
-      {"mean-se", {"Mean SE", -1}},
-      {"width", {"Interval width", -1}},
-      {"negative", {"Negative %", 2}},
-      {"rb-reduction", {"RB reduction %", 1}},
-      {"relative-efficiency", {"Efficiency %", 1}},
-      {"failures", {"Failures", 0}},
-      {"failure-rate", {"Failures %", 2}},
-      {"replicate-failed", {"Replicate failed %", 2}},
-      {"negative-weights", {"Negative weights %", 2}}};
-  const auto found = kStyles.find(measure);
-  if (found != kStyles.end()) return found->second;
+  const MeasureDescription* const found = find_method(measure_descriptions(), measure);
+  if (found != nullptr && !found->heading.empty()) return {found->heading, found->decimals};
   if (measure.starts_with("imbalance(")) return {"I" + measure.substr(1) + " %", 2};
   if (measure.starts_with("spread")) return {"S" + measure.substr(1), 3};
   return {measure, measure.starts_with("failures") ? 0 : -1};
@@ -118,7 +95,7 @@ bool is_percentage(const std::string& measure) { return style_of(measure).label.
 ReportLayout::ReportLayout(const Settings& study, const std::vector<Dimension>& dimensions) {
   static const Json kNothing = Json::object();
   const Settings report = study.has("report") ? study["report"] : Settings(kNothing, study.file());
-  report.allow({"measures", "rows", "columns", "digits", "mcse", "plots", "x", "labels"});
+  report.allow(report_type().keys());
 
   const Names& known = values_of(dimensions, "measure");
   const bool has_estimators = std::ranges::count(known, "rb") > 0;

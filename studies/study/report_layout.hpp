@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/support/settings.hpp"
+#include "core/base/settings.hpp"
 
 namespace jackpot {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/sample/slots.hpp"
+#include "core/batch/slots.hpp"
 
 namespace jackpot {
 namespace {

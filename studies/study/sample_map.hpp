@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/sample/plan.hpp"
+#include "core/batch/plan.hpp"
 
 namespace jackpot {
 

@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "core/design_measures/design_measures.hpp"
 #include "core/estimators/estimator.hpp"
+#include "core/measures/design/design_measures.hpp"
 #include "samplers/composition/enumeration.hpp"
 
 namespace jackpot {

@@ -4,13 +4,13 @@
 #include <bit>
 #include <cmath>
 
-#include "core/calibration/calibration.hpp"
-#include "core/controls/controls.hpp"
-#include "core/estimators/fitting.hpp"
+#include "core/base/checksum.hpp"
+#include "core/estimators/compatibility.hpp"
 #include "core/estimators/forms/pair_tables.hpp"
 #include "core/estimators/own_replicates.hpp"
-#include "core/phases/expansion.hpp"
-#include "core/support/checksum.hpp"
+#include "core/measures/controls/controls.hpp"
+#include "core/steps/calibration/calibration.hpp"
+#include "core/steps/phases/expansion.hpp"
 #include "samplers/composition/compose.hpp"
 #include "studies/scripts/scripts.hpp"
 #include "studies/study/items.hpp"
@@ -54,8 +54,7 @@ void ScenarioRecipe::add_statistics(const Universe& universe, Scenario& scenario
     for (Procedure& procedure : plan.procedures)
       procedure.steps.insert(procedure.steps.begin(), second_phase_expansion());
   }
-  if (plan.procedures.size() == 1 && plan.procedures[0].steps.size() == 1)
-    plan.calibration = std::dynamic_pointer_cast<const Calibration>(plan.procedures[0].steps[0]);
+  plan.note_calibration();
   plan.add_variables(universe.statistics().variables());
   if (!plan.items.empty())
     impute_statistics(study(), universe.statistics(), universe.population, plan);

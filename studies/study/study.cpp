@@ -2,12 +2,16 @@
 
 #include <algorithm>
 
+#include "core/estimators/registry.hpp"
 #include "core/population/population_files.hpp"
 #include "core/population/recipe.hpp"
 #include "core/statistics/known.hpp"
 #include "studies/scripts/methods.hpp"
+#include "studies/scripts/scripts.hpp"
 #include "studies/study/items.hpp"
+#include "studies/study/mentions.hpp"
 #include "studies/study/scenario_recipe.hpp"
+#include "studies/study/study_type.hpp"
 
 namespace jackpot {
 
@@ -48,17 +52,15 @@ Study::Study(const StudyRequest& request)
 }
 
 void Study::add_own_estimator() {
-  const auto is_function = [](const Json& entry) { return entry.contains("function"); };
-  const auto is_own = [](const Json& entry) {
-    return entry.contains("method") && entry["method"] == "own";
-  };
-  const Json& statistics = json_->at("statistics");
+  if (loaded_scripts().empty()) return;
   const Json& estimators = json_->at("estimators");
-  if (std::none_of(statistics.begin(), statistics.end(), is_function) ||
-      std::any_of(estimators.begin(), estimators.end(), is_own) ||
-      !returns_own_variances(scenario(0)->plan)) {
-    return;
+  for (const std::string& label : settings()["estimators"].keys()) {
+    if (find_estimator(settings()["estimators"][label]).passes_on_own_variances) return;
   }
+  const auto may_have_one = [](const Statistic& statistic) { return statistic.parts() != 1; };
+  if (std::ranges::none_of(first_->statistics().outputs, may_have_one) ||
+      !returns_own_variances(scenario(0)->plan))
+    return;
   if (estimators.contains("own"))
     settings()["estimators"]["own"].fail("this label is for the variances that functions return");
   Json extended = *json_;
@@ -101,9 +103,7 @@ void Study::warn_of_idle_settings() {
                   ": with no \"calibration\", nothing makes up for the nonrespondents");
   }
   if (!settings().has("parameters")) return;
-  Json readers = *json_;
-  for (const char* key : {"parameters", "title", "report"}) readers.erase(key);
-  const std::vector<std::string> read = names_in(readers);
+  const std::vector<std::string> read = names_read(find_mentions(study_type(), settings()));
   for (const std::string& name : settings()["parameters"].keys()) {
     if (std::ranges::count(read, name) == 0)
       warnings_.add(settings()["parameters"][name].place() + ": no formula uses it");

@@ -1,62 +1,28 @@
 #include "studies/study/study_file.hpp"
 
 #include <algorithm>
-#include <boost/math/distributions/normal.hpp>
-#include <boost/math/distributions/students_t.hpp>
 #include <cstdlib>
 
 #include "core/estimators/own_replicates.hpp"
-#include "core/functionals/models/model_formula.hpp"
 #include "core/measures/measures.hpp"
 #include "core/population/categories.hpp"
 #include "core/statistics/compiler.hpp"
+#include "core/statistics/intervals/limits.hpp"
 #include "studies/input/json_file.hpp"
 #include "studies/study/dimensions.hpp"
 #include "studies/study/locations.hpp"
+#include "studies/study/mentions.hpp"
 #include "studies/study/report_layout.hpp"
+#include "studies/study/study_type.hpp"
 
 namespace jackpot {
 namespace {
-
-constexpr std::size_t kMostLabels = 1000;
 
 void check_labels(const Settings& labelled) {
   const std::vector<std::string> labels = labelled.keys();
   if (labels.size() > kMostLabels)
     labelled.fail("has {} entries; the limit is {}", labels.size(), kMostLabels);
   if (std::ranges::count(labels, "") > 0) labelled.fail("a label cannot be empty");
-}
-
-/// Visits the settings below `setting`; `key` is the one that it stands under.
-void collect_columns(const Settings& setting, const std::string& key,
-                     std::vector<std::string>& columns) {
-  static const std::vector<std::string> kFormulaKeys = {
-      "size",  "variable", "indicator", "probability", "variables",
-      "model", "formula",  "target",    "balance",     "coordinates"};
-  if (setting.is_list()) {
-    for (const Settings& item : setting.items()) collect_columns(item, key, columns);
-  } else if (setting.is_text() && key == "model" && setting.text().find('~') != std::string::npos) {
-    std::ranges::move(ModelFormula(setting.text(), setting.place()).columns(),
-                      std::back_inserter(columns));
-  } else if (setting.is_object()) {
-    for (const std::string& member : setting.keys()) {
-      if (key == "items") columns.push_back(quote_name(member));
-      // An imputation names its item, which is in use already, and its kind of model.
-      if (setting.has("method") && setting.json()["method"] == "imputation" &&
-          (member == "variable" || member == "model"))
-        continue;
-      // The members of these are labels, whatever they spell.
-      const bool is_label = key == "statistics" || key == "procedures" || key == "designs" ||
-                            key == "estimators" || key == "target";
-      collect_columns(setting[member], is_label ? "formula" : member, columns);
-    }
-  } else if (setting.is_text() &&
-             (key == "strata" || key == "cluster" || key == "by" || key == "classes" ||
-              key == "columns" || (key == "order" && setting.text() != "random"))) {
-    columns.push_back(setting.text());
-  } else if (setting.is_text() && std::ranges::count(kFormulaKeys, key) > 0) {
-    std::ranges::copy(columns_in(parse_formula(setting)), std::back_inserter(columns));
-  }
 }
 
 std::size_t label_number(const Settings& setting, const std::vector<std::string>& labels) {
@@ -104,10 +70,9 @@ Precision read_precision(const Settings& study, const Outline& outline) {
 }  // namespace
 
 double IntervalRule::critical_value(double psus_less_strata) const {
-  const double level = (1 + confidence) / 2;
-  if (!use_t) return quantile(boost::math::normal(), level);
-  return quantile(
-      boost::math::students_t(degrees_of_freedom.value_or(std::max(1.0, psus_less_strata))), level);
+  const double degrees = degrees_of_freedom.value_or(std::max(1.0, psus_less_strata));
+  return use_t ? student_quantile((1 + confidence) / 2, degrees)
+               : normal_quantile_of((1 + confidence) / 2);
 }
 
 std::string StudyRequest::name() const {
@@ -122,31 +87,7 @@ Json read_study_file(const StudyRequest& request) {
     settings["version"].fail(
         "this Jackpot reads study files of version 1; the file needs a later one");
   }
-  settings.allow({"$schema",
-                  "version",
-                  "title",
-                  "population",
-                  "design",
-                  "response",
-                  "calibration",
-                  "statistics",
-                  "estimators",
-                  "replicates",
-                  "seed",
-                  "confidence",
-                  "interval",
-                  "degrees_of_freedom",
-                  "reference",
-                  "split",
-                  "design_measures",
-                  "precision",
-                  "report",
-                  "procedures",
-                  "unfit",
-                  "control_variates",
-                  "parameters",
-                  "populations",
-                  "designs"});
+  settings.allow(study_type().keys());
   for (const auto& [one, several] :
        {std::pair("population", "populations"), {"design", "designs"}}) {
     if (!settings.has(several)) continue;
@@ -174,9 +115,7 @@ Json read_study_file(const StudyRequest& request) {
   study["replicates"] = settings["replicates"].whole(2, kMostReplicates);
   study["seed"] = request.seed.value_or(settings["seed"].whole());
   if (settings.has("precision")) {
-    std::vector<std::string> keys = {"measure", "se", "max_replicates", "estimator"};
-    for (const OutputColumn& column : kOutputColumns) keys.emplace_back(column.name);
-    settings["precision"].allow(keys);
+    settings["precision"].allow(precision_type().keys());
     const std::uint64_t most = settings["precision"]["max_replicates"].whole(2, kMostReplicates);
     study["precision"]["max_replicates"] = request.replicates.value_or(most);
   } else if (request.replicates) {
@@ -198,9 +137,11 @@ std::vector<std::filesystem::path> population_folders(const StudyRequest& reques
 
 std::vector<std::string> columns_in_use(const Settings& study) {
   std::vector<std::string> columns;
-  for (const char* key :
-       {"design", "designs", "response", "calibration", "procedures", "statistics", "estimators"}) {
-    if (study.has(key)) collect_columns(study[key], key, columns);
+  for (const Mention& mention : find_mentions(study_type(), study,
+                                              {"design", "designs", "response", "calibration",
+                                               "procedures", "statistics", "estimators"})) {
+    if (mention.is_guess || mention.reads == ValueType::Reads::kParameter) continue;
+    columns.insert(columns.end(), mention.names.begin(), mention.names.end());
   }
   std::ranges::sort(columns);
   columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
@@ -264,7 +205,7 @@ void read_measure_settings(const Settings& study, Outline& outline) {
     layout.reference = label_number(study["reference"], outline.estimators);
   if (study.has("split")) {
     const Settings split = study["split"];
-    split.allow({"estimator", "event"});
+    split.allow(split_type().keys());
     const std::size_t estimator = label_number(split["estimator"], outline.estimators);
     if (!layout.reports_events[estimator]) {
       split["estimator"].fail(

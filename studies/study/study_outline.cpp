@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/controls/controls.hpp"
-#include "core/support/checksum.hpp"
+#include "core/base/checksum.hpp"
+#include "core/measures/controls/controls.hpp"
 #include "studies/scripts/scripts.hpp"
 #include "studies/study/plugins.hpp"
 #include "studies/study/sample_map.hpp"

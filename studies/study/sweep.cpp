@@ -2,14 +2,18 @@
 
 #include <algorithm>
 
-#include "core/expression/expression.hpp"
+#include "core/base/expression/expression.hpp"
+#include "samplers/composition/design_type.hpp"
+#include "studies/study/study_type.hpp"
 
 namespace jackpot {
 namespace {
 
 /// Whether a list under this key of a design is one setting, and no sweep.
 bool holds_one_list(const std::string& key) {
-  return key == "balance" || key == "coordinates" || key == "order" || key == "columns";
+  static const ValueType kStage = stage_type();
+  const ValueType* const type = kStage.member(key);
+  return type != nullptr && !type->sweeps;
 }
 
 /// Checks a swept list, and returns its length. `others` is the number of scenarios without it.
@@ -79,7 +83,7 @@ void Sweep::read_parameters(const Settings& parameters) {
 }
 
 void Sweep::add_design(const std::string& label, const Settings& design, const Settings& study) {
-  design.allow({"strata", "stages", "second_phase"});
+  design.allow(design_type().keys());
   Grid& grid = grids_.emplace_back(Grid{label});
   grid.swept["design"] = design.json();
   const Json::json_pointer root("/design");
@@ -92,7 +96,7 @@ void Sweep::add_design(const std::string& label, const Settings& design, const S
   if (design.has("second_phase"))
     find_lists(design["second_phase"], root / "second_phase", "second_phase", grid);
   if (study.has("response")) {
-    study["response"].allow({"indicator", "probability", "items"});
+    study["response"].allow(response_type().keys());
     grid.swept["response"] = study["response"].json();
     find_lists(study["response"], Json::json_pointer("/response"), "response", grid);
   }

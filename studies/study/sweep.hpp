@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "core/base/settings.hpp"
 #include "core/population/context.hpp"
-#include "core/support/settings.hpp"
 
 namespace jackpot {
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "studies/study/mentions.hpp"
 #include "studies/study/study_file.hpp"
 
 namespace jackpot {
@@ -16,7 +17,9 @@ Universe::Universe(const Settings& study, const Settings& settings,
   prepare_procedures(study, warnings);
   for (const std::string& label : study["statistics"].keys()) {
     const Settings entry = study["statistics"][label];
-    if (!entry.has("by") || !population.changes(names_in(entry["by"].json()))) continue;
+    if (!entry.has("by") ||
+        !population.changes(names_read(find_mentions(ValueType::category(), entry["by"]))))
+      continue;
     warnings.add(entry["by"].place() +
                  ": the domains change with the population. Results are for those of the first "
                  "replicate, and a replicate that lacks one counts as a failure there");

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "core/procedure/procedure.hpp"
 #include "core/statistics/statistic_list.hpp"
+#include "core/steps/procedure.hpp"
 #include "studies/study/outline.hpp"
 
 namespace jackpot {

@@ -1,4 +1,4 @@
-// Links: core/support core/kernels/instruction_set.cpp core/kernels/moment_kernels.cpp
+// Links: core/base core/base/kernels/instruction_set.cpp core/base/kernels/all_kernels.cpp
 // Links: core/measures core/population/text/records.cpp core/population/text/numbers.cpp
 // Links: studies/engine/block_tallies.cpp studies/engine/run_state.cpp studies/study/outline.cpp
 // Links: studies/study/dimensions.cpp studies/storage studies/output

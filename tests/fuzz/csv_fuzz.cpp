@@ -1,4 +1,4 @@
-// Links: core/support core/random/stream.cpp core/expression core/population core/population/text
+// Links: core/base core/base/expression core/base/options core/population core/population/text
 // Links: core/population/table core/population/csv
 // Links: core/population/formats
 
@@ -23,7 +23,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (table.lines.size() < table.rows()) std::abort();
     warn_of_lookalikes(table);
     for (const auto& [name, column] : table.columns) {
-      if (categorise(table, name, "fuzz").codes.size() != table.rows()) std::abort();
+      if (categorise(table, Expression{Expression::Kind::kColumn, 0, name, {}}, "fuzz")
+              .codes.size() != table.rows())
+        std::abort();
       holds_labels(table, name, "fuzz");
     }
   } catch (const InputError&) {

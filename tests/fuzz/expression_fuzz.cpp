@@ -1,4 +1,4 @@
-// Links: core/support core/random/stream.cpp core/expression core/population core/population/text
+// Links: core/base core/base/expression core/base/options core/population core/population/text
 // Links: core/population/table core/population/csv
 // Links: core/population/formats
 

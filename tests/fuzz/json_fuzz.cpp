@@ -1,4 +1,4 @@
-// Links: core/support core/population/text/encoding.cpp studies/input/json_file.cpp
+// Links: core/base core/population/text/encoding.cpp studies/input/json_file.cpp
 
 #include <cstdint>
 #include <cstdlib>

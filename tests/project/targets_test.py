@@ -12,7 +12,7 @@ LATER = {"AVX10_2": 3, "AVX3_SPR": 4, "AVX3_ZEN4": 6, "AVX3_DL": 7, "SSE2": 14}
 
 class Targets(FolderTest):
     def test_later_targets_are_off(self):
-        lines = ['#include "core/kernels/targets.hpp"']
+        lines = ['#include "core/base/kernels/targets.hpp"']
         lines += [f"#define HWY_{name} (1LL << {bit})" for name, bit in (WANTED | LATER).items()]
         lines += [f"static_assert(HWY_{name} & HWY_DISABLED_TARGETS);" for name in LATER]
         lines += [f"static_assert(HWY_{name} & ~HWY_DISABLED_TARGETS);" for name in WANTED]

@@ -39,7 +39,7 @@ class DerivativeGap final : public Estimator {
     const std::vector<double> above = moved(sample, kStep);
     const std::vector<double> below = moved(sample, -kStep);
     for (const std::size_t i : batch.each_statistic()) {
-      const Values linearized = batch.linearized(i, batch.design().last());
+      const LaneMatrix linearized = batch.linearized(i, batch.design().last());
       double slope = 0;
       // A statistic that the steps fix has no slope, and only the solver's rounding as differences.
       double size = 1e-2 * std::abs(sample.estimates[i]) + 1e-9;
@@ -61,14 +61,14 @@ class Deletion final : public Estimator {
   explicit Deletion(const EstimatorContext& context)
       : of_psu_(context.options.flag("psu", false)) {}
 
-  Route route() const override { return Route::kReplicates; }
+  VarianceApproach route() const override { return VarianceApproach::kReplicates; }
 
   void estimate(Batch& batch, const Output& output) const override {
     for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
       if (batch.failure(lane) != Failure::kNone || batch.sample(lane).elements() == 0) continue;
       const Index slot = first_slot(batch, lane);
       for (const std::size_t i : batch.each_statistic()) {
-        const Values changes = of_psu_ ? batch.deletions(i, 0) : batch.removals(i);
+        const LaneMatrix changes = of_psu_ ? batch.deletions(i, 0) : batch.removals(i);
         output.variance[i](0, lane) = batch.estimate(i)(0, lane) - changes(slot, lane);
       }
     }

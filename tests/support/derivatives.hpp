@@ -4,8 +4,8 @@
 
 #include <cmath>
 
-#include "core/sample/batch.hpp"
-#include "core/sample/estimation.hpp"
+#include "core/batch/batch.hpp"
+#include "core/batch/fitted_procedure.hpp"
 #include "tests/support/study.hpp"
 
 namespace jackpot::testing {
@@ -24,20 +24,20 @@ inline void expect_linearized_to_be_derivatives(const TestStudy& test) {
     SCOPED_TRACE(plan.procedures[p].label);
     batch.apply(p);
     ASSERT_EQ(batch.failure(0), Failure::kNone);
-    const Estimation& estimation = *batch.sample(0).estimation;
+    const FittedProcedure& estimation = *batch.sample(0).estimation;
     const Elements& elements = estimation.elements();
-    std::vector<Eight> factors(elements.size());
+    std::vector<EightLanes> factors(elements.size());
     for (std::size_t k = 0; k < factors.size(); ++k) {
-      for (std::size_t lane = 0; lane < Eight::kLanes; ++lane)
+      for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
         factors[k][lane] = 1 + (lane % 2 == 0 ? kStep : -kStep) * direction(k, lane / 2);
     }
-    for (const Allowance allowance :
-         {Allowance::kRepeat, Allowance::kObserved, Allowance::kFixed}) {
+    for (const StepTreatment allowance :
+         {StepTreatment::kRepeat, StepTreatment::kObserved, StepTreatment::kFixed}) {
       Scratch scratch;
       ReplicateWeights weights(elements, look_up_in(factors, elements.positions.data()),
-                               Eight::kLanes, allowance, scratch);
-      std::vector<Eight> moved(plan.statistics.size());
-      estimation.replicate(weights, 0, moved);
+                               EightLanes::kLanes, allowance, scratch);
+      std::vector<EightLanes> moved(plan.statistics.size());
+      estimation.reweight(weights, 0, moved);
       std::vector<double> linearized(elements.size());
       for (std::size_t s = 0; s < moved.size(); ++s) {
         estimation.linearize(s, allowance, linearized, scratch);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "tests/support/study.hpp"
 
 namespace jackpot::testing {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 
 namespace jackpot::testing {
 

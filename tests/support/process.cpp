@@ -8,7 +8,7 @@
 #include <csignal>
 #include <stdexcept>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 
 namespace jackpot::testing {
 

@@ -1,7 +1,7 @@
 #include "tests/support/study.hpp"
 
+#include "core/base/files.hpp"
 #include "core/population/text/numbers.hpp"
-#include "core/support/files.hpp"
 #include "samplers/composition/given_sample.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/papers/paper.hpp"

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/support/settings.hpp"
+#include "core/base/settings.hpp"
 #include "studies/output/text_table.hpp"
 #include "studies/run/runner.hpp"
 #include "studies/study/study.hpp"

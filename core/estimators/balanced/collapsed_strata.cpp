@@ -102,10 +102,10 @@ class CollapsedStrata final : public Estimator {
 
   void estimate(Batch& batch, const Output& output) const override {
     if (rows_.empty()) return;
-    const Values scale = batch.workspace().constants(scales_);
-    const Values e = batch.workspace().uninitialised(rows_.size());
+    const LaneMatrix scale = batch.workspace().constants(scales_);
+    const LaneMatrix e = batch.workspace().uninitialised(rows_.size());
     for (const std::size_t i : batch.each_statistic()) {
-      const Values totals = batch.linearized(i, 0);
+      const LaneMatrix totals = batch.linearized(i, 0);
       for (std::size_t j = 0; j < rows_.size(); ++j) e.row(j).assign(totals.row(rows_[j]));
       output.variance[i] += sum(scale, squared_deviations(starts_, e));
     }

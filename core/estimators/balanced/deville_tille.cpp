@@ -4,7 +4,7 @@
 
 #include "core/design/balancing_basis.hpp"
 #include "core/estimators/lonely.hpp"
-#include "core/weights/elements.hpp"
+#include "core/sample/elements.hpp"
 
 namespace jackpot {
 namespace {

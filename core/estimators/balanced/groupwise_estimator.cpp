@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "core/base/interrupt.hpp"
 #include "core/design/balancing_basis.hpp"
-#include "core/estimators/blind_spots.hpp"
+#include "core/estimators/design_warnings.hpp"
 #include "core/estimators/random_stages.hpp"
 #include "core/estimators/requirements.hpp"
-#include "core/support/interrupt.hpp"
 
 namespace jackpot {
 namespace {
@@ -32,7 +32,7 @@ void require_enough_units(const EstimatorContext& context, std::size_t s, bool c
     const std::size_t equations = corrected ? independent_equations(stage, group, scratch) : 1;
     if (group.n > equations) continue;
     if (is_lonely(design, s, g)) refuse_lonely(context, s, g);
-    if (group.n == 1) continue;  // Beside certain units, as warn_of_blind_spots says.
+    if (group.n == 1) continue;  // Beside certain units, as warn_of_design says.
     context.options.fail(
         "only {} units are drawn at random from {}, which has {} balancing equations, so its "
         "variance has no estimate. Draw more, or set \"lonely\" to certainty or remove",
@@ -105,7 +105,7 @@ void GroupwiseEstimator::estimate(Batch& batch, const Output& output) const {
     const std::span<const Term> terms = prepare_terms(batch, s);
     const std::span<double> e = scratch.take<double>(batch.groups(s).back());
     for (const std::size_t i : batch.each_statistic()) {
-      const Values linearized = batch.linearized(i, s);
+      const LaneMatrix linearized = batch.linearized(i, s);
       for (const auto& [formula, rows, lane, share] : terms) {
         for (std::size_t k = 0; k < rows.size(); ++k) e[k] = linearized(rows[k], lane);
         output.variance[i](0, lane) += share * formula->variance(e.first(rows.size()));

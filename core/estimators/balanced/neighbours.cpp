@@ -5,7 +5,7 @@
 #include "core/design/point_tree.hpp"
 #include "core/estimators/balanced/deville_tille.hpp"
 #include "core/estimators/lonely.hpp"
-#include "core/weights/elements.hpp"
+#include "core/sample/elements.hpp"
 
 namespace jackpot {
 namespace {
@@ -119,14 +119,13 @@ EstimatorMethod local_mean_method() {
           .summary = "For spread samples: squared deviations from the mean of each neighbourhood",
           .designs = kSpreadDesigns,
           .source = "vsb in R's BalancedSampling, after Grafström and Schelin (2014)",
-          .options = {{"neighbours", "how many join a unit in its mean, from 1 to 1000 (default 3)",
+          .options = {{"neighbours", "how many join a unit in its mean (default 3)",
                        ValueType::whole(1, 1000)},
                       removable_lonely_option()},
           .calibrates = true,
           .make = [](const EstimatorContext& context) -> std::unique_ptr<Estimator> {
-            const Settings& options = context.options;
             return std::make_unique<NeighbourEstimator<LocalDeviations>>(
-                context, options.has("neighbours") ? options["neighbours"].whole(1, 1000) : 3);
+                context, context.options.number("neighbours", 3));
           },
           .sets_certain_aside = true};
 }

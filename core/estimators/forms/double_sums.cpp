@@ -4,13 +4,13 @@
 #include <array>
 #include <numeric>
 
-#include "core/support/interrupt.hpp"
-#include "core/weights/rounding.hpp"
+#include "core/base/interrupt.hpp"
+#include "core/base/rounding.hpp"
 
 namespace jackpot {
 namespace {
 
-using Terms = std::span<const DoubleSums::Term>;
+using PairTerms = std::span<const DoubleSums::Term>;
 
 /// Up to this many units, it is quicker to take the same pair in all lanes at once.
 constexpr Index kMostAcrossLanes = 12;
@@ -69,11 +69,11 @@ std::span<const double*> rows_of_d(const Stage& stage, const Group& group,
   return rows.first(n);
 }
 
-using Array = Values DoubleSums::Term::*;
+using Array = LaneMatrix DoubleSums::Term::*;
 using Sources = std::array<const double*, kernels::kLaneGroup>;
 
 /// Where up to 8 terms' arrays start; the last term fills any spare places.
-Sources sources_of(Terms terms, Array array, std::size_t offset) {
+Sources sources_of(PairTerms terms, Array array, std::size_t offset) {
   Sources sources{};
   for (std::size_t f = 0; f < sources.size(); ++f) {
     sources[f] = (terms[std::min(f, terms.size() - 1)].*array).data() + offset;
@@ -83,9 +83,9 @@ Sources sources_of(Terms terms, Array array, std::size_t offset) {
 
 /// Calls sum(terms, a, b) for 8 terms at a time, with their arrays as interleave() lays them out.
 template <class Interleave, class Sum>
-void eight_at_a_time(Terms all, Interleave interleave, Sum sum) {
+void eight_at_a_time(PairTerms all, Interleave interleave, Sum sum) {
   for (std::size_t done = 0; done < all.size(); done += kernels::kLaneGroup) {
-    const Terms terms = all.subspan(done, std::min(kernels::kLaneGroup, all.size() - done));
+    const PairTerms terms = all.subspan(done, std::min(kernels::kLaneGroup, all.size() - done));
     const Scratch::Scope scope(terms[0].a.workspace().temporary());
     const bool square =
         std::ranges::all_of(terms, [](const auto& t) { return t.a.data() == t.b.data(); });
@@ -94,8 +94,8 @@ void eight_at_a_time(Terms all, Interleave interleave, Sum sum) {
   }
 }
 
-void add_triangle(Terms terms, double scale, std::span<const double*> rows, const Index* columns,
-                  const double* a, const double* b, std::size_t lane) {
+void add_triangle(PairTerms terms, double scale, std::span<const double*> rows,
+                  const Index* columns, const double* a, const double* b, std::size_t lane) {
   double totals[kernels::kLaneGroup];
   kernels::triangle_sums(rows.data(), columns, rows.size(), a, b, totals);
   for (std::size_t f = 0; f < terms.size(); ++f) {
@@ -103,7 +103,7 @@ void add_triangle(Terms terms, double scale, std::span<const double*> rows, cons
   }
 }
 
-void sum_one_lane(Batch& batch, Terms all, Index parent, Index g, std::size_t lane) {
+void sum_one_lane(Batch& batch, PairTerms all, Index parent, Index g, std::size_t lane) {
   const std::size_t s = all[0].stage;
   const PairTables::Pairs& pairs = all[0].tables->stage(s).pairs[g];
   if (pairs.scale == 0) return;
@@ -114,7 +114,7 @@ void sum_one_lane(Batch& batch, Terms all, Index parent, Index g, std::size_t la
       order_by_unit(batch.slots(s), parent, lane, batch.lanes(), stage.groups[g], scratch);
   const std::span<const double*> rows = rows_of_d(stage, stage.groups[g], pairs, ordered, scratch);
 
-  const auto interleave = [&](Terms terms, Array array) {
+  const auto interleave = [&](PairTerms terms, Array array) {
     const Sources sources = sources_of(terms, array, lane);
     double* out = scratch.take<double>(rows.size() * sources.size()).data();
     for (std::size_t i = 0; i < rows.size(); ++i) {
@@ -124,13 +124,13 @@ void sum_one_lane(Batch& batch, Terms all, Index parent, Index g, std::size_t la
     }
     return out;
   };
-  eight_at_a_time(all, interleave, [&](Terms terms, const double* a, const double* b) {
+  eight_at_a_time(all, interleave, [&](PairTerms terms, const double* a, const double* b) {
     add_triangle(terms, pairs.scale, rows, ordered.units.data(), a, b, lane);
   });
 }
 
 /// The same for 8 lanes of a stratum with a fixed size and a table, which are ordered together.
-void sum_eight_lanes(Batch& batch, Terms all, Index stratum, std::size_t first_lane) {
+void sum_eight_lanes(Batch& batch, PairTerms all, Index stratum, std::size_t first_lane) {
   constexpr std::size_t kEight = kernels::kLaneGroup;
   const PairTables::Pairs& pairs = all[0].tables->stage(0).pairs[stratum];
   const Group& group = batch.design().stages[0].groups[stratum];
@@ -145,13 +145,13 @@ void sum_eight_lanes(Batch& batch, Terms all, Index stratum, std::size_t first_l
                       scratch.take<std::uint64_t>(2 * kEight * words).data(), ranks, sorted);
   const std::span<const double*> rows = scratch.take<const double*>(n);
 
-  const auto interleave = [&](Terms terms, Array array) {
+  const auto interleave = [&](PairTerms terms, Array array) {
     double* out = scratch.take<double>(kEight * kEight * n).data();
     kernels::interleave_by_rank(sources_of(terms, array, offset).data(), {n, batch.lanes()}, ranks,
                                 out);
     return out;
   };
-  eight_at_a_time(all, interleave, [&](Terms terms, const double* a, const double* b) {
+  eight_at_a_time(all, interleave, [&](PairTerms terms, const double* a, const double* b) {
     for (std::size_t lane = 0; lane < kEight; ++lane) {
       const std::size_t start = lane * n;
       point_at_rows(pairs, sorted + start, rows);
@@ -161,13 +161,13 @@ void sum_eight_lanes(Batch& batch, Terms all, Index stratum, std::size_t first_l
   });
 }
 
-void sum_across_lanes(Batch& batch, Terms terms, Index stratum) {
+void sum_across_lanes(Batch& batch, PairTerms terms, Index stratum) {
   const PairTables::Pairs& pairs = terms[0].tables->stage(0).pairs[stratum];
   const Scratch::Scope scope(batch.workspace().temporary());
   const Index begin = batch.groups(0)[stratum];
   const kernels::Shape shape{batch.groups(0)[stratum + 1] - begin, batch.lanes()};
-  const Values d = batch.workspace().uninitialised(shape.rows * (shape.rows - 1) / 2);
-  const Values total = batch.workspace().uninitialised(1);
+  const LaneMatrix d = batch.workspace().uninitialised(shape.rows * (shape.rows - 1) / 2);
+  const LaneMatrix total = batch.workspace().uninitialised(1);
   kernels::gather_pairs(pairs.triangle.data(), &batch.slots(0).units[begin * shape.lanes],
                         batch.design().stages[0].first[stratum], shape, d.data());
   for (const DoubleSums::Term& term : terms) {
@@ -176,7 +176,7 @@ void sum_across_lanes(Batch& batch, Terms terms, Index stratum) {
   }
 }
 
-void sum_stage(Batch& batch, Terms terms) {
+void sum_stage(Batch& batch, PairTerms terms) {
   const std::size_t s = terms[0].stage;
   const Stage& stage = batch.design().stages[s];
   for (Index parent = 0; parent + 1 < batch.groups(s).size(); ++parent) {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "core/batch/batch.hpp"
 #include "core/estimators/forms/pair_tables.hpp"
-#include "core/sample/batch.hpp"
 
 namespace jackpot {
 
@@ -16,15 +16,15 @@ class DoubleSums {
   struct Term {
     const PairTables* tables;
     std::size_t stage;
-    Values a;
-    Values b;
+    LaneMatrix a;
+    LaneMatrix b;
     double factor;
-    Values out;
+    LaneMatrix out;
   };
 
   void add(const Term& term) { terms_.push_back(term); }
   /// Asks that `out` be 0 in the end if it is within `share` times `size`, the size of its terms.
-  void allow_for_rounding(const Values& out, const Values& size, double share) {
+  void allow_for_rounding(const LaneMatrix& out, const LaneMatrix& size, double share) {
     roundings_.push_back({out, size, share});
   }
   void clear() {
@@ -35,8 +35,8 @@ class DoubleSums {
 
  private:
   struct Rounding {
-    Values out;
-    Values size;
+    LaneMatrix out;
+    LaneMatrix size;
     double share;
   };
 

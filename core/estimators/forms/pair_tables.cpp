@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/estimators/blind_spots.hpp"
+#include "core/estimators/design_warnings.hpp"
 
 namespace jackpot {
 namespace {

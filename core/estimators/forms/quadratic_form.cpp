@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/rounding.hpp"
 #include "core/estimators/forms/double_sums.hpp"
 #include "core/estimators/requirements.hpp"
-#include "core/weights/rounding.hpp"
+#include "core/estimators/shared_options.hpp"
 
 namespace jackpot {
 namespace {
@@ -31,7 +32,7 @@ void refuse_vast_samples(const EstimatorContext& context, const PairTables& tabl
 /// units. So nothing cancels, whatever their offset and whatever the certain units hold.
 class StageForm {
  public:
-  StageForm(Batch& batch, const PairTables& tables, std::size_t stage, const Values& variance,
+  StageForm(Batch& batch, const PairTables& tables, std::size_t stage, const LaneMatrix& variance,
             DoubleSums& double_sums)
       : batch_(batch),
         all_tables_(tables),
@@ -42,7 +43,7 @@ class StageForm {
         double_sums_(double_sums) {}
 
   /// `totals` are by unit, and `e` by element.
-  void add(QuadraticForm::Kind kind, const Values& totals, const Values& e) const {
+  void add(QuadraticForm::Kind kind, const LaneMatrix& totals, const LaneMatrix& e) const {
     if (!batch_.design().stages[stage_].method->fixed_size) {
       add_products(tables_.diagonal, totals, totals);
       return add_constant(totals);
@@ -52,34 +53,35 @@ class StageForm {
     if (kind == QuadraticForm::Kind::kHt) return add_products(tables_.varying, totals, totals);
 
     // The SYG form is the HT form less the sum of D_kl e_k^2, itself a form in e^2 and 1.
-    const Values centred = totals - spread(groups_, means(totals));
+    const LaneMatrix centred = totals - spread(groups_, means(totals));
     add_products(tables_.varying, centred, centred);
     if (kind != QuadraticForm::Kind::kSyg || stage_ == batch_.design().last())
       return add_products(tables_.varying, centred * centred,
                           batch_.workspace().filled(totals.rows(), 1));
     // A group's uncertain units have equally many elements, so its mean is that of the elements.
     const Segments elements = elements_by_unit();
-    const Values present = batch_.present(batch_.design().last());
-    const Values counts = present ? sums(elements, present) : batch_.workspace().lengths(elements);
-    const Values squares =
+    const LaneMatrix present = batch_.present(batch_.design().last());
+    const LaneMatrix counts =
+        present ? sums(elements, present) : batch_.workspace().lengths(elements);
+    const LaneMatrix squares =
         squared_deviations(elements, e, present) + divide_or_zero(centred * centred, counts);
     add_products(tables_.varying, squares, counts);
   }
 
  private:
-  Values of_group(std::span<const double> table) const {
+  LaneMatrix of_group(std::span<const double> table) const {
     return stage_ == 0 ? batch_.workspace().constants(table)
                        : batch_.gather_once(stage_ - 1, table);
   }
 
   /// By unit: 1 where a slot holds an uncertain unit. Empty if all do.
-  Values uncertain() const {
+  LaneMatrix uncertain() const {
     return tables_.uncertain.empty() ? batch_.present(stage_)
                                      : batch_.gather_once(stage_, tables_.uncertain);
   }
 
-  Values means(const Values& totals) const {
-    const Values result = sums(groups_, totals, uncertain());
+  LaneMatrix means(const LaneMatrix& totals) const {
+    const LaneMatrix result = sums(groups_, totals, uncertain());
     result *= of_group(tables_.shares);
     return result;
   }
@@ -95,28 +97,29 @@ class StageForm {
   }
 
   /// Where all pairs are equally likely, every form is a multiple of the squares about the mean.
-  void add_simple(const Values& totals) const {
-    const Values centres = means(totals);
-    const Values squares = batch_.workspace().uninitialised(centres.rows());
+  void add_simple(const LaneMatrix& totals) const {
+    const LaneMatrix centres = means(totals);
+    const LaneMatrix squares = batch_.workspace().uninitialised(centres.rows());
     kernels::segment_squares(totals.data(), uncertain().data(), centres.data(), groups_.data(),
                              {squares.rows(), squares.lanes()}, squares.data());
     variance_ += sum(of_group(tables_.simple), squares);
   }
 
-  void add_constant(const Values& totals) const {
+  void add_constant(const LaneMatrix& totals) const {
     if (tables_.constant.empty()) return;
-    const Values of_uncertain = sums(groups_, totals, uncertain());
+    const LaneMatrix of_uncertain = sums(groups_, totals, uncertain());
     variance_ += sum(of_group(tables_.constant), of_uncertain, of_uncertain);
   }
 
   /// Adds the sum over each group's i and j of D_ij a_i a_j, or subtracts that of D_ij a_i b_j.
-  void add_products(std::span<const double> diagonal, const Values& a, const Values& b) const {
+  void add_products(std::span<const double> diagonal, const LaneMatrix& a,
+                    const LaneMatrix& b) const {
     Workspace& workspace = batch_.workspace();
     const bool square = a.data() == b.data();
-    const Values own = sum(batch_.gather_once(stage_, diagonal), a, b);
+    const LaneMatrix own = sum(batch_.gather_once(stage_, diagonal), a, b);
     variance_ += square ? own : -1 * own;
     if (tables_.pairs.empty()) return;
-    const Values kept_a = workspace.keep(a);
+    const LaneMatrix kept_a = workspace.keep(a);
     if (square) {
       double_sums_.add({&all_tables_, stage_, kept_a, kept_a, 2, variance_});
       // A row of D has as many terms as its group has units, each of about the diagonal's size.
@@ -124,7 +127,7 @@ class StageForm {
                                       tables_.largest_sample * blocked_rounding(a.rows()));
       return;
     }
-    const Values kept_b = workspace.keep(b);
+    const LaneMatrix kept_b = workspace.keep(b);
     double_sums_.add({&all_tables_, stage_, kept_a, kept_b, -1, variance_});
     double_sums_.add({&all_tables_, stage_, kept_b, kept_a, -1, variance_});
   }
@@ -134,16 +137,15 @@ class StageForm {
   const PairTables::StageTables& tables_;
   std::size_t stage_;
   Segments groups_;
-  const Values& variance_;
+  const LaneMatrix& variance_;
   DoubleSums& double_sums_;
 };
 
 }  // namespace
 
-std::vector<EstimatorMethod::Option> QuadraticForm::options() {
-  return {{"form", "ht (default) or syg", ValueType::word({"ht", "syg"})},
-          {"joint", "exact (default), hajek, asok-sukhatme or two-stage",
-           ValueType::word(joint_choice_names())},
+std::vector<Option> QuadraticForm::options() {
+  return {{"form", "Horvitz-Thompson's or Sen-Yates-Grundy's", ValueType::word({"ht", "syg"})},
+          joint_option(),
           LonelyStrata::option()};
 }
 
@@ -175,21 +177,22 @@ QuadraticForm::QuadraticForm(const EstimatorContext& context, Kind kind)
   refuse_vast_samples(context, *tables_);
 }
 
-void QuadraticForm::add(Batch& batch, const Values& e, std::size_t statistic,
+void QuadraticForm::add(Batch& batch, const LaneMatrix& e, std::size_t statistic,
                         const Output& output) const {
-  const Values& variance = output.variance[statistic];
-  const auto add_stage = [&](std::size_t s, const Values& totals, const Values& by_element) {
+  const LaneMatrix& variance = output.variance[statistic];
+  const auto add_stage = [&](std::size_t s, const LaneMatrix& totals,
+                             const LaneMatrix& by_element) {
     if (tables_->stage(s).diagonal.empty()) return;
     StageForm(batch, *tables_, s, variance, output.double_sums).add(kind_, totals, by_element);
   };
-  Values totals = e;
+  LaneMatrix totals = e;
   for (std::size_t s = batch.design().last(); s > 0; --s) {
     add_stage(s, totals, e);
     totals = sums(batch.groups(s), totals);
   }
   if (kind_ == Kind::kWithinPsus) return;
-  if (const Values inflation = lonely_.inflation(batch, statistic)) {
-    const Values root = transform(inflation, [](double factor) { return std::sqrt(factor); });
+  if (const LaneMatrix inflation = lonely_.inflation(batch, statistic)) {
+    const LaneMatrix root = transform(inflation, [](double factor) { return std::sqrt(factor); });
     add_stage(0, totals * root, e * root);
     // Where nothing could be averaged there is no variance, even if no stratum has a term.
     variance += 0 * inflation;

@@ -20,14 +20,14 @@ class QuadraticForm {
   };
 
   /// `form`, `joint` and `lonely`.
-  static std::vector<EstimatorMethod::Option> options();
+  static std::vector<Option> options();
 
   /// The form that the option `form` names.
   explicit QuadraticForm(const EstimatorContext& context);
   QuadraticForm(const EstimatorContext& context, Kind kind);
 
   /// Adds the form of `e` to a statistic's variance; the pairs may follow in output.double_sums.
-  void add(Batch& batch, const Values& e, std::size_t statistic, const Output& output) const;
+  void add(Batch& batch, const LaneMatrix& e, std::size_t statistic, const Output& output) const;
   const PairTables& tables() const { return *tables_; }
 
  private:

@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/rounding.hpp"
 #include "core/design/joints.hpp"
 #include "core/estimators/deletion_estimator.hpp"
 #include "core/estimators/forms/quadratic_form.hpp"
 #include "core/estimators/requirements.hpp"
 #include "core/estimators/stratum_sums.hpp"
-#include "core/weights/rounding.hpp"
 
 namespace jackpot {
 namespace {
@@ -20,7 +20,7 @@ class ArnabArcos final : public DeletionEstimator {
  public:
   explicit ArnabArcos(const EstimatorContext& context)
       : DeletionEstimator(context),
-        estimate_squares_(context.options.choice("squares", {"population", "sample"}) == "sample"),
+        estimate_squares_(context.options.text("squares", "") == "sample"),
         within_(context, QuadraticForm::Kind::kWithinPsus) {
     const Stage& stage = context.plan.design.stages[0];
     for (const Group& stratum : stage.groups) {
@@ -34,36 +34,36 @@ class ArnabArcos final : public DeletionEstimator {
   }
 
   std::string caution(const Statistic& statistic) const override {
-    if (statistic.objection(Route::kLinearized).empty()) return "";
+    if (statistic.objection(VarianceApproach::kLinearized).empty()) return "";
     return "the adjustment needs linearised values, which it lacks, so every sample will fail";
   }
 
   void estimate(Batch& batch, const Output& output) const override {
     const Segments strata = batch.strata(0);
     const std::size_t last = batch.design().last();
-    const Values n = batch.counts(0);
-    const Values pi = batch.gather_once(0, batch.design().stages[0].pi);
+    const LaneMatrix n = batch.counts(0);
+    const LaneMatrix pi = batch.gather_once(0, batch.design().stages[0].pi);
     // A stratum with one PSU has no first-stage term.
-    const Values replicated = at_least(n, 2);
-    const Values s = replicated * (estimate_squares_ ? divide_or_zero(sums(strata, pi), n * n)
-                                                     : batch.workspace().constants(squares_));
-    const Values within_scale =
+    const LaneMatrix replicated = at_least(n, 2);
+    const LaneMatrix s = replicated * (estimate_squares_ ? divide_or_zero(sums(strata, pi), n * n)
+                                                         : batch.workspace().constants(squares_));
+    const LaneMatrix within_scale =
         spread(batch.strata(last), transform(s, [](double x) { return 1 / std::sqrt(1 - x); }));
 
     // B is the sum of pi (e - mean)^2, plus mean^2 times this, which is 0 under equal
     // probabilities.
-    const Values sampled_pi = sums(strata, pi);
-    const Values excess = n * n * s - sampled_pi;
+    const LaneMatrix sampled_pi = sums(strata, pi);
+    const LaneMatrix excess = n * n * s - sampled_pi;
     clear_below(excess.data(), sampled_pi.data(), excess.size(),
                 [&](double terms) { return rounding_ * terms; });
 
     for (const std::size_t i : batch.each_statistic()) {
-      const Values v_j =
+      const LaneMatrix v_j =
           jackknife_factors(batch, 0) * squares_about_mean(batch, 0, batch.deletions(i, 0));
-      const Values expanded = batch.linearized(i, 0);  // Y_i / pi_i
-      const Values mean = divide_or_zero(sums(strata, expanded), n);
-      const Values centred = expanded - spread(strata, mean);
-      const Values bias = sums(strata, pi, centred, centred) + mean * mean * excess;
+      const LaneMatrix expanded = batch.linearized(i, 0);  // Y_i / pi_i
+      const LaneMatrix mean = divide_or_zero(sums(strata, expanded), n);
+      const LaneMatrix centred = expanded - spread(strata, mean);
+      const LaneMatrix bias = sums(strata, pi, centred, centred) + mean * mean * excess;
       output.variance[i] += sum(replicated, (v_j - bias) / (1 - s));
       within_.add(batch, batch.linearized(i, last) * within_scale, i, output);
     }
@@ -84,9 +84,9 @@ EstimatorMethod arnab_arcos_method() {
           .summary = "Delete-one-PSU jackknife less an estimate of its bias",
           .designs = "a fixed number of PSUs without replacement, any strata and stages",
           .source = "Arnab and Arcos (2018), (4.5) and (4.6)",
-          .options = {{"squares", "population (default) for (4.5), or sample for (4.6)",
+          .options = {{"squares", "the population's as in (4.5), or the sample's as in (4.6)",
                        ValueType::word({"population", "sample"})},
-                      {"joint", "for later stages: exact (default), hajek or asok-sukhatme",
+                      {"joint", "the joint probabilities of later stages",
                        ValueType::word(joint_choice_names())},
                       removable_lonely_option()},
           .calibrates = true,

@@ -7,8 +7,8 @@ namespace jackpot {
 namespace {
 
 /// 1 - w_k / N-hat.
-Values campbell_factors(Batch& batch) {
-  const Values w = batch.gather_once(batch.design().last(), batch.plan().weights);
+LaneMatrix campbell_factors(Batch& batch) {
+  const LaneMatrix w = batch.gather_once(batch.design().last(), batch.plan().weights);
   return 1 - w / sum(w);
 }
 
@@ -20,7 +20,7 @@ class Campbell final : public DeletionEstimator {
   }
 
   void estimate(Batch& batch, const Output& output) const override {
-    const Values factor = campbell_factors(batch);
+    const LaneMatrix factor = campbell_factors(batch);
     for (const std::size_t i : batch.each_statistic()) {
       form_.add(batch, factor * batch.removals(i), i, output);
     }
@@ -41,9 +41,9 @@ class Berger final : public DeletionEstimator {
   }
 
   void estimate(Batch& batch, const Output& output) const override {
-    const Values factor = campbell_factors(batch);
-    const Values c = 1 - batch.gather_once(0, batch.design().stages[0].pi);
-    const Values scale = bessel_factors(batch, 0);
+    const LaneMatrix factor = campbell_factors(batch);
+    const LaneMatrix c = 1 - batch.gather_once(0, batch.design().stages[0].pi);
+    const LaneMatrix scale = bessel_factors(batch, 0);
     for (const std::size_t i : batch.each_statistic()) {
       output.variance[i] += lonely_.inflated(
           batch, i, sum(scale, squares_about_mean(batch, 0, factor * batch.removals(i), c)));

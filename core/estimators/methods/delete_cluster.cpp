@@ -5,6 +5,7 @@
 #include "core/estimators/jackknife_lonely.hpp"
 #include "core/estimators/methods/pool_jackknife.hpp"
 #include "core/estimators/requirements.hpp"
+#include "core/estimators/shared_options.hpp"
 #include "core/estimators/stratum_sums.hpp"
 
 namespace jackpot {
@@ -17,17 +18,17 @@ class DeleteCluster final : public DeletionEstimator {
   explicit DeleteCluster(const EstimatorContext& context)
       : DeletionEstimator(context),
         fpc_(context.options.flag("fpc", false)),
-        drop_failed_(context.options.choice("failed", {"keep", "drop"}) == "drop"),
+        drop_failed_(drops_failed(context.options)),
         lonely_(context) {
     warn_of_totals_under_random_size(context);
   }
 
   void estimate(Batch& batch, const Output& output) const override {
-    const Values factor = jackknife_factors(batch, 0);
+    const LaneMatrix factor = jackknife_factors(batch, 0);
     if (fpc_) factor *= population_corrections(batch, 0);
     const bool has_steps = !batch.steps().empty();
     for (const std::size_t i : batch.each_statistic()) {
-      const Values change = has_steps ? batch.recalibrated().changes[i] : batch.deletions(i, 0);
+      const LaneMatrix change = has_steps ? batch.recalibrated().changes[i] : batch.deletions(i, 0);
       output.variance[i] +=
           sum(factor, has_steps && drop_failed_ ? squares_of_calibrated(batch, change, output)
                                                 : sums(batch.strata(0), change, change));
@@ -38,15 +39,16 @@ class DeleteCluster final : public DeletionEstimator {
  private:
   /// Kott and Liao (6.1): only the n_h* replicates in which no step failed, scaled up by n_h /
   /// n_h*.
-  static Values squares_of_calibrated(Batch& batch, const Values& change, const Output& output) {
-    const Values failed = batch.recalibrated().failed;
-    const Values squares = change * change;
+  static LaneMatrix squares_of_calibrated(Batch& batch, const LaneMatrix& change,
+                                          const Output& output) {
+    const LaneMatrix failed = batch.recalibrated().failed;
+    const LaneMatrix squares = change * change;
     for (std::size_t i = 0; i < squares.size(); ++i) {
       if (failed.data()[i] != 0) squares.data()[i] = 0;
     }
-    const Values n = batch.counts(0);
-    const Values remaining = n - sums(batch.strata(0), failed);
-    const Values scaled = sums(batch.strata(0), squares) * divide_or_zero(n, remaining);
+    const LaneMatrix n = batch.counts(0);
+    const LaneMatrix remaining = n - sums(batch.strata(0), failed);
+    const LaneMatrix scaled = sums(batch.strata(0), squares) * divide_or_zero(n, remaining);
     for (std::size_t i = 0; i < scaled.size(); ++i) {
       if (remaining.data()[i] > 0 || n.data()[i] == 0) continue;
       scaled.data()[i] = NAN;
@@ -62,7 +64,7 @@ class DeleteCluster final : public DeletionEstimator {
 
 std::unique_ptr<Estimator> make_delete_cluster(const EstimatorContext& context) {
   if (!CertainPsus(context).are_strata()) return make_estimator<DeleteCluster>(context);
-  const bool drops = context.options.choice("failed", {"keep", "drop"}) == "drop";
+  const bool drops = drops_failed(context.options);
   return std::make_unique<PoolJackknife>(
       context, PoolJackknife::Rule{
                    .certain_are_strata = true,
@@ -73,20 +75,15 @@ std::unique_ptr<Estimator> make_delete_cluster(const EstimatorContext& context) 
 }  // namespace
 
 EstimatorMethod delete_cluster_method() {
-  return {
-      .name = "delete-cluster",
-      .summary = "Stratified delete-one-PSU jackknife; repeats the steps in each replicate",
-      .designs = "any",
-      .source =
-          "Escobar and Berger (2013, Statistica Sinica), (4.7) and (4.8); Kott and Liao, (4.2) "
-          "and (6.1)",
-      .options = {{"fpc", "true multiplies by 1 - n_h / N_h (default false)", ValueType::flag()},
-                  {"failed", "keep (default) a replicate in which a step fails, or drop it",
-                   ValueType::word({"keep", "drop"})},
-                  CertainPsus::option(),
-                  LonelyStrata::option()},
-      .calibrates = true,
-      .make = make_delete_cluster};
+  return {.name = "delete-cluster",
+          .summary = "Stratified delete-one-PSU jackknife; repeats the steps in each replicate",
+          .designs = "any",
+          .source =
+              "Escobar and Berger (2013, Statistica Sinica), (4.7) and (4.8); Kott and Liao, (4.2) "
+              "and (6.1)",
+          .options = {fpc_option(), failed_option(), CertainPsus::option(), LonelyStrata::option()},
+          .calibrates = true,
+          .make = make_delete_cluster};
 }
 
 }  // namespace jackpot

@@ -25,7 +25,8 @@ class EscobarBerger final : public DeletionEstimator {
   }
 
   void estimate(Batch& batch, const Output& output) const override {
-    const Values step = steps_.empty() ? Values() : batch.gather(batch.design().last(), steps_);
+    const LaneMatrix step =
+        steps_.empty() ? LaneMatrix() : batch.gather(batch.design().last(), steps_);
     for (const std::size_t i : batch.each_statistic()) {
       form_.add(batch, step ? batch.slopes(i, step) : batch.removals(i), i, output);
     }
@@ -40,9 +41,10 @@ class EscobarBerger final : public DeletionEstimator {
 }  // namespace
 
 EstimatorMethod escobar_berger_method() {
-  std::vector<EstimatorMethod::Option> options = QuadraticForm::options();
-  options.insert(options.begin(), {"alpha", "a number, 0 or more (default 1), or \"b\"",
-                                   ValueType::number(0, HUGE_VAL, {"b"})});
+  std::vector<Option> options = QuadraticForm::options();
+  options.insert(options.begin(),
+                 {"alpha", "the power of the weights in each perturbation (default 1)",
+                  ValueType::number(0, HUGE_VAL, {"b"})});
   return {
       .name = "escobar-berger",
       .summary = "Replicate estimator that perturbs each weight; alpha = 1 is the 2011 jackknife",

@@ -15,7 +15,7 @@ class PsuJackknife final : public DeletionEstimator {
   using DeletionEstimator::DeletionEstimator;
 
   void estimate(Batch& batch, const Output& output) const override {
-    const Values factor = jackknife_factors(batch, 0);
+    const LaneMatrix factor = jackknife_factors(batch, 0);
     for (const std::size_t i : batch.each_statistic()) {
       output.variance[i] += sum(factor, squares_about_mean(batch, 0, batch.deletions(i, 0)));
     }
@@ -26,7 +26,7 @@ std::unique_ptr<Estimator> make_group_jackknife(const EstimatorContext& context)
   require_replicable_strata(context);
   const Settings& options = context.options;
   const Design& design = context.plan.design;
-  const Index groups = options.has("groups") ? options["groups"].whole(2, UINT32_MAX) : 0;
+  const Index groups = options.number("groups", 0);
   bool random = false;
   bool small = groups == 0;
   const CertainPsus certain(context);

@@ -12,7 +12,7 @@ class HajekApproximation final : public Approximation {
  public:
   using Approximation::Approximation;
 
-  Values variances(const Units& units, const Values& e) const override {
+  LaneMatrix variances(const Units& units, const LaneMatrix& e) const override {
     return units.bessel * squared_deviations(units.groups, e, units.complement);
   }
 };
@@ -22,9 +22,9 @@ class DevilleApproximation final : public Approximation {
  public:
   using Approximation::Approximation;
 
-  Values variances(const Units& units, const Values& e) const override {
-    const Values d = sums(units.groups, units.complement);
-    const Values squared_shares =
+  LaneMatrix variances(const Units& units, const LaneMatrix& e) const override {
+    const LaneMatrix d = sums(units.groups, units.complement);
+    const LaneMatrix squared_shares =
         divide_or_zero(sums(units.groups, units.complement, units.complement), d * d);
     return divide_or_zero(squared_deviations(units.groups, e, units.complement),
                           1 - squared_shares);
@@ -36,7 +36,7 @@ class BrewerApproximation final : public Approximation {
  public:
   using Approximation::Approximation;
 
-  Values variances(const Units& units, const Values& e) const override {
+  LaneMatrix variances(const Units& units, const LaneMatrix& e) const override {
     return units.bessel * units.squares(e, units.complement, units.uncertain);
   }
 };
@@ -57,11 +57,11 @@ class HartleyRaoApproximation final : public Approximation {
     }
   }
 
-  Values variances(const Units& units, const Values& e) const override {
-    const Values sampled_pi = units.n - sums(units.groups, units.complement);
-    const Values excess =
+  LaneMatrix variances(const Units& units, const LaneMatrix& e) const override {
+    const LaneMatrix sampled_pi = units.n - sums(units.groups, units.complement);
+    const LaneMatrix excess =
         divide_or_zero(sampled_pi - units.of_group(squared_pi_[units.stage]), units.n);
-    const Values c = units.complement - units.uncertain * spread(units.groups, excess);
+    const LaneMatrix c = units.complement - units.uncertain * spread(units.groups, excess);
     return units.bessel * units.squares(e, c, units.uncertain);
   }
 

@@ -1,6 +1,7 @@
 #include "core/estimators/deletion_estimator.hpp"
 #include "core/estimators/jackknife_lonely.hpp"
 #include "core/estimators/requirements.hpp"
+#include "core/estimators/shared_options.hpp"
 #include "core/estimators/stratum_sums.hpp"
 
 namespace jackpot {
@@ -11,7 +12,7 @@ class DeleteOneJackknife final : public DeletionEstimator {
  public:
   explicit DeleteOneJackknife(const EstimatorContext& context)
       : DeletionEstimator(context),
-        about_mean_(context.options.choice("center", {"mean", "estimate"}) == "mean"),
+        about_mean_(context.options.text("center", "") != "estimate"),
         fpc_(context.options.flag("fpc", false)),
         lonely_(context, context.plan.design.stages.size() > 1) {
     if (context.plan.design.stages.size() > 1) {
@@ -24,12 +25,12 @@ class DeleteOneJackknife final : public DeletionEstimator {
 
   void estimate(Batch& batch, const Output& output) const override {
     const std::size_t last = batch.design().last();
-    const Values factor = jackknife_factors(batch, last);
+    const LaneMatrix factor = jackknife_factors(batch, last);
     if (fpc_) factor *= population_corrections(batch, last);
     for (const std::size_t i : batch.each_statistic()) {
-      const Values change = batch.deletions(i, last);
-      const Values squares = about_mean_ ? squares_about_mean(batch, last, change)
-                                         : sums(batch.strata(last), change, change);
+      const LaneMatrix change = batch.deletions(i, last);
+      const LaneMatrix squares = about_mean_ ? squares_about_mean(batch, last, change)
+                                             : sums(batch.strata(last), change, change);
       // A lonely PSU can hold several rows.
       for (const Index h : lonely_.strata()) squares.row(h).assign(batch.workspace().filled(1, 0));
       output.variance[i] += sum(factor, squares);
@@ -46,17 +47,16 @@ class DeleteOneJackknife final : public DeletionEstimator {
 }  // namespace
 
 EstimatorMethod jackknife_method() {
-  return {
-      .name = "jackknife",
-      .summary = "Standard jackknife that deletes one row",
-      .designs = "any; it ignores clusters",
-      .source = "Escobar and Berger (2013, Canad. J. Statist.), (20)",
-      .options = {{"center", "mean (default) of the replicates, or estimate",
-                   ValueType::word({"mean", "estimate"})},
-                  {"fpc", "true multiplies by 1 - n_h / N_h (default false)", ValueType::flag()},
-                  LonelyStrata::option()},
-      .calibrates = true,
-      .make = make_estimator<DeleteOneJackknife>};
+  return {.name = "jackknife",
+          .summary = "Standard jackknife that deletes one row",
+          .designs = "any; it ignores clusters",
+          .source = "Escobar and Berger (2013, Canad. J. Statist.), (20)",
+          .options = {{"center", "what the squares are taken about",
+                       ValueType::word({"mean", "estimate"})},
+                      fpc_option(),
+                      LonelyStrata::option()},
+          .calibrates = true,
+          .make = make_estimator<DeleteOneJackknife>};
 }
 
 }  // namespace jackpot

@@ -14,9 +14,9 @@ class KottLiao final : public DeletionEstimator {
   using DeletionEstimator::DeletionEstimator;
 
   void estimate(Batch& batch, const Output& output) const override {
-    const Values factor = jackknife_factors(batch, 0);
+    const LaneMatrix factor = jackknife_factors(batch, 0);
     for (const std::size_t i : batch.each_statistic()) {
-      const Values change = batch.deletions(i, 0);
+      const LaneMatrix change = batch.deletions(i, 0);
       output.variance[i] += sum(factor, sums(batch.strata(0), change, change));
     }
   }
@@ -33,7 +33,7 @@ std::unique_ptr<Estimator> make_kott_liao(const EstimatorContext& context) {
           ? std::make_unique<PoolJackknife>(context,
                                             PoolJackknife::Rule{.certain_are_strata = true})
           : make_estimator<KottLiao>(context);
-  estimator->allow(Allowance::kOneStep);
+  estimator->allow(StepTreatment::kOneStep);
   return estimator;
 }
 

@@ -34,7 +34,7 @@ EstimatorMethod linearization_method() {
 
 /// The SYG form of the PSU totals, plus the sum of each PSU's estimated variance over its pi.
 EstimatorMethod two_stage_unbiased_method() {
-  std::vector<EstimatorMethod::Option> options = QuadraticForm::options();
+  std::vector<Option> options = QuadraticForm::options();
   std::erase_if(options, [](const auto& option) { return option.name == "form"; });
   return {.name = "two-stage-unbiased",
           .summary = "Stage-by-stage estimator, unbiased for a total, on the linearised variable",

@@ -61,7 +61,7 @@ void PoolJackknife::replicate(const Sample& sample, const Pools& stage, Stream& 
 
   Resamples resamples(sample, {1, count, rule_.failed != Failed::kKeep}, workspace);
   resamples.fill([&] {
-    const Values factors = workspace.filled(sample.psus(), 1);
+    const LaneMatrix factors = workspace.filled(sample.psus(), 1);
     for (std::size_t b = 0; b < std::min(factors.lanes(), count - resamples.done()); ++b) {
       const auto& [psus, membership, group, factor] = deletions[resamples.done() + b];
       for (std::size_t j = 0; j < psus.size(); ++j)

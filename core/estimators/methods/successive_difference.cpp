@@ -22,9 +22,9 @@ class SuccessiveDifference final : public Approximation {
     }
   }
 
-  Values variances(const Units& units, const Values& e) const override {
+  LaneMatrix variances(const Units& units, const LaneMatrix& e) const override {
     Workspace& workspace = e.workspace();
-    const Values squares = workspace.filled(units.n.rows(), 0);
+    const LaneMatrix squares = workspace.filled(units.n.rows(), 0);
     const std::span<Entry> room = workspace.temporary().take<Entry>(e.rows());
     const auto& numbers = units.batch.slots(units.stage).units;
     for (std::size_t g = 0; g < squares.rows(); ++g) {
@@ -67,16 +67,17 @@ class SuccessiveDifference final : public Approximation {
 }  // namespace
 
 EstimatorMethod successive_difference_method() {
-  return {.name = "successive-difference",
-          .summary = "Squared differences of neighbours in frame order, for systematic samples",
-          .designs = "fixed sizes without replacement, any strata and stages",
-          .source = "SD1 and SD2 in the manual of R's svrep, after Ash (2014)",
-          .options = {{"circular", "true also joins the last unit to the first (default false)",
-                       ValueType::flag()},
-                      removable_lonely_option()},
-          .calibrates = true,
-          .always_fpc = true,
-          .make = make_estimator<SuccessiveDifference>};
+  return {
+      .name = "successive-difference",
+      .summary = "Squared differences of neighbours in frame order, for systematic samples",
+      .designs = "fixed sizes without replacement, any strata and stages",
+      .source = "SD1 and SD2 in the manual of R's svrep, after Ash (2014)",
+      .options = {{"circular", "whether it also joins the last unit to the first (default false)",
+                   ValueType::flag()},
+                  removable_lonely_option()},
+      .calibrates = true,
+      .always_fpc = true,
+      .make = make_estimator<SuccessiveDifference>};
 }
 
 }  // namespace jackpot

@@ -17,7 +17,7 @@ class TwoStageJackknife final : public DeletionEstimator {
       : DeletionEstimator(context),
         lonely_(context),
         rate_(context.options.number("subsample", 0)),
-        estimate_d_(context.options.choice("d", {"population", "sample"}) == "sample"),
+        estimate_d_(context.options.text("d", "") == "sample"),
         purpose_(context.purpose) {
     check_fit(context);
     const Design& design = context.plan.design;
@@ -38,22 +38,22 @@ class TwoStageJackknife final : public DeletionEstimator {
 
   void estimate(Batch& batch, const Output& output) const override {
     const Segments strata = batch.strata(0);
-    const Values q = 1 - batch.gather_once(0, batch.design().stages[0].pi);
-    const Values d = estimate_d_ ? sums(strata, q) : batch.workspace().constants(d_);
-    const Values q_star = batch.gather(0, one_less_pi_star_);
-    const Values cluster_factor = jackknife_factors(batch, 0);
-    const Values unit_factor = jackknife_factors(batch, 1);
+    const LaneMatrix q = 1 - batch.gather_once(0, batch.design().stages[0].pi);
+    const LaneMatrix d = estimate_d_ ? sums(strata, q) : batch.workspace().constants(d_);
+    const LaneMatrix q_star = batch.gather(0, one_less_pi_star_);
+    const LaneMatrix cluster_factor = jackknife_factors(batch, 0);
+    const LaneMatrix unit_factor = jackknife_factors(batch, 1);
     Subsample observed{batch.gather(0, phi_), {}};
     if (rate_ > 0) observed = subsample(batch, observed.phi);
 
     for (const std::size_t i : batch.each_statistic()) {
       // (4.2) and (4.3); the factors (n - 1) / n of the pseudo-values are taken outside the sums.
-      const Values cluster = batch.deletions(i, 0);
-      const Values linear = sums(strata, q, cluster);
-      const Values v_clu =
+      const LaneMatrix cluster = batch.deletions(i, 0);
+      const LaneMatrix linear = sums(strata, q, cluster);
+      const LaneMatrix v_clu =
           sums(strata, q_star, cluster, cluster) - divide_or_zero(linear * linear, d);
-      const Values unit = batch.deletions(i, 1);
-      const Values v_obs =
+      const LaneMatrix unit = batch.deletions(i, 1);
+      const LaneMatrix v_obs =
           sums(strata, observed.phi, sums(batch.groups(1), unit, unit, observed.drawn));
       output.variance[i] += lonely_.inflated(batch, i, sum(cluster_factor, cluster_factor, v_clu));
       output.variance[i] += sum(unit_factor, unit_factor, v_obs);
@@ -64,15 +64,15 @@ class TwoStageJackknife final : public DeletionEstimator {
  private:
   struct Subsample {
     /// By cluster, over the probability of being subsampled.
-    Values phi;
+    LaneMatrix phi;
     /// By element, 1 if subsampled; empty if all count.
-    Values drawn;
+    LaneMatrix drawn;
   };
 
   void check_fit(const EstimatorContext& context) const {
     const Settings& options = context.options;
     const Design& design = context.plan.design;
-    if (design.stages.size() != 2 || design.stages[1].method->name != "srs") {
+    if (design.stages.size() != 2 || !design.stages[1].method->is_simple_random) {
       options.fail("two-stage-jackknife needs two stages: clusters, then srs of rows within them");
     }
     require_fixed_size(context, 0);
@@ -87,27 +87,27 @@ class TwoStageJackknife final : public DeletionEstimator {
 
   /// (4.5): Brewer's method on floor(rate n) elements, with probabilities proportional to phi.
   /// Elements of a cluster share phi, so the capping is done by cluster.
-  Subsample subsample(Batch& batch, const Values& phi) const {
-    const Values present = batch.present(1);
-    const Values m =
+  Subsample subsample(Batch& batch, const LaneMatrix& phi) const {
+    const LaneMatrix present = batch.present(1);
+    const LaneMatrix m =
         present ? sums(batch.groups(1), present) : batch.workspace().lengths(batch.groups(1));
-    const Values wanted = transform(sum(batch.counts(1)), [&](double n) {
+    const LaneMatrix wanted = transform(sum(batch.counts(1)), [&](double n) {
       return std::max(1.0, std::floor(rate_ * n / kCertain));
     });
-    const Values eligible = sum(m, 1 - at_most(phi, 0));
-    Values left = wanted - (wanted - eligible) * at_most(eligible - wanted, 0);
+    const LaneMatrix eligible = sum(m, 1 - at_most(phi, 0));
+    LaneMatrix left = wanted - (wanted - eligible) * at_most(eligible - wanted, 0);
 
-    Values uncapped = phi;
-    Values weight = batch.workspace().filled(phi.rows(), 0);
+    LaneMatrix uncapped = phi;
+    LaneMatrix weight = batch.workspace().filled(phi.rows(), 0);
     for (;;) {
-      const Values total = sum(m, uncapped);
-      const Values pi = uncapped * divide_or_zero(left, total);
-      const Values capped = at_least(pi, kCertain);
-      const Values taken = sum(m, capped);
+      const LaneMatrix total = sum(m, uncapped);
+      const LaneMatrix pi = uncapped * divide_or_zero(left, total);
+      const LaneMatrix capped = at_least(pi, kCertain);
+      const LaneMatrix taken = sum(m, capped);
       if (std::all_of(taken.data(), taken.data() + taken.size(), [](double n) { return n == 0; })) {
         // phi / pi is the same for all uncapped elements.
         weight += (1 - at_most(uncapped, 0)) * divide_or_zero(total, left);
-        const Values undrawn = repeat(batch.groups(1), pi);
+        const LaneMatrix undrawn = repeat(batch.groups(1), pi);
         if (present) undrawn *= present;
         kernels::brewer_samples(batch.streams(purpose_), left.data(), undrawn.rows(),
                                 undrawn.data());
@@ -139,8 +139,7 @@ EstimatorMethod two_stage_jackknife_method() {
           .source = "Escobar and Berger (2013, Statistica Sinica), (4.1) and (4.6)",
           .options = {{"subsample", "the share of rows to delete, for (4.6); default all",
                        ValueType::number(0, 1).but_not(0)},
-                      {"d", "population (default) or sample",
-                       ValueType::word({"population", "sample"})},
+                      {"d", "where Hajek's d is summed", ValueType::word({"population", "sample"})},
                       LonelyStrata::option()},
           .calibrates = true,
           .always_fpc = true,

@@ -14,9 +14,9 @@ class UltimateCluster final : public Estimator {
   }
 
   void estimate(Batch& batch, const Output& output) const override {
-    const Values scale = bessel_factors(batch, 0);
+    const LaneMatrix scale = bessel_factors(batch, 0);
     for (const std::size_t i : batch.each_statistic()) {
-      const Values& variance = output.variance[i];
+      const LaneMatrix& variance = output.variance[i];
       variance += lonely_.inflated(
           batch, i, sum(scale, squares_about_mean(batch, 0, batch.linearized(i, 0))));
       lonely_.adjust(batch, i, false, variance);
@@ -44,9 +44,9 @@ class UltimateClusterWithinCertain final : public Estimator {
   void estimate(Batch& batch, const Output& output) const override {
     for (std::size_t s = 0; s < is_psu_.size(); ++s) {
       if (is_psu_[s].empty()) continue;
-      const Values psus = batch.gather(s, is_psu_[s]);
-      const Values n = sums(batch.groups(s), psus);
-      const Values scale = divide_or_zero(n, n - 1);
+      const LaneMatrix psus = batch.gather(s, is_psu_[s]);
+      const LaneMatrix n = sums(batch.groups(s), psus);
+      const LaneMatrix scale = divide_or_zero(n, n - 1);
       for (const std::size_t i : batch.each_statistic())
         output.variance[i] +=
             sum(scale, squared_deviations(batch.groups(s), batch.linearized(i, s), psus));

@@ -7,15 +7,14 @@
 // After calibration to the first phase, the linearised variable also has a part that all of the
 // first phase gives. That joins e in the form of D alone.
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "core/base/interrupt.hpp"
+#include "core/batch/fitted_procedure.hpp"
 #include "core/estimators/forms/quadratic_form.hpp"
 #include "core/estimators/phase_requirements.hpp"
 #include "core/estimators/phases/element_pairs.hpp"
-#include "core/sample/estimation.hpp"
-#include "core/support/interrupt.hpp"
 
 namespace jackpot {
 namespace {
@@ -68,7 +67,7 @@ class SecondPairs {
 
 /// A lonely unit's value stands for its whole stratum, so it is spread over the first phase's
 /// units there. That leaves the stratum no variance in the second phase.
-void spread_lonely_units(const SecondSample& phase, const Estimation::Phases& values) {
+void spread_lonely_units(const SecondSample& phase, const FittedProcedure::Phases& values) {
   for (const SecondSample::Stratum& stratum : phase.strata()) {
     if (!phase.is_lonely(stratum)) continue;
     double total = 0;
@@ -98,12 +97,12 @@ class TwoPhase final : public Estimator {
   void estimate(Batch& batch, const Output& output) const override {
     Workspace& workspace = batch.workspace();
     for (const std::size_t i : batch.each_statistic()) {
-      const Values whole = workspace.filled(batch.groups(batch.design().last()).back(), 0);
+      const LaneMatrix whole = workspace.filled(batch.groups(batch.design().last()).back(), 0);
       for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
         if (!std::isfinite(batch.estimate(i)(0, lane))) continue;
         const Sample& sample = batch.sample(lane);
         const Scratch::Scope scope(workspace.temporary());
-        const Estimation::Phases values =
+        const FittedProcedure::Phases values =
             sample.estimation->linearize_by_phase(i, allowance(), workspace.temporary());
         spread_lonely_units(*batch.second_phase(lane), values);
         for (std::size_t k = 0; k < values.first.size(); ++k)
@@ -165,15 +164,15 @@ EstimatorMethod two_phase_method() {
           .summary = "Linearisation for two phases; unbiased for a total",
           .designs = "a second phase, after any first phase without replacement",
           .source = "twophase(method = \"full\") in R's survey",
-          .options = {{"joint", "exact (default) or hajek", ValueType::word({"exact", "hajek"})},
+          .options = {{"joint", "the joint inclusion probabilities",
+                       ValueType::word({"exact", "hajek"})},
                       removable_lonely_option()},
           .calibrates = true,
           .always_fpc = true,
           .make =
               [](const EstimatorContext& context) {
                 require_second_phase(context);
-                const std::string& method = context.plan.design.second_phase->method->name;
-                if (method == "systematic") {
+                if (context.plan.design.second_phase->method->is_systematic) {
                   context.warnings.add(context.options.place() +
                                        ": a systematic second phase never draws some pairs "
                                        "together, so no estimator is unbiased");

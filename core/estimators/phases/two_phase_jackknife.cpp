@@ -11,7 +11,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/design/brewer_draw.hpp"
+#include "core/base/brewer_draw.hpp"
+#include "core/base/rounding.hpp"
+#include "core/batch/reweighting.hpp"
 #include "core/design/inclusion.hpp"
 #include "core/estimators/deletion_estimator.hpp"
 #include "core/estimators/lonely.hpp"
@@ -19,8 +21,6 @@
 #include "core/estimators/random_stages.hpp"
 #include "core/estimators/requirements.hpp"
 #include "core/estimators/stratum_sums.hpp"
-#include "core/sample/estimation.hpp"
-#include "core/weights/rounding.hpp"
 
 namespace jackpot {
 namespace {
@@ -50,8 +50,8 @@ class TwoPhaseJackknife final : public DeletionEstimator {
       std::vector<Deletion> deletions =
           list_deletions(*batch.second_phase(lane), batch.sample(lane));
       if (rate_ > 0) subsample(*batch.second_phase(lane), streams.get(lane), deletions);
-      for (std::size_t first = 0; first < deletions.size(); first += Eight::kLanes) {
-        const std::size_t count = std::min(Eight::kLanes, deletions.size() - first);
+      for (std::size_t first = 0; first < deletions.size(); first += EightLanes::kLanes) {
+        const std::size_t count = std::min(EightLanes::kLanes, deletions.size() - first);
         add_deletions(batch.sample(lane), std::span(deletions).subspan(first, count), lane, output);
       }
     }
@@ -66,14 +66,14 @@ class TwoPhaseJackknife final : public DeletionEstimator {
   /// Hajek's approximation, as in (4.2). Below the PSUs, a unit's change is the sum of its rows'.
   static void add_first_phase(Batch& batch, std::size_t s, const Output& output) {
     const Design& design = batch.design();
-    const Values complement = 1 - batch.gather_once(s, design.stages[s].pi);
-    if (const Values present = batch.present(s)) complement *= present;
-    const Values n = sums(batch.groups(s), 1 - at_most(complement, 0));
-    const Values factor = divide_or_zero(n, n - 1) *
-                          (s == 0 ? jackknife_factors(batch, 0) * jackknife_factors(batch, 0)
-                                  : batch.gather_once(s - 1, design.stages[s - 1].overall_pi));
+    const LaneMatrix complement = 1 - batch.gather_once(s, design.stages[s].pi);
+    if (const LaneMatrix present = batch.present(s)) complement *= present;
+    const LaneMatrix n = sums(batch.groups(s), 1 - at_most(complement, 0));
+    const LaneMatrix factor = divide_or_zero(n, n - 1) *
+                              (s == 0 ? jackknife_factors(batch, 0) * jackknife_factors(batch, 0)
+                                      : batch.gather_once(s - 1, design.stages[s - 1].overall_pi));
     for (const std::size_t i : batch.each_statistic()) {
-      const Values change = s == 0 ? batch.deletions(i, 0) : batch.sum_to(s, batch.removals(i));
+      const LaneMatrix change = s == 0 ? batch.deletions(i, 0) : batch.sum_to(s, batch.removals(i));
       output.variance[i] += sum(factor, squared_deviations(batch.groups(s), change, complement));
     }
   }
@@ -109,26 +109,31 @@ class TwoPhaseJackknife final : public DeletionEstimator {
     deletions.resize(kept);
   }
 
-  /// A row whose factor stays 1 while its multiplier is 0 leaves the second phase, not the first.
+  /// Each deleted row leaves the second phase, and stays in the first.
   void add_deletions(const Sample& sample, std::span<const Deletion> deletions, std::size_t lane,
                      const Output& output) const {
     Scratch& scratch = *sample.scratch;
     const Scratch::Scope scope(scratch);
-    ReplicateWeights weights = ReplicateWeights::unchanged(sample.estimation->elements(),
-                                                           deletions.size(), allowance(), scratch);
-    const std::span<Eight> multipliers = scratch.filled(sample.elements(), Eight::all(1));
-    for (std::size_t b = 0; b < deletions.size(); ++b) multipliers[deletions[b].element][b] = 0;
-    weights.replace(multipliers);
-    weights.recount(multipliers);
-    const std::span<Eight> estimates = scratch.take<Eight>(sample.estimates.size());
-    sample.estimation->replicate(weights, 0, estimates);
-    for (const std::uint8_t events : weights.events()) output.events[lane] |= events;
+    constexpr std::size_t kLanes = EightLanes::kLanes;
+    const std::span<double> factors = scratch.filled(sample.elements() * kLanes, 1.0);
+    for (std::size_t b = 0; b < deletions.size(); ++b)
+      factors[deletions[b].element * kLanes + b] = 0;
+    const std::span<double> estimates = scratch.take<double>(sample.estimates.size() * kLanes);
+    const auto [failures, events] =
+        Reweighting(*sample.estimation, allowance(), sample.estimation->elements().positions.data())
+            .run({.data = factors.data(),
+                  .rows = sample.elements(),
+                  .stride = kLanes,
+                  .sets = deletions.size(),
+                  .spare_first_phase = true},
+                 0, sample.estimates.size(), estimates.data(), scratch);
     for (std::size_t b = 0; b < deletions.size(); ++b) {
-      const bool failed = weights.failure(b) != Failure::kNone;
-      if (failed) output.failure[lane] = weights.failure(b);
-      for (std::size_t i = 0; i < estimates.size(); ++i) {
-        const double change =
-            unless_rounding(sample.estimates[i] - estimates[i][b], 4 * sample.rounding[i]);
+      output.events[lane] |= events[b];
+      const bool failed = failures[b] != Failure::kNone;
+      if (failed) output.failure[lane] = failures[b];
+      for (std::size_t i = 0; i < sample.estimates.size(); ++i) {
+        const double change = unless_rounding(sample.estimates[i] - estimates[i * kLanes + b],
+                                              4 * sample.rounding[i]);
         output.variance[i](0, lane) += failed ? NAN : deletions[b].phi * change * change;
       }
     }

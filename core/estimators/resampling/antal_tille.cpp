@@ -1,4 +1,3 @@
-#include <algorithm>
 
 #include "core/design/inclusion.hpp"
 #include "core/estimators/random_stages.hpp"
@@ -44,7 +43,7 @@ class AntalTille final : public ResamplingEstimator {
     const std::span<const double> pi = stages[0].pi;
     const std::span<Index> rest = workspace.temporary().take<Index>(sample.psus());
     resamples.fill([&] {
-      const Values factors = workspace.filled(sample.psus(), 1);
+      const LaneMatrix factors = workspace.filled(sample.psus(), 1);
       for (const Pool& pool : stages[0].pools) {
         if (pool.size() < 2) continue;
         const Scratch::Scope scope(workspace.temporary());
@@ -70,7 +69,7 @@ class AntalTille final : public ResamplingEstimator {
 
  private:
   /// Gives the units factors of mean 1 and variance 1.
-  static void double_half(std::span<Index> units, RandomWords& words, const Values& factors,
+  static void double_half(std::span<Index> units, RandomWords& words, const LaneMatrix& factors,
                           std::size_t b) {
     const Index half = units.size() / 2;
     words.choose(units, half);

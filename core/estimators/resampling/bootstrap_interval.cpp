@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "core/estimators/registry.hpp"
-#include "core/intervals/resample_limits.hpp"
+#include "core/estimators/resampling/resample_limits.hpp"
 
 namespace jackpot {
 namespace {
@@ -13,8 +13,8 @@ constexpr double kVanishedScale = 1e-7;
 
 }  // namespace
 
-EstimatorMethod::Option BootstrapInterval::option() {
-  return {"interval", "symmetric (default), percentile, basic, studentized or studentised",
+Option BootstrapInterval::option() {
+  return {"interval", "how the limits are found",
           ValueType::word({"symmetric", "percentile", "basic", "studentized", "studentised"})};
 }
 

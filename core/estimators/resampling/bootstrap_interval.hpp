@@ -8,7 +8,7 @@ namespace jackpot {
 /// A bootstrap's option `interval`.
 class BootstrapInterval {
  public:
-  static EstimatorMethod::Option option();
+  static Option option();
 
   BootstrapInterval() = default;
   /// Refuses too few resamples, and a design that leaves a resample no variance.

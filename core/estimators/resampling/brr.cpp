@@ -38,7 +38,7 @@ class BalancedRepeatedReplication final : public ResamplingEstimator {
     const double factor[] = {rho_, 2 - rho_};
     resamples.stretch_by(1 / (1 - rho_));
     resamples.fill([&] {
-      const Values factors = workspace.filled(sample.psus(), 1);
+      const LaneMatrix factors = workspace.filled(sample.psus(), 1);
       for (std::size_t j = 0; 2 * j < paired; ++j) {
         for (std::size_t b = 0; b < factors.lanes(); ++b) {
           const int parity = __builtin_parityll((resamples.done() + b) & (j + 1));
@@ -79,10 +79,9 @@ EstimatorMethod brr_method() {
       .summary = "Balanced repeated replication; a stratum of more than 2 PSUs is paired at random",
       .designs = "an even number of PSUs in each stratum, any stages",
       .source = "brrweights in R's survey",
-      .options =
-          ResamplingEstimator::options({{"fay", "Fay's coefficient, from 0 (default) to below 1",
-                                         ValueType::number(0, 1).but_not(1)},
-                                        CertainPsus::option()}),
+      .options = ResamplingEstimator::options(
+          {{"fay", "Fay's coefficient (default 0)", ValueType::number(0, 1).but_not(1)},
+           CertainPsus::option()}),
       .calibrates = true,
       .make = make_estimator<BalancedRepeatedReplication>};
 }

@@ -5,6 +5,7 @@
 #include "core/estimators/requirements.hpp"
 #include "core/estimators/resampling/normal_pool.hpp"
 #include "core/estimators/resampling/resampling_estimator.hpp"
+#include "core/estimators/shared_options.hpp"
 
 namespace jackpot {
 namespace {
@@ -28,7 +29,7 @@ class GeneralizedBootstrap final : public ResamplingEstimator {
 
                                       .may_be_negative = true}),
         tau_(read_tau(context.options)),
-        syg_(context.options.choice("form", {"syg", "ht"}) == "syg"),
+        syg_(context.options.text("form", "") != "ht"),
         joints_(random_stages(context.plan.design)) {
     const Settings& options = context.options;
     const Design& design = context.plan.design;
@@ -60,7 +61,7 @@ class GeneralizedBootstrap final : public ResamplingEstimator {
     }
     // The factors less 1.
     const auto draw = [&] {
-      Values noise = workspace.filled(sample.psus(), 0);
+      LaneMatrix noise = workspace.filled(sample.psus(), 0);
       for (std::size_t s = 0; s < stages.size(); ++s) {
         if (s > 0) noise = repeat(sample.stages[s].groups, noise);
         for (const NormalPool& pool : normals[s]) pool.add_to(noise, stream);
@@ -70,13 +71,14 @@ class GeneralizedBootstrap final : public ResamplingEstimator {
 
     const std::size_t lanes = workspace.lanes();
     const bool keep = !tau_ && resamples.count() * stages.back().units() <= kMostKeptFactors;
-    const auto kept = workspace.temporary().take<Values>(keep ? resamples.count() / lanes + 1 : 0);
+    const auto kept =
+        workspace.temporary().take<LaneMatrix>(keep ? resamples.count() / lanes + 1 : 0);
     const Stream start = stream;
     double lowest = 0;
     for (std::size_t done = 0; !tau_ && done < resamples.count(); done += lanes) {
       throw_if_interrupted();
       const Scratch::Scope scope(workspace.temporary());
-      const Values noise = draw();
+      const LaneMatrix noise = draw();
       lowest = std::min(lowest, lowest_in_lanes(noise, std::min(lanes, resamples.count() - done)));
       if (keep) kept[done / lanes] = workspace.keep(noise);
     }
@@ -85,7 +87,7 @@ class GeneralizedBootstrap final : public ResamplingEstimator {
     const double tau = tau_.value_or(std::max(1.0, lowest / (kLeastFactor - 1)));
     resamples.stretch_by(tau);
     resamples.fill([&] {
-      const Values noise = keep ? kept[resamples.done() / lanes] : draw();
+      const LaneMatrix noise = keep ? kept[resamples.done() / lanes] : draw();
       return Resamples::Factors{1 - (-1 / tau) * noise};
     });
   }
@@ -97,7 +99,7 @@ class GeneralizedBootstrap final : public ResamplingEstimator {
     return options["tau"].number();
   }
 
-  static double lowest_in_lanes(const Values& values, std::size_t lanes) {
+  static double lowest_in_lanes(const LaneMatrix& values, std::size_t lanes) {
     double lowest = 0;
     for (std::size_t k = 0; k < values.rows(); ++k) {
 #pragma omp simd reduction(min : lowest)
@@ -115,21 +117,19 @@ class GeneralizedBootstrap final : public ResamplingEstimator {
 }  // namespace
 
 EstimatorMethod generalized_bootstrap_method() {
-  return {.name = "generalized-bootstrap",
-          .summary = "Normal factors whose covariance is the matrix of the SYG or HT estimator",
-          .designs = "without replacement, any strata and stages",
-          .source = "make_gen_boot_factors in R's svrep, after Beaumont and Patak (2012)",
-          .options = ResamplingEstimator::bootstrap_options(
-              {{"form", "syg (default) or ht", ValueType::word({"syg", "ht"})},
-               {"joint", "exact (default), hajek, asok-sukhatme or two-stage",
-                ValueType::word(joint_choice_names())},
-               {"tau",
-                "a number, 1 or more, that draws the factors in towards 1, or \"auto\" (default) "
-                "to keep all positive",
-                ValueType::number(1, 1000, {"auto"})}}),
-          .calibrates = true,
-          .always_fpc = true,
-          .make = make_estimator<GeneralizedBootstrap>};
+  return {
+      .name = "generalized-bootstrap",
+      .summary = "Normal factors whose covariance is the matrix of the SYG or HT estimator",
+      .designs = "without replacement, any strata and stages",
+      .source = "make_gen_boot_factors in R's svrep, after Beaumont and Patak (2012)",
+      .options = ResamplingEstimator::bootstrap_options(
+          {{"form", "Sen-Yates-Grundy's or Horvitz-Thompson's", ValueType::word({"syg", "ht"})},
+           joint_option(),
+           {"tau", "draws the factors in towards 1; by default just enough to keep all positive",
+            ValueType::number(1, 1000, {"auto"})}}),
+      .calibrates = true,
+      .always_fpc = true,
+      .make = make_estimator<GeneralizedBootstrap>};
 }
 
 }  // namespace jackpot

@@ -4,33 +4,11 @@
 #include <array>
 #include <boost/random/normal_distribution.hpp>
 #include <cmath>
-#include <numeric>
+#include <cstring>
+
+#include "core/base/symmetric_system.hpp"
 
 namespace jackpot {
-namespace {
-
-/// Replaces the lower triangle of a symmetric matrix by L, with L L' the matrix. Returns false if
-/// it is not positive semidefinite. The SYG matrix is singular, which Eigen's LLT refuses.
-bool factor_semidefinite(std::span<double> matrix, std::size_t n) {
-  double largest = 0;
-  for (std::size_t i = 0; i < n; ++i) largest = std::max(largest, matrix[i * n + i]);
-  const double rounding = 1e-11 * largest;
-  for (std::size_t j = 0; j < n; ++j) {
-    const double* pivot_row = &matrix[j * n];
-    double root = 0;
-    for (std::size_t i = j; i < n; ++i) {
-      double* row = &matrix[i * n];
-      const double rest = row[j] - std::inner_product(row, row + j, pivot_row, 0.0);
-      if (i == j && !(rest >= -rounding)) return false;
-      if (i == j && rest > rounding) root = std::sqrt(rest);
-      if (root == 0 && !(rest * rest <= rounding * largest)) return false;
-      row[j] = root == 0 ? 0 : rest / root;
-    }
-  }
-  return true;
-}
-
-}  // namespace
 
 NormalPool::NormalPool(const Sample& sample, std::size_t stage, const Pool& pool,
                        const JointProbabilities& joint, bool syg, Scratch& scratch)
@@ -66,10 +44,18 @@ NormalPool::NormalPool(const Sample& sample, std::size_t stage, const Pool& pool
       d[j * n + j] -= d[i * n + j];
     }
   }
-  exists_ = factor_semidefinite(d, n);
+  // The diagonal entries differ widely in size, and all share the rounding of the largest.
+  double largest = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    largest = std::max(largest, d[i * n + i]);
+    std::memmove(&d[SymmetricSystem::entries(i)], &d[i * n], (i + 1) * sizeof(double));
+  }
+  const SymmetricSystem system(d.data(), n);
+  exists_ = system.factor(largest).is_semidefinite;
+  system.take_root();
 }
 
-void NormalPool::add_to(const Values& by_unit, Stream& stream) const {
+void NormalPool::add_to(const LaneMatrix& by_unit, Stream& stream) const {
   constexpr std::size_t kWidth = kernels::kLaneGroup;
   using Row = std::array<double, kWidth>;
   Scratch& scratch = by_unit.workspace().temporary();
@@ -89,7 +75,7 @@ void NormalPool::add_to(const Values& by_unit, Stream& stream) const {
       Row total{};
       if (shape_ == Shape::kTriangle) {
         for (std::size_t j = 0; j <= i; ++j) {
-          const double entry = root_[i * n + j];
+          const double entry = root_[SymmetricSystem::entries(i) + j];
 #pragma omp simd
           for (std::size_t b = 0; b < kWidth; ++b) total[b] += entry * z[j][b];
         }

@@ -17,7 +17,7 @@ class NormalPool {
   bool exists() const { return exists_; }
 
   /// Adds a fresh vector to each lane of the members' rows.
-  void add_to(const Values& by_unit, Stream& stream) const;
+  void add_to(const LaneMatrix& by_unit, Stream& stream) const;
 
  private:
   /// The shape of the matrix's square root. kCentring is a multiple of the matrix that subtracts

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/kernels/resample_kernels.hpp"
+#include "core/base/kernels/resample_kernels.hpp"
 
 namespace jackpot {
 
@@ -45,16 +45,8 @@ std::span<const Pools> find_pools(const Sample& sample, std::size_t stages, Pool
   return found;
 }
 
-Values draw_all_but_one(const Pools& stage, Stream& stream, Workspace& workspace) {
-  const Values counts = workspace.filled(stage.units(), 0);
-  Scratch& scratch = workspace.temporary();
-  draw_rescaled(stage, {scratch.filled(stage.units(), 0.0), scratch.filled(stage.units(), 1.0)}, {},
-                stream, counts);
-  return counts;
-}
-
-void draw_rescaled(const Pools& stage, const Rescaling& rescaling, const Values& above,
-                   Stream& stream, const Values& out) {
+void draw_rescaled(const Pools& stage, const Rescaling& rescaling, const LaneMatrix& above,
+                   Stream& stream, const LaneMatrix& out) {
   Scratch& scratch = out.workspace().temporary();
   const Scratch::Scope scope(scratch);
   const std::size_t lanes = out.lanes();

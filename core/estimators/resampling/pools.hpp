@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/batch/sample.hpp"
 #include "core/estimators/resampling/random_words.hpp"
-#include "core/sample/sample.hpp"
 
 namespace jackpot {
 
@@ -40,10 +40,8 @@ struct Pools {
 std::span<const Pools> find_pools(const Sample& sample, std::size_t stages, Pools::Certain certain,
                                   Scratch& scratch);
 
-/// By unit: how often it comes up in n - 1 draws with replacement from its pool of n.
-Values draw_all_but_one(const Pools& stage, Stream& stream, Workspace& workspace);
-
-/// How those counts m become a bootstrap's factors. First each becomes a = base + step m.
+/// How a bootstrap's factors come from each unit's count m in n - 1 draws with replacement from its
+/// pool of n. First each becomes a = base + step m.
 struct Rescaling {
   /// By unit.
   std::span<const double> base;
@@ -54,8 +52,8 @@ struct Rescaling {
 
 /// Draws the counts, and writes the pooled units' a to their rows of `out`. At a later stage it
 /// writes their cluster's row of `above` times 1 - s + s a, with s = later_stage_shrink(pool).
-void draw_rescaled(const Pools& stage, const Rescaling& rescaling, const Values& above,
-                   Stream& stream, const Values& out);
+void draw_rescaled(const Pools& stage, const Rescaling& rescaling, const LaneMatrix& above,
+                   Stream& stream, const LaneMatrix& out);
 
 /// sqrt(P / (2 - P)), where P is the chance of the pool's cluster.
 double later_stage_shrink(const Pool& pool);

@@ -38,8 +38,8 @@ class Preston final : public ResamplingEstimator {
                 Resamples& resamples) const override {
     Workspace& workspace = resamples.workspace();
     resamples.fill([&] {
-      Values factors = workspace.filled(sample.psus(), 1);
-      Values carried = workspace.filled(sample.psus(), 1);
+      LaneMatrix factors = workspace.filled(sample.psus(), 1);
+      LaneMatrix carried = workspace.filled(sample.psus(), 1);
       for (std::size_t s = 0; s < stages.size(); ++s) {
         if (s > 0) {
           factors = repeat(sample.stages[s].groups, factors);
@@ -52,8 +52,8 @@ class Preston final : public ResamplingEstimator {
   }
 
  private:
-  static void add_stage(const Pools& stage, Stream& stream, const Values& factors,
-                        const Values& carried) {
+  static void add_stage(const Pools& stage, Stream& stream, const LaneMatrix& factors,
+                        const LaneMatrix& carried) {
     Scratch& scratch = factors.workspace().temporary();
     RandomWords words(stream, scratch, factors.size());
     const std::span<Index> wanted = scratch.take<Index>(factors.lanes());

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/design/brewer_draw.hpp"
+#include "core/base/brewer_draw.hpp"
 #include "core/design/inclusion.hpp"
 #include "core/estimators/random_stages.hpp"
 #include "core/estimators/resampling/resampling_estimator.hpp"

@@ -4,8 +4,8 @@
 #include <span>
 #include <utility>
 
-#include "core/random/stream.hpp"
-#include "core/support/scratch.hpp"
+#include "core/base/scratch.hpp"
+#include "core/base/stream.hpp"
 
 namespace jackpot {
 

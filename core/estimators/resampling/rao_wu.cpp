@@ -3,6 +3,7 @@
 #include "core/estimators/certain_psus.hpp"
 #include "core/estimators/lonely.hpp"
 #include "core/estimators/resampling/resampling_estimator.hpp"
+#include "core/estimators/shared_options.hpp"
 
 namespace jackpot {
 namespace {
@@ -36,7 +37,7 @@ class RaoWu final : public ResamplingEstimator {
       }
     }
     resamples.fill([&] {
-      const Values factors = workspace.uninitialised(sample.psus());
+      const LaneMatrix factors = workspace.uninitialised(sample.psus());
       draw_rescaled(stages[0], {base, step}, {}, stream, factors);
       return Resamples::Factors{factors};
     });
@@ -53,9 +54,7 @@ EstimatorMethod rao_wu_method() {
           .summary = "Rescaled bootstrap of n - 1 PSUs in each stratum, drawn with replacement",
           .designs = "a fixed number of PSUs, any strata and stages",
           .source = "subbootweights in R's survey, after Rao and Wu",
-          .options = ResamplingEstimator::bootstrap_options(
-              {{"fpc", "true multiplies by 1 - n_h / N_h (default false)", ValueType::flag()},
-               CertainPsus::option()}),
+          .options = ResamplingEstimator::bootstrap_options({fpc_option(), CertainPsus::option()}),
           .calibrates = true,
           .make = make_estimator<RaoWu>};
 }

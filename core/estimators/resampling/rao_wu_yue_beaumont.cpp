@@ -31,10 +31,10 @@ class BeaumontStage {
 
   /// Each unit draws an a of mean 1 and variance about 1 - pi. At a later stage that is drawn
   /// towards 1, and multiplies its cluster's factor in `above`.
-  Values draw(const Values& above, Stream& stream, Workspace& workspace) const {
-    const Values factors = pooled_ == stage_->units() ? workspace.uninitialised(pooled_)
-                           : above                    ? repeat(groups_, above)
-                                                      : workspace.filled(stage_->units(), 1);
+  LaneMatrix draw(const LaneMatrix& above, Stream& stream, Workspace& workspace) const {
+    const LaneMatrix factors = pooled_ == stage_->units() ? workspace.uninitialised(pooled_)
+                               : above                    ? repeat(groups_, above)
+                                                          : workspace.filled(stage_->units(), 1);
     if (fixed_size_) {
       draw_rescaled(*stage_, rescaling_, above, stream, factors);
     } else {
@@ -44,7 +44,7 @@ class BeaumontStage {
   }
 
  private:
-  void draw_gammas(const Values& above, Stream& stream, const Values& factors) const {
+  void draw_gammas(const LaneMatrix& above, Stream& stream, const LaneMatrix& factors) const {
     for (const Pool& pool : stage_->pools) {
       const double shrink = later_stage_shrink(pool);
       for (const Index k : pool.members) {
@@ -82,7 +82,7 @@ class RaoWuYueBeaumont final : public ResamplingEstimator {
                   sample.plan->design.stages[s].method->fixed_size, workspace.temporary()};
     }
     resamples.fill([&] {
-      Values factors;
+      LaneMatrix factors;
       for (const BeaumontStage& part : parts) factors = part.draw(factors, stream, workspace);
       return Resamples::Factors{factors};
     });

@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/batch/reweighting.hpp"
 #include "core/estimators/resampling/resamples.hpp"
 
 namespace jackpot {
@@ -23,18 +24,21 @@ void Resamples::studentize(const Pools& psus, bool corrects) {
   sample_scales_ = scratch.take<double>(sample_.estimates.size());
 
   const Scratch::Scope scope(scratch);
-  const Values ones = workspace_.filled(starts.back(), 1);
-  const Values errors = standard_errors(ones, estimates(ones, 1), 1, false);
+  const LaneMatrix ones = workspace_.filled(starts.back(), 1);
+  const LaneMatrix errors = standard_errors(ones, estimates(ones, 1), 1, false);
   for (std::size_t i = 0; i < sample_scales_.size(); ++i) sample_scales_[i] = errors(i, 0);
 }
 
-std::span<const Values> Resamples::psu_slopes(const Values& factors, const Values& own,
-                                              std::size_t used) {
+std::span<const LaneMatrix> Resamples::psu_slopes(const LaneMatrix& factors, const LaneMatrix& own,
+                                                  std::size_t used) {
   Scratch& scratch = workspace_.temporary();
-  const std::span<Values> slopes = scratch.take<Values>(own.rows());
+  const std::span<LaneMatrix> slopes = scratch.take<LaneMatrix>(own.rows());
   if (sample_.estimation == nullptr) {
-    const Values totals = column_totals(factors).slice(0, size_columns_.size());
-    const std::span<Values> directions = scratch.take<Values>(totals.rows());
+    const LaneMatrix totals(
+        reweighting_->totals({factors.data(), factors.rows(), factors.lanes(), used}, scratch)
+            .data(),
+        sample_.weighted.size(), workspace_);
+    const std::span<LaneMatrix> directions = scratch.take<LaneMatrix>(totals.rows());
     for (std::size_t q = 0; q < totals.rows(); ++q)
       directions[q] = workspace_.constants(sample_.psu_totals[q]);
     for (std::size_t i = 0; i < slopes.size(); ++i) {
@@ -46,17 +50,17 @@ std::span<const Values> Resamples::psu_slopes(const Values& factors, const Value
 
   // Small enough for the curvature not to count, and large enough for rounding not to.
   constexpr double kStep = 1e-4;
-  for (Values& slope : slopes) slope = workspace_.filled(sample_.psus(), 0);
-  const Values moved = workspace_.uninitialised(factors.rows());
+  for (LaneMatrix& slope : slopes) slope = workspace_.filled(sample_.psus(), 0);
+  const LaneMatrix moved = workspace_.uninitialised(factors.rows());
   moved.assign(factors);
   for (const Pool& pool : psus_->pools) {
     for (const Index j : pool.members) {
       throw_if_interrupted();
       const Scratch::Scope scope(scratch);
-      const Values before = factors.slice(psu_units_[j], psu_units_[j + 1]);
-      const Values part = moved.slice(psu_units_[j], psu_units_[j + 1]);
+      const LaneMatrix before = factors.slice(psu_units_[j], psu_units_[j + 1]);
+      const LaneMatrix part = moved.slice(psu_units_[j], psu_units_[j + 1]);
       part += workspace_.filled(1, kStep);
-      const Values changed = estimates(moved, used);
+      const LaneMatrix changed = estimates(moved, used);
       part.assign(before);
       for (std::size_t i = 0; i < slopes.size(); ++i) {
         for (std::size_t b = 0; b < used; ++b)
@@ -69,18 +73,18 @@ std::span<const Values> Resamples::psu_slopes(const Values& factors, const Value
 
 /// In a stratum, n / (n - 1) times the sum of f (z - mean)^2. A resample's factors, of variance
 /// s^2, also move the mean, so there the divisor is n - 1 - s^2.
-Values Resamples::standard_errors(const Values& factors, const Values& own, std::size_t used,
-                                  bool is_resample) {
-  const std::span<const Values> slopes = psu_slopes(factors, own, used);
-  const Values counts =
+LaneMatrix Resamples::standard_errors(const LaneMatrix& factors, const LaneMatrix& own,
+                                      std::size_t used, bool is_resample) {
+  const std::span<const LaneMatrix> slopes = psu_slopes(factors, own, used);
+  const LaneMatrix counts =
       transform(divide_or_zero(sums(psu_units_, factors), workspace_.lengths(psu_units_)),
                 [](double factor) { return std::max(factor, 0.0); });
-  const Values squares = workspace_.filled(own.rows(), 0);
+  const LaneMatrix squares = workspace_.filled(own.rows(), 0);
   for (const Pool& pool : psus_->pools) {
     if (pool.size() < 3) continue;
     const Scratch::Scope scope(workspace_.temporary());
-    const auto of_pool = [&](const Values& by_psu) {
-      const Values rows = workspace_.uninitialised(pool.size());
+    const auto of_pool = [&](const LaneMatrix& by_psu) {
+      const LaneMatrix rows = workspace_.uninitialised(pool.size());
       for (Index m = 0; m < pool.size(); ++m)
         std::copy_n(&by_psu(pool.members[m], 0), rows.lanes(), &rows(m, 0));
       return rows;
@@ -89,7 +93,7 @@ Values Resamples::standard_errors(const Values& factors, const Values& own, std:
     double spread = is_resample ? 1 : 0;
     for (const Index j : pool.members) spread -= is_resample && corrects_ ? psus_->pi[j] / n : 0;
     const std::array<Index, 2> all = {0, pool.size()};
-    const Values weights = of_pool(counts);
+    const LaneMatrix weights = of_pool(counts);
     for (std::size_t i = 0; i < squares.rows(); ++i)
       squares.row(i) += n / (n - 1 - spread) * squared_deviations(all, of_pool(slopes[i]), weights);
   }

@@ -1,23 +1,26 @@
 #pragma once
 
+#include "core/base/interrupt.hpp"
+#include "core/batch/sample.hpp"
 #include "core/estimators/resampling/pools.hpp"
-#include "core/sample/sample.hpp"
-#include "core/support/interrupt.hpp"
 
 namespace jackpot {
+
+class Reweighting;
 
 /// The replicate-weight mechanism. A method supplies factors on the design weights of one sample.
 /// This takes them through the procedure's steps, and evaluates every statistic.
 ///
-/// Here the lanes of a Values are resamples, so a method works on a whole array of them at a time.
+/// Here the lanes of a LaneMatrix are resamples, so a method works on a whole array of them at a
+/// time.
 class Resamples {
  public:
   /// A row for each sampled unit of the last resampled stage.
   struct Factors {
-    Values resample;
+    LaneMatrix resample;
     /// If given, each resample's estimate is compared with the estimate under these factors, not
     /// with the sample's.
-    Values center = {};
+    LaneMatrix center = {};
   };
 
   struct Rule {
@@ -73,26 +76,19 @@ class Resamples {
  private:
   void add(const Factors& factors);
   /// A row for each statistic, of which the first `used` lanes are needed.
-  Values estimates(const Values& factors, std::size_t used);
-  /// A row for each of columns_.
-  Values column_totals(const Values& factors);
-  Values through_steps(const Values& factors, std::size_t used);
+  LaneMatrix estimates(const LaneMatrix& factors, std::size_t used);
   void clear_rounding() const;
   /// A row for each statistic, whose estimates under the factors are `own`.
-  Values standard_errors(const Values& factors, const Values& own, std::size_t used,
-                         bool is_resample);
+  LaneMatrix standard_errors(const LaneMatrix& factors, const LaneMatrix& own, std::size_t used,
+                             bool is_resample);
   /// For each statistic, by PSU: the derivative by a number added to the PSU's factors.
-  std::span<const Values> psu_slopes(const Values& factors, const Values& own, std::size_t used);
+  std::span<const LaneMatrix> psu_slopes(const LaneMatrix& factors, const LaneMatrix& own,
+                                         std::size_t used);
 
   const Sample& sample_;
   Rule rule_;
   Workspace& workspace_;
-  /// By unit: each variable's weighted total, then the sizes of those that are not of one sign.
-  std::span<const double*> columns_;
-  /// For each variable, the column that has its sizes.
-  std::span<Index> size_columns_;
-  /// In place of those, where the sample has an Estimation.
-  std::span<const Index> unit_of_element_;
+  const Reweighting* reweighting_;
   std::span<double> changes_;
   double stretch_ = 1;
   std::size_t done_ = 0;

@@ -9,6 +9,7 @@
 #include "core/estimators/certain_psus.hpp"
 #include "core/estimators/lonely.hpp"
 #include "core/estimators/resampling/variance_units.hpp"
+#include "core/estimators/shared_options.hpp"
 
 namespace jackpot {
 namespace {
@@ -20,17 +21,15 @@ constexpr double kFactorsAtOnce = 2048;
 
 }  // namespace
 
-std::vector<EstimatorMethod::Option> ResamplingEstimator::options(
-    std::vector<EstimatorMethod::Option> own) {
-  own.push_back({"center", "estimate (default) or mean", ValueType::word({"estimate", "mean"})});
-  own.push_back({"failed", "keep (default) a resample that fails, or drop it",
-                 ValueType::word({"keep", "drop"})});
+std::vector<Option> ResamplingEstimator::options(std::vector<Option> own) {
+  own.push_back(
+      {"center", "what the squares are taken about", ValueType::word({"estimate", "mean"})});
+  own.push_back(failed_option());
   own.push_back(removable_lonely_option());
   return own;
 }
 
-std::vector<EstimatorMethod::Option> ResamplingEstimator::bootstrap_options(
-    std::vector<EstimatorMethod::Option> own) {
+std::vector<Option> ResamplingEstimator::bootstrap_options(std::vector<Option> own) {
   own.push_back({"resamples", fmt::format("how many (default {})", kDefaultResamples),
                  ValueType::whole(2, kMostResamples)});
   own.push_back(BootstrapInterval::option());
@@ -45,7 +44,7 @@ ResamplingEstimator::ResamplingEstimator(const EstimatorContext& context, const 
     : SampleEstimator(context),
       scheme_(scheme),
       rule_{scheme.stages, scheme.balanced > 0 ? scheme.balanced : kDefaultResamples,
-            context.options.choice("failed", {"keep", "drop"}) == "drop", scheme.may_be_negative},
+            drops_failed(context.options), scheme.may_be_negative},
       about_mean_(context.options.choice("center", {"estimate", "mean"}) == "mean") {
   const Settings& options = context.options;
   if (options.has("resamples")) rule_.count = options["resamples"].whole(2, kMostResamples);

@@ -22,9 +22,8 @@ class ResamplingEstimator : public SampleEstimator {
   };
 
   /// A method's own options, then the shared ones.
-  static std::vector<EstimatorMethod::Option> options(std::vector<EstimatorMethod::Option> own);
-  static std::vector<EstimatorMethod::Option> bootstrap_options(
-      std::vector<EstimatorMethod::Option> own = {});
+  static std::vector<Option> options(std::vector<Option> own);
+  static std::vector<Option> bootstrap_options(std::vector<Option> own = {});
 
   /// For a method that resamples PSUs alone: what its option `certain` says.
   static Pools::Certain read_certain(const EstimatorContext& context);

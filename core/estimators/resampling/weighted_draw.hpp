@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/random/stream.hpp"
+#include "core/base/stream.hpp"
 
 namespace jackpot {
 

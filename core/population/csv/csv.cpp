@@ -1,7 +1,6 @@
 #include "core/population/csv/csv.hpp"
 
 #include <algorithm>
-#include <optional>
 
 #include "core/population/csv/csv_column.hpp"
 #include "core/population/csv/layout.hpp"

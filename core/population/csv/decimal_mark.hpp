@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/base/index.hpp"
 #include "core/population/text/short_decimal.hpp"
-#include "core/support/index.hpp"
 
 namespace jackpot {
 

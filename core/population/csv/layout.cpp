@@ -8,7 +8,6 @@
 #include <tuple>
 #include <utility>
 
-#include "core/population/text/encoding.hpp"
 #include "core/population/text/numbers.hpp"
 #include "core/population/text/records.hpp"
 

@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/base/index.hpp"
 #include "core/population/table/read_options.hpp"
-#include "core/support/index.hpp"
 
 namespace jackpot {
 

@@ -6,7 +6,6 @@
 
 #include "core/population/table/suspicions.hpp"
 #include "core/population/text/encoding.hpp"
-#include "core/population/text/records.hpp"
 
 namespace jackpot {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 
 namespace jackpot::formats {
 

@@ -5,10 +5,10 @@
 #include <boost/endian/conversion.hpp>
 #include <cmath>
 
+#include "core/base/error.hpp"
 #include "core/population/formats/expansion.hpp"
 #include "core/population/formats/r_vectors.hpp"
 #include "core/population/text/numbers.hpp"
-#include "core/support/error.hpp"
 
 namespace jackpot::formats {
 namespace {
@@ -161,10 +161,6 @@ std::size_t expanded_size(const RObject& object) {
 }
 
 }  // namespace
-
-std::string plain_r_workspace(std::string_view bytes, const std::string& file) {
-  return plain_r_workspace(bytes, file, {});
-}
 
 std::string plain_r_workspace(std::string_view bytes, const std::string& file,
                               const ReadOptions& options) {

@@ -15,6 +15,5 @@ namespace jackpot::formats {
 /// column that is not one number, text or level a row, such as a list, gets length 0.
 std::string plain_r_workspace(std::string_view bytes, const std::string& file,
                               const ReadOptions& options);
-std::string plain_r_workspace(std::string_view bytes, const std::string& file);
 
 }  // namespace jackpot::formats

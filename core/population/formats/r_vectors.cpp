@@ -4,9 +4,9 @@
 #include <boost/endian/conversion.hpp>
 #include <cmath>
 
+#include "core/base/error.hpp"
 #include "core/population/table/table.hpp"
 #include "core/population/text/encoding.hpp"
-#include "core/support/error.hpp"
 
 namespace jackpot::formats {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/base/error.hpp"
 #include "core/population/text/encoding.hpp"
-#include "core/support/error.hpp"
 
 namespace jackpot::formats {
 namespace {

@@ -7,9 +7,9 @@
 #include <filesystem>
 #include <map>
 
+#include "core/base/error.hpp"
 #include "core/population/text/encoding.hpp"
 #include "core/population/text/numbers.hpp"
-#include "core/support/error.hpp"
 
 namespace jackpot::formats {
 namespace {

@@ -6,7 +6,6 @@
 #include <cstdint>
 
 #include "core/population/text/encoding.hpp"
-#include "core/population/text/numbers.hpp"
 
 namespace jackpot {
 namespace {

@@ -9,8 +9,8 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/base/index.hpp"
 #include "core/population/text/numbers.hpp"
-#include "core/support/index.hpp"
 
 namespace jackpot {
 

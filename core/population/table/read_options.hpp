@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "core/support/index.hpp"
-#include "core/support/settings.hpp"
+#include "core/base/index.hpp"
+#include "core/base/settings.hpp"
 
 namespace jackpot {
 

@@ -4,9 +4,9 @@
 #include <functional>
 #include <numeric>
 
-#include "core/expression/expression.hpp"
+#include "core/base/error.hpp"
+#include "core/base/expression/expression.hpp"
 #include "core/population/text/encoding.hpp"
-#include "core/support/error.hpp"
 
 namespace jackpot {
 

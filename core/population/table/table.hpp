@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/base/index.hpp"
 #include "core/population/table/column.hpp"
-#include "core/support/index.hpp"
 
 namespace jackpot {
 

@@ -10,9 +10,8 @@
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
-#include <optional>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 
 namespace jackpot {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <string>
 
-#include "core/expression/syntax.hpp"
+#include "core/base/expression/syntax.hpp"
 
 namespace jackpot {
 namespace {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/support/index.hpp"
+#include "core/base/index.hpp"
 
 namespace jackpot {
 

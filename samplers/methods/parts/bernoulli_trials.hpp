@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "core/random/stream.hpp"
+#include "core/base/stream.hpp"
 
 namespace jackpot {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/support/scratch.hpp"
+#include "core/base/scratch.hpp"
 
 namespace jackpot {
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/random/stream.hpp"
+#include "core/base/stream.hpp"
 
 namespace jackpot {
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "core/support/index.hpp"
+#include "core/base/index.hpp"
 
 namespace jackpot {
 

@@ -15,7 +15,7 @@
 #include <filesystem>
 #include <system_error>
 
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
 
 extern char** environ;
 

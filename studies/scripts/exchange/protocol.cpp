@@ -7,7 +7,7 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 
 namespace jackpot {
 namespace {

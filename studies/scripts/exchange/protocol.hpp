@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/support/index.hpp"
+#include "core/base/index.hpp"
 #include "studies/scripts/exchange/process.hpp"
 
 namespace jackpot {

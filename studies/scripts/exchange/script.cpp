@@ -2,9 +2,9 @@
 
 #include <system_error>
 
-#include "core/support/checksum.hpp"
-#include "core/support/error.hpp"
-#include "core/support/files.hpp"
+#include "core/base/checksum.hpp"
+#include "core/base/error.hpp"
+#include "core/base/files.hpp"
 
 namespace jackpot {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/random/stream.hpp"
+#include "core/base/stream.hpp"
 #include "samplers/methods/balanced/neighbour_lists.hpp"
 
 namespace jackpot {

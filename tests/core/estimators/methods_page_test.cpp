@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
+#include "core/base/files.hpp"
 #include "core/estimators/registry.hpp"
-#include "core/support/files.hpp"
 #include "tests/support/process.hpp"
 
 namespace jackpot::testing {

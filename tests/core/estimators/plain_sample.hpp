@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "core/batch/sample.hpp"
 #include "core/measures/outcomes.hpp"
-#include "core/sample/sample.hpp"
 #include "tests/support/random_frame.hpp"
 #include "tests/support/study.hpp"
 

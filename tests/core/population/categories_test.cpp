@@ -1,7 +1,7 @@
 #include <map>
 #include <set>
 
-#include "core/random/stream.hpp"
+#include "core/base/stream.hpp"
 #include "tests/core/population/frame.hpp"
 
 namespace jackpot::testing {

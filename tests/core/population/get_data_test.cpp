@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "tests/core/population/frame.hpp"
 
 namespace jackpot::testing {

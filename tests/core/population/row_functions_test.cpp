@@ -1,8 +1,8 @@
 #include <boost/math/distributions/chi_squared.hpp>
 
+#include "core/base/files.hpp"
 #include "core/population/functions.hpp"
 #include "core/population/text/records.hpp"
-#include "core/support/files.hpp"
 #include "tests/core/population/frame.hpp"
 
 namespace jackpot::testing {

@@ -25,13 +25,13 @@ class Statistics : public ::testing::Test {
   }
 
   /// The slope of h along each row's own values.
-  Values slopes(const Statistic& h, double step) {
+  LaneMatrix slopes(const Statistic& h, double step) {
     workspace.start_batch(8);
-    std::vector<Values> directions;
+    std::vector<LaneMatrix> directions;
     directions.reserve(variables.size());
     for (std::size_t q = 0; q < variables.size(); ++q)
       directions.push_back(workspace.constants(variables[q]));
-    const Values nodes = h.evaluate_nodes(workspace.constants(variables.population_totals()));
+    const LaneMatrix nodes = h.evaluate_nodes(workspace.constants(variables.population_totals()));
     return h.slopes(nodes, directions, workspace.filled(1, step));
   }
 
@@ -78,7 +78,7 @@ TEST_F(Statistics, SlopesKeepTheirDigitsAtAnyStep) {
     return Wide(log(y) * sqrt(x) - exp(y / x));
   };
   for (const double step : {1.0, 1e-3, 1e-14, 0.0}) {
-    const Values slope = slopes(h, step);
+    const LaneMatrix slope = slopes(h, step);
     const Wide s = step == 0 ? 1e-25 : step;
     for (std::size_t k = 0; k < 8; ++k) {
       const Wide change = wide(31, 30) - wide(31 - s * variables[0][k], 30 - s * variables[1][k]);
@@ -89,7 +89,7 @@ TEST_F(Statistics, SlopesKeepTheirDigitsAtAnyStep) {
 
 TEST_F(Statistics, AreUndefinedWhereADivisorVanishes) {
   EXPECT_TRUE(std::isnan(truth("1 / (1 / total(0 * y))")));
-  const Values deletion = slopes(compile("total(y) / total(0.1 * (y == 9))"), 1);
+  const LaneMatrix deletion = slopes(compile("total(y) / total(0.1 * (y == 9))"), 1);
   for (std::size_t k = 0; k < 8; ++k) EXPECT_EQ(std::isnan(deletion(k, 0)), k == 5);
 }
 

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/procedure/procedure.hpp"
-#include "core/sample/estimation.hpp"
+#include "core/batch/fitted_procedure.hpp"
 #include "core/statistics/statistic_list.hpp"
+#include "core/steps/procedure.hpp"
 #include "tests/support/study.hpp"
 
 namespace jackpot::testing {
@@ -73,19 +73,20 @@ class Chained {
     outputs = statistics.outputs.size();
   }
 
-  std::vector<Eight> replicate(const std::vector<Eight>& factors, Allowance allowance) {
+  std::vector<EightLanes> replicate(const std::vector<EightLanes>& factors,
+                                    StepTreatment allowance) {
     const Scratch::Scope scope(scratch);
-    ReplicateWeights weights(elements_, look_up_in(factors, positions_.data()), Eight::kLanes,
+    ReplicateWeights weights(elements_, look_up_in(factors, positions_.data()), EightLanes::kLanes,
                              allowance, scratch);
-    std::vector<Eight> out(outputs);
-    estimation->replicate(weights, 0, out);
-    for (std::size_t lane = 0; lane < Eight::kLanes; ++lane)
+    std::vector<EightLanes> out(outputs);
+    estimation->reweight(weights, 0, out);
+    for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
       EXPECT_EQ(weights.failure(lane), Failure::kNone);
     return out;
   }
 
   Scratch scratch;
-  std::optional<Estimation> estimation;
+  std::optional<FittedProcedure> estimation;
   std::size_t outputs;
 
  private:
@@ -132,13 +133,14 @@ TEST(Steps, LineariseToTheNumericalDerivativeInAnyChain) {
     ASSERT_EQ(sample.estimation->failure(), Failure::kNone);
     // Four directions, each taken both ways.
     const auto direction = [](std::size_t k, std::size_t d) { return std::sin(k * (d + 1.7) + d); };
-    std::vector<Eight> factors(n);
+    std::vector<EightLanes> factors(n);
     for (std::size_t k = 0; k < n; ++k) {
-      for (std::size_t lane = 0; lane < Eight::kLanes; ++lane)
+      for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
         factors[k][lane] = 1 + (lane % 2 == 0 ? kStep : -kStep) * direction(k, lane / 2);
     }
-    for (const Allowance allowance : {Allowance::kRepeat, Allowance::kOneStep, Allowance::kFixed}) {
-      const std::vector<Eight> moved = sample.replicate(factors, allowance);
+    for (const StepTreatment allowance :
+         {StepTreatment::kRepeat, StepTreatment::kOneStep, StepTreatment::kFixed}) {
+      const std::vector<EightLanes> moved = sample.replicate(factors, allowance);
       for (std::size_t s = 0; s < sample.outputs; ++s) {
         std::vector<double> linearized(n);
         sample.estimation->linearize(s, allowance, linearized, sample.scratch);
@@ -159,15 +161,15 @@ TEST(Steps, LineariseToTheNumericalDerivativeInAnyChain) {
 
 TEST(Steps, TakeAWholeFactorForSoManyCopiesOfTheRow) {
   std::vector<Index> copies;
-  std::vector<Eight> factors;
+  std::vector<EightLanes> factors;
   for (const Index row : chain_rows()) {
     const std::size_t count = row % 7 == 0 ? 0 : row % 5 == 0 ? 2 : 1;
-    factors.push_back(Eight::all(count));
+    factors.push_back(EightLanes::all(count));
     copies.insert(copies.end(), count, row);
   }
   for (const Json& chain : chains()) {
-    const std::vector<Eight> replicated =
-        Chained(chain, chain_rows()).replicate(factors, Allowance::kRepeat);
+    const std::vector<EightLanes> replicated =
+        Chained(chain, chain_rows()).replicate(factors, StepTreatment::kRepeat);
     const Chained copied(chain, copies);
     for (std::size_t s = 0; s < copied.outputs; ++s)
       ASSERT_NEAR(replicated[s][3] / copied.estimation->estimate(s), 1, 1e-9) << chain << s;

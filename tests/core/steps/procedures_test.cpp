@@ -149,7 +149,7 @@ TEST(Procedures, RefuseBadSettingsWithThePlace) {
       {R"({"procedures": {}})", "procedures: needs 1 to"},
       {R"({"procedures": {"p": {"method": "trim"}}})", "procedures.p: expected a list"},
       {R"({"procedures": {"p": [{"method": "trimm"}]}})", "procedures.p[0].method"},
-      {R"({"procedures": {"p": [{"method": "trim", "max": 1}]}})", "p[0].max: is a multiple"},
+      {R"({"procedures": {"p": [{"method": "trim", "max": 1}]}})", "p[0].max: must be above 1"},
       {R"({"procedures": {"p": [{"method": "propensity", "variables": ["x"]}]}})",
        "no \"response\""},
       {R"j({"procedures": {"p": [{"method": "weights", "formula": "cut(weight(), 3)"}]}})j",

@@ -4,7 +4,7 @@
 
 #include <cstdlib>
 
-#include "core/support/error.hpp"
+#include "core/base/error.hpp"
 #include "tests/samplers/methods/prepared.hpp"
 
 namespace jackpot {

@@ -7,7 +7,7 @@
 
 #include <future>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/storage/run_folder.hpp"
 #include "tests/support/files.hpp"
 

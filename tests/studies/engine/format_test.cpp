@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "core/base/files.hpp"
 #include "core/population/text/numbers.hpp"
-#include "core/support/files.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "tests/studies/engine/job.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <thread>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/engine/stopwatch.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "studies/storage/run_folder.hpp"

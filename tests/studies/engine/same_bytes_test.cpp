@@ -5,9 +5,9 @@
 #include <csignal>
 #include <thread>
 
-#include "core/kernels/instruction_set.hpp"
-#include "core/random/stream.hpp"
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
+#include "core/base/kernels/instruction_set.hpp"
+#include "core/base/stream.hpp"
 #include "tests/studies/engine/job.hpp"
 
 namespace jackpot::testing {

@@ -5,8 +5,8 @@
 
 #include <numeric>
 
-#include "core/random/stream.hpp"
-#include "core/support/interrupt.hpp"
+#include "core/base/interrupt.hpp"
+#include "core/base/stream.hpp"
 #include "studies/cluster/cpu_quota.hpp"
 #include "studies/engine/progress.hpp"
 #include "studies/engine/scheduler.hpp"

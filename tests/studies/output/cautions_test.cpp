@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/output/results.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/relabelled_run.hpp"

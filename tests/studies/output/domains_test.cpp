@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/output/results.hpp"
 #include "studies/output/spread.hpp"
 #include "studies/report/report.hpp"
@@ -101,7 +101,7 @@ TEST_F(ManyDomains, AreReportedAfterTheComparisonAndTheirSummary) {
 TEST_F(ManyDomains, AreWatchedOneByOneForPrecision) {
   const RunState state = run_relabelled(study, label);
   const Precision target{"mean", 1, 1, "local", "", {{"procedure", "ratio"}, {"domain", "area 7"}}};
-  EXPECT_EQ(watched_se(state.outline, target, state.scenarios[0].done.total()),
+  EXPECT_EQ(WatchedMeasures(state.outline, target, state.scenarios[0].done.total()).largest_se,
             study.run().get("mean", "", {{"statistic", "ratio 7"}}).mcse);
 }
 

@@ -2,8 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include "core/base/files.hpp"
 #include "core/estimators/registry.hpp"
-#include "core/support/files.hpp"
 #include "core/version.hpp"
 #include "samplers/registry.hpp"
 #include "tests/support/process.hpp"

@@ -13,10 +13,10 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/input/json_file.hpp"
-#include "tests/studies/report/schema_faults.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/schema_faults.hpp"
 
 namespace jackpot::testing {
 namespace {

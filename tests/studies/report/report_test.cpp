@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 #include <unistd.h>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/report/document.hpp"
 #include "studies/report/scale.hpp"
 #include "tests/support/process.hpp"

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "core/version.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/study.hpp"
@@ -44,6 +44,7 @@ class Installation {
   TemporaryFolder folder;
   std::string sampler = folder / "build/libsequential_poisson.so";
   std::string estimator = folder / "build/librandom_groups.so";
+  std::string step = folder / "build/libsmooth_weights.so";
 };
 
 void expect_listed_and_run(const Installation& installed) {
@@ -76,6 +77,42 @@ void expect_listed_and_run(const Installation& installed) {
   // N^2 (1 - n / N) S^2 / n for y = 1 ... 6. False alarms: 7 in a million.
   const TestStudy::Result variance = results.get("variance");
   EXPECT_NEAR(variance.value, 21, 4.5 * variance.mcse);
+}
+
+/// Equal weights within a class make its mean the unweighted one, in the sample, in its derivatives
+/// and in its jackknife. The classes come from a column that nothing else reads, or are redrawn.
+void expect_step_run(const Installation& installed) {
+  Json study = Json::parse(R"j({
+    "population": {"file": "mu284.csv", "redraw": true, "columns": {"class": "bernoulli(0.5, 1)", "y": "RMT85 + normal(0, 9, 2)"}},
+    "design": {"stages": [{"method": "sampford", "size": "P75", "n": 40}]},
+    "response": {"probability": 0.8},
+    "procedures": {"smoothed": [{"method": "smooth-weights", "within": "class"}],
+                   "unweighted": [{"method": "weights", "formula": 1}]},
+    "statistics": {"mean": {"formula": "mean(y)", "by": "class"}},
+    "estimators": {"linear": {"method": "with-replacement"}, "jackknife": {"method": "delete-cluster"}},
+    "replicates": 50})j");
+  const auto run = [&](const std::string& file) {
+    const Finished done = installed.jackpot({"run", file, "--out", installed.folder / "step",
+                                             "--overwrite", "--plugin", installed.step});
+    EXPECT_EQ(done.status, 0) << done.err;
+    return TestStudy::Results{TextTable::read(installed.folder / "step/results.csv"), ""};
+  };
+  const TestStudy::Results results = run(installed.folder.write("step.json", study.dump()));
+  for (const auto& [measure, estimator] :
+       {std::pair("mse", ""), {"mean-variance", "linear"}, {"mean-variance", "jackknife"}}) {
+    const double plain =
+        results.get(measure, estimator, {{"procedure", "unweighted"}, {"domain", "1"}}).value;
+    EXPECT_NEAR(results.get(measure, estimator, {{"procedure", "smoothed"}, {"domain", "1"}}).value,
+                plain, 1e-8 * plain);
+  }
+  run(source_path("examples/plugins/smoothing.json"));
+
+  EXPECT_THAT(installed.jackpot({"list", "--schema", "--plugin", installed.step}).out,
+              HasSubstr("\"within\""));
+  study["procedures"]["smoothed"][0]["within"] = 3;
+  installed.expect_refusal(
+      {"check", installed.folder.write("step.json", study.dump()), "--plugin", installed.step},
+      "procedures.smoothed[0].within: expected text");
 }
 
 void expect_no_code_from_a_study(const Installation& installed) {
@@ -117,6 +154,7 @@ TEST(Plugins, BuildAgainstTheInstalledPackageAndRun) {
   const Installation installed;
   installed.folder.write("frame.csv", "y\n1\n2\n3\n4\n5\n6\n");
   expect_listed_and_run(installed);
+  expect_step_run(installed);
   expect_no_code_from_a_study(installed);
   expect_bad_libraries_refused(installed);
 }

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <set>
 
-#include "core/kernels/instruction_set.hpp"
+#include "core/base/kernels/instruction_set.hpp"
 #include "studies/engine/simulator.hpp"
 #include "tests/studies/engine/job.hpp"
 

@@ -4,7 +4,7 @@
 #include <sys/inotify.h>
 #include <unistd.h>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "studies/papers/paper.hpp"
 #include "tests/studies/engine/job.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/study.hpp"
 

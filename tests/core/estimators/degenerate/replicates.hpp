@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "core/base/files.hpp"
 #include "core/estimators/registry.hpp"
-#include "core/support/files.hpp"
 #include "samplers/composition/given_sample.hpp"
 #include "studies/engine/simulator.hpp"
 #include "tests/support/faults.hpp"

@@ -1,8 +1,8 @@
 #include <algorithm>
 
+#include "core/base/stream.hpp"
 #include "core/population/text/numbers.hpp"
 #include "core/population/text/short_decimal.hpp"
-#include "core/random/stream.hpp"
 #include "tests/core/population/frame.hpp"
 
 namespace jackpot::testing {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <numeric>
 
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "tests/core/population/frame.hpp"
 #include "tests/support/process.hpp"
 

@@ -1,4 +1,4 @@
-#include "core/support/files.hpp"
+#include "core/base/files.hpp"
 #include "tests/core/population/frame.hpp"
 
 namespace jackpot::testing {

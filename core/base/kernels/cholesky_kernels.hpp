@@ -1,0 +1,24 @@
+#pragma once
+
+// Eight symmetric systems of equations, solved side by side.
+
+#include "core/base/kernels/eight_lanes.hpp"
+
+namespace jackpot::kernels {
+
+/// A symmetric matrix whose first `leading` rows and columns are diagonal is stored as that
+/// diagonal, then each further row at full length, filled up to its diagonal.
+inline std::size_t packed_size(std::size_t leading, std::size_t size) {
+  return leading + (size - leading) * size;
+}
+
+/// L D L' in place, with 1 / D in `inverse`. A pivot counts as 0, and gets an inverse of 0, if it
+/// is rounding error or at most scale * floors[j]. `row` is room for `size` values.
+void factorise(std::size_t leading, std::size_t size, const double* floors, const EightLanes& scale,
+               EightLanes* matrix, EightLanes* inverse, EightLanes* row);
+/// Solves with that factorisation, in place. Unknowns of zero pivots are 0; returns the most by
+/// which their equations are missed.
+EightLanes substitute(std::size_t leading, std::size_t size, const EightLanes* matrix,
+                      const EightLanes* inverse, EightLanes* v);
+
+}  // namespace jackpot::kernels

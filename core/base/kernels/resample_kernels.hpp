@@ -1,0 +1,32 @@
+#pragma once
+
+// The inner loops of the bootstraps. Here the lanes of an array are resamples of one sample.
+
+#include <span>
+
+#include "core/base/kernels/kernels.hpp"
+
+namespace jackpot::kernels {
+
+/// One pool's units, each drawn m times in a lane, and their a = base + step m.
+struct DrawnPool {
+  /// Their rows in `base`, `step` and the output.
+  std::span<const Index> members;
+  /// A row of lanes for each member.
+  const Index* counts;
+  const double* base;
+  const double* step;
+  /// Whether a lane's a are scaled to add up to the number of members.
+  bool restores_size;
+  /// The result is above * (1 - shrink + shrink a). `above` is one row; null for 1.
+  double shrink;
+  const double* above;
+};
+
+void pool_factors(const DrawnPool& pool, std::size_t lanes, double* out);
+
+/// Row c of `out` is the sum over the rows k of factors(k) * columns[c][k].
+void factor_totals(const double* factors, Shape shape, std::span<const double* const> columns,
+                   double* out);
+
+}  // namespace jackpot::kernels

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/base/scratch.hpp"
+
+namespace jackpot {
+
+/// A sample's entries of a table that is as long as the population, and so seldom in the cache.
+template <class T>
+std::span<T> look_up(const std::vector<T>& table, std::span<const Index> at, Scratch& memory) {
+  constexpr std::size_t kAhead = 160;
+  const std::span<T> out = memory.take<T>(at.size());
+  const T* const entries = table.data();
+  std::size_t k = 0;
+  for (; k + kAhead < at.size(); ++k) {
+    __builtin_prefetch(entries + at[k + kAhead]);
+    out[k] = entries[at[k]];
+  }
+  for (; k < at.size(); ++k) out[k] = entries[at[k]];
+  return out;
+}
+
+}  // namespace jackpot

@@ -1,0 +1,73 @@
+#include "core/batch/closed_forms.hpp"
+
+namespace jackpot {
+
+ClosedForms::ClosedForms(Batch& batch)
+    : batch_(batch),
+      totals_(batch),
+      nodes_(batch.workspace().kept().take<Statistic::Evaluated>(batch.plan().statistics.size())),
+      answers_(batch.workspace().kept().filled(
+          kKinds * batch.design().stages.size() * nodes_.size(), LaneMatrix())) {}
+
+void ClosedForms::estimate(std::size_t statistic, const LaneMatrix& estimates,
+                           const LaneMatrix& rounding) {
+  Workspace& workspace = batch_.workspace();
+  const Scratch::Scope scope(workspace.temporary());
+  const Statistic& h = batch_.plan().statistics[statistic];
+  const auto& [values, errors] =
+      nodes_[statistic] = {workspace.lasting(h.node_count()), workspace.lasting(h.node_count())};
+  for (const Index leaf : h.leaves())
+    totals_.total(h.node(leaf).a, h, &values(leaf, 0), &errors(leaf, 0));
+  h.complete(values.data(), errors.data(), batch_.lanes());
+  estimates.assign(values.row(h.node_count() - 1));
+  rounding.assign(errors.row(h.node_count() - 1));
+}
+
+LaneMatrix* ClosedForms::place_for(Kind kind, std::size_t statistic, std::size_t stage) {
+  if (batch_.plan().statistics[statistic].domains() != nullptr) return nullptr;
+  return &answers_[(stage * nodes_.size() + statistic) * kKinds + kind];
+}
+
+LaneMatrix ClosedForms::along_units(std::size_t statistic, const Perturbation& change,
+                                    Lifetime lifetime, bool& unsure) {
+  Workspace& workspace = batch_.workspace();
+  std::optional<Scratch::Scope> scope;
+  if (lifetime == Lifetime::kLasting) scope.emplace(workspace.temporary());
+  const Statistic& h = batch_.plan().statistics[statistic];
+  const std::span<LaneMatrix> directions =
+      workspace.temporary().take<LaneMatrix>(batch_.plan().weighted.size());
+  for (const Index q : h.totals())
+    directions[q] = totals_.by_unit(q, h, change.stage, change.rescales);
+  return h.slopes(nodes_[statistic], directions, change.step ? change.step : workspace.filled(1, 1),
+                  lifetime, unsure);
+}
+
+LaneMatrix ClosedForms::linearized(std::size_t statistic, std::size_t stage) {
+  LaneMatrix* const known = place_for(kLinearized, statistic, stage);
+  if (known != nullptr && *known) return *known;
+  bool unsure = false;
+  const LaneMatrix answer =
+      along_units(statistic, {stage, false, batch_.workspace().filled(1, 0)},
+                  known != nullptr ? Lifetime::kLasting : Lifetime::kTemporary, unsure);
+  return known != nullptr ? *known = answer : answer;
+}
+
+LaneMatrix ClosedForms::slopes(std::size_t statistic, Perturbation change, Influences& influences) {
+  // With one stratum the rescaling multiplies all weights alike, which some statistics ignore.
+  const Stage& first = batch_.design().stages[0];
+  if (batch_.plan().statistics[statistic].is_scale_free() && first.groups.size() == 1 &&
+      first.method->fixed_size && first.groups[0].sample_size() > 1) {
+    change.rescales = false;
+  }
+  LaneMatrix* const known =
+      change.step ? nullptr
+                  : place_for(change.rescales ? kRescaled : kRemoved, statistic, change.stage);
+  if (known != nullptr && *known) return *known;
+  bool unsure = false;
+  const LaneMatrix answer = along_units(
+      statistic, change, known != nullptr ? Lifetime::kLasting : Lifetime::kTemporary, unsure);
+  if (unsure) influences.settle(statistic, change, answer);
+  return known != nullptr ? *known = answer : answer;
+}
+
+}  // namespace jackpot

@@ -1,0 +1,137 @@
+#include "core/sample/replicate_weights.hpp"
+
+#include <algorithm>
+
+#include "core/base/kernels/kernels.hpp"
+#include "core/base/rounding.hpp"
+
+namespace jackpot {
+
+ReplicateWeights ReplicateWeights::unchanged(const Elements& elements, std::size_t used,
+                                             StepTreatment allowance, Scratch& scratch) {
+  const std::span<const EightLanes> ones = scratch.filled(1, EightLanes::all(1));
+  return {elements, look_up_in(ones, scratch.filled<Index>(elements.size(), 0).data()), used,
+          allowance, scratch};
+}
+
+std::span<EightLanes> ReplicateWeights::impute(Index item) {
+  if (imputed_.empty())
+    imputed_ = scratch_.filled<const EightLanes*>(elements_.items.size(), nullptr);
+  const std::span<EightLanes> values =
+      scratch_.take<EightLanes>(elements_.items[item].item->features.size() * elements_.size());
+  imputed_[item] = values.data();
+  return values;
+}
+
+std::span<EightLanes> ReplicateWeights::written_out() const {
+  const std::span<EightLanes> multipliers = scratch_.take<EightLanes>(elements_.size());
+  kernels::multiply_out(first_, second_, multipliers);
+  return multipliers;
+}
+
+void ReplicateWeights::limit_to(std::size_t begin, std::size_t end) {
+  assert(begin <= end && end <= elements_.size());
+  if (4 * (end - begin) > elements_.size()) return;
+  const std::span<EightLanes> changes = scratch_.take<EightLanes>(factors_.row_count);
+  for (std::size_t row = 0; row < changes.size(); ++row) {
+    for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
+      changes[row][lane] = factors_.rows[row * factors_.stride + lane] - 1;
+  }
+  changes_ = look_up_in(changes, factors_.row_of + begin);
+  begin_ = begin;
+  end_ = end;
+}
+
+void ReplicateWeights::sum_by_class(std::span<const double> values, const Index* classes,
+                                    std::span<const double> own, EightLanes* sums) const {
+  if (changes_.rows == nullptr || second_.rows != nullptr) {
+    std::fill_n(sums, own.size(), EightLanes{});
+    return add(values, classes, sums);
+  }
+  kernels::fill_rows(own.data(), {own.size(), EightLanes::kLanes}, sums->lanes);
+  kernels::add_weighted(changes_, {}, values.subspan(begin_, end_ - begin_), classes + begin_, sums,
+                        nullptr);
+  // A class that a replicate empties has exactly nothing left.
+  const double share = 2 * running_rounding(end_ - begin_);
+  for (std::size_t k = begin_; k < end_; ++k) {
+    for (double& sum : sums[classes[k]].lanes) sum = unless_rounding(sum, share * own[classes[k]]);
+  }
+}
+
+void ReplicateWeights::sum(std::span<const double> values, ClassSums& known, Scratch& home,
+                           EightLanes& total, EightLanes& size) const {
+  const std::size_t classes = second_.row_count;
+  if (changes_.rows == nullptr || !has_classes_ || 2 * classes > values.size())
+    return sum(values, total, size);
+  if (known.classes != second_.row_of) {
+    known = {second_.row_of, home.filled(classes, 0.0), home.filled(classes, 0.0)};
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      known.sums[known.classes[k]] += values[k];
+      known.sizes[known.classes[k]] += std::abs(values[k]);
+    }
+  }
+  kernels::Lookup table = second_;
+  table.row_of = elements_.positions.data();
+  kernels::weighted_sum(table, {}, known.sums, &total, &size);
+  EightLanes change;
+  if (!std::ranges::equal(known.sums, known.sizes))
+    kernels::weighted_sum(table, {}, known.sizes, &change, &size);
+  EightLanes change_size;
+  table.row_of = second_.row_of + begin_;
+  kernels::weighted_sum(changes_, table, values.subspan(begin_, end_ - begin_), &change,
+                        &change_size);
+  for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+    total[lane] += change[lane];
+    // Where deleted terms held most of the size, the subtraction has cost digits.
+    if (2 * change_size[lane] > size[lane]) return sum(values, total, size);
+  }
+}
+
+void ReplicateWeights::multiply_by_class(std::span<const EightLanes> table, const Index* classes) {
+  multiply(table, classes);
+  has_classes_ = true;
+}
+
+void ReplicateWeights::multiply(std::span<const EightLanes> table, const Index* row_of) {
+  if (second_.rows != nullptr) replace(written_out());
+  second_ = look_up_in(table, row_of);
+  assert(kernels::covers(second_, elements_.size()));
+  has_classes_ = false;
+}
+
+void ReplicateWeights::recount(std::span<const EightLanes> counts) {
+  assert(counts.size() == elements_.size());
+  counts_ = look_up_in(counts, elements_.positions.data());
+}
+
+void ReplicateWeights::replace(std::span<const EightLanes> multipliers) {
+  assert(multipliers.size() == elements_.size());
+  first_ = look_up_in(multipliers, elements_.positions.data());
+  second_ = changes_ = {};
+  has_classes_ = false;
+}
+
+std::array<std::uint8_t, EightLanes::kLanes> ReplicateWeights::events() const {
+  std::array<std::uint8_t, EightLanes::kLanes> events = {};
+  const std::size_t used = std::min(used_, events.size());
+  for (std::size_t lane = 0; lane < used; ++lane) {
+    if (failures_[lane] != Failure::kNone) events[lane] = kReplicateFailed;
+  }
+  if (!kernels::has_negative(first_) && !kernels::has_negative(second_)) return events;
+  const Scratch::Scope scope(scratch_);
+  const std::span<const EightLanes> multipliers = written_out();
+  for (std::size_t k = 0; k < multipliers.size(); ++k) {
+    for (std::size_t lane = 0; elements_.responds[k] != 0 && lane < used; ++lane) {
+      if (multipliers[k][lane] < -kSolverRounding) events[lane] |= kNegativeWeights;
+    }
+  }
+  return events;
+}
+
+std::span<EightLanes> in_all_lanes(std::span<const double> values, Scratch& scratch) {
+  const std::span<EightLanes> out = scratch.take<EightLanes>(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) out[i] = EightLanes::all(values[i]);
+  return out;
+}
+
+}  // namespace jackpot

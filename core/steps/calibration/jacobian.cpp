@@ -1,0 +1,96 @@
+#include "core/steps/calibration/jacobian.hpp"
+
+#include <algorithm>
+
+#include "core/base/kernels/cholesky_kernels.hpp"
+#include "core/steps/calibration/conjugate_gradients.hpp"
+#include "core/steps/calibration/linear_system.hpp"
+
+namespace jackpot {
+namespace {
+
+/// Whether a factorisation costs more than some dozens of passes over the cells.
+bool prefers_iteration(const kernels::SparseRows& z) {
+  const double rest = z.columns - z.leading;
+  return rest * rest * (z.leading / 2.0 + rest / 6) > 40.0 * z.rows * (z.factors + z.reals) &&
+         z.columns - z.reals - z.leading > 32;
+}
+
+}  // namespace
+
+Jacobian::Jacobian(const SampleCells& cells, std::size_t used, Scratch& home)
+    : cells_(cells),
+      used_(used),
+      iterative_(cells.model.is_symmetric() && prefers_iteration(cells.z)),
+      inverse_(home.take<EightLanes>(cells.z.columns)),
+      row_(home.take<EightLanes>(cells.z.columns)) {
+  if (iterative_) return;
+  matrix_ = home.take<EightLanes>(cells.model.is_symmetric()
+                                      ? kernels::packed_size(cells.z.leading, cells.z.columns)
+                                      : cells.z.columns * cells.x.columns);
+}
+
+void Jacobian::set(const EightLanes* weights) {
+  weights_ = weights;
+  if (iterative_) return;
+  if (cells_.model.is_symmetric()) return factorise(matrix_.data(), inverse_.data());
+  std::ranges::fill(matrix_, EightLanes{});
+  kernels::add_cross_products(cells_.z, cells_.x, weights, matrix_.data());
+}
+
+void Jacobian::factorise(EightLanes* matrix, EightLanes* inverse) const {
+  const kernels::SparseRows& z = cells_.z;
+  std::fill_n(matrix, kernels::packed_size(z.leading, z.columns), EightLanes{});
+  kernels::add_normal_matrix(z, weights_, matrix);
+  kernels::complete_diagonal(z, matrix);
+  // The first factor's diagonal adds up to the weights.
+  const EightLanes scale = z.leading > 0 ? kernels::sum_of_sizes(matrix, z.leading)
+                                         : kernels::sum_of_sizes(weights_, z.rows);
+  kernels::factorise(z.leading, z.columns, cells_.model.z().floors().data(), scale, matrix, inverse,
+                     row_.data());
+}
+
+Jacobian::Outcome Jacobian::substitute(const EightLanes* matrix, const EightLanes* inverse,
+                                       std::span<const EightLanes> v,
+                                       std::span<EightLanes> b) const {
+  std::ranges::copy(v, b.begin());
+  return {kernels::substitute(cells_.z.leading, cells_.z.columns, matrix, inverse, b.data())};
+}
+
+Jacobian::Outcome Jacobian::solve(std::span<const EightLanes> v, bool transposed, double share,
+                                  std::span<EightLanes> b, Scratch& scratch) {
+  const Scratch::Scope scope(scratch);
+  if (!cells_.model.is_symmetric()) return solve_unsymmetric(v, transposed, b, scratch);
+  if (!iterative_) return substitute(matrix_.data(), inverse_.data(), v, b);
+  if (const auto missed = conjugate_gradients(cells_.z, weights_, v, share, used_, b, scratch))
+    return {*missed};
+  EightLanes* const matrix =
+      scratch.take<EightLanes>(kernels::packed_size(cells_.z.leading, cells_.z.columns)).data();
+  factorise(matrix, inverse_.data());
+  return substitute(matrix, inverse_.data(), v, b);
+}
+
+Jacobian::Outcome Jacobian::solve_unsymmetric(std::span<const EightLanes> v, bool transposed,
+                                              std::span<EightLanes> b, Scratch& scratch) const {
+  const std::span<const Index> rows = cells_.model.z().independent();
+  const std::span<const Index> columns = cells_.model.x().independent();
+  const std::size_t p = rows.size();
+  const std::span<double> matrix = scratch.take<double>(p * p);
+  const std::span<double> own = scratch.take<double>(p);
+  std::ranges::fill(b, EightLanes{});
+  Outcome outcome;
+  for (std::size_t lane = 0; lane < used_; ++lane) {
+    for (std::size_t i = 0; i < p; ++i) {
+      own[i] = v[(transposed ? columns : rows)[i]][lane];
+      for (std::size_t j = 0; j < p; ++j)
+        matrix[i * p + j] = matrix_[rows[i] * cells_.x.columns + columns[j]][lane];
+    }
+    const LinearSolution solution = solve_and_rank(matrix.data(), transposed, own);
+    outcome.missed[lane] = solution.missed;
+    outcome.ambiguous[lane] = solution.rank < p;
+    for (std::size_t i = 0; i < p; ++i) b[(transposed ? rows : columns)[i]][lane] = own[i];
+  }
+  return outcome;
+}
+
+}  // namespace jackpot

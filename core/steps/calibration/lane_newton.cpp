@@ -1,0 +1,227 @@
+#include "core/steps/calibration/lane_newton.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/base/interrupt.hpp"
+
+namespace jackpot {
+namespace {
+
+/// Shares of the sum of the weights.
+constexpr double kMet = 1e-10;
+constexpr double kOnlyRounding = 1e-14;
+
+}  // namespace
+
+std::span<EightLanes> LaneEquations::targets(Scratch& scratch) const {
+  const std::span<EightLanes> targets = scratch.take<EightLanes>(cells.z.columns);
+  if (sample_mass != nullptr) {
+    cells.z.totals(sample_mass, targets.data());
+  } else {
+    std::ranges::transform(cells.model.z().totals(), targets.begin(), EightLanes::all);
+  }
+  return targets;
+}
+
+LaneNewton::LaneNewton(const LaneEquations& equations, const double* start, EightLanes* f,
+                       Scratch& scratch)
+    : equations_(equations),
+      cells_(equations.cells),
+      start_(start),
+      scratch_(scratch),
+      jacobian_(cells_, equations.used, scratch),
+      total_mass_(kernels::sum_of_sizes(equations.mass, cells_.size())),
+      f_(f),
+      slope_mass_(scratch.take<EightLanes>(cells_.size())),
+      targets_(equations.targets(scratch)),
+      gap_(scratch.take<EightLanes>(cells_.z.columns)),
+      g_(scratch.filled(cells_.x.columns, EightLanes{})),
+      step_(scratch.filled(g_.size(), EightLanes{})),
+      trial_(scratch.take<EightLanes>(g_.size())) {
+  evaluate({});
+  has_moved_ = true;
+  for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+    if (lane >= equations.used) {
+      stages_[lane] = Stage::kDone;
+    } else if (total_mass_[lane] == 0) {
+      give_up(lane, Failure::kNoRespondents);
+    }
+  }
+}
+
+/// Sets f and the slopes at the trial coefficients, and leaves their totals in the gap.
+void LaneNewton::adjust() {
+  const Scratch::Scope scope(scratch_);
+  const Adjustment& adjustment = cells_.model.adjustment();
+  const double rate = adjustment.form().rate;
+  // With categories alone, a cell's exponential is a product of theirs.
+  const bool by_products = adjustment.is_exponential() && cells_.x.reals == 0;
+  const std::span<EightLanes> powers = scratch_.take<EightLanes>(trial_.size());
+  if (by_products) {
+    std::ranges::copy(trial_, powers.begin());
+    kernels::exponentiate(rate, powers);
+  }
+  EightLanes* const adjusted = scratch_.take<EightLanes>(cells_.size()).data();
+  // A run of cells goes through all the passes while it is in the fastest cache.
+  constexpr std::size_t kRun = 128;
+  for (std::size_t first = 0; first < cells_.size(); first += kRun) {
+    const std::span<EightLanes> f(f_ + first, std::min(kRun, cells_.size() - first));
+    if (!has_moved_) {
+      std::ranges::fill(f, EightLanes::all(adjustment.as_start(0)));
+    } else if (by_products) {
+      kernels::multiply_factors(cells_.x.slice(first, f.size()), powers.data(), f.data());
+    } else {
+      kernels::multiply(cells_.x.slice(first, f.size()), trial_.data(), f.data());
+      if (adjustment.is_exponential()) kernels::exponentiate(rate, f);
+    }
+    const EightLanes* const mass = equations_.mass + first;
+    kernels::adjust(adjustment.form(), start_ + first, mass, f, adjusted + first,
+                    &slope_mass_[first]);
+  }
+  cells_.z.totals(adjusted, gap_.data());
+}
+
+/// Sets f, the gap to the targets and its length, at g plus those lengths of the step.
+void LaneNewton::evaluate(const EightLanes& lengths) {
+  for (std::size_t j = 0; j < g_.size(); ++j) {
+    for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
+      trial_[j][lane] = g_[j][lane] + (lengths[lane] == 0 ? 0 : lengths[lane] * step_[j][lane]);
+  }
+  adjust();
+  const std::span<const double> scales = cells_.model.z().inverse_squares();
+  EightLanes squares = {};
+  for (std::size_t j = 0; j < gap_.size(); ++j) {
+    for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+      const double gap = gap_[j][lane] = targets_[j][lane] - gap_[j][lane];
+      squares[lane] += scales[j] * gap * gap;
+    }
+  }
+  for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
+    distance_[lane] = std::sqrt(squares[lane]);
+}
+
+void LaneNewton::give_up(std::size_t lane, Failure cause) {
+  if (stages_[lane] == Stage::kSearching) failures_[lane] = cause;
+  stages_[lane] = Stage::kDone;
+}
+
+/// Returns whether any lane has a step to take.
+bool LaneNewton::update_stages() {
+  for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+    Stage& stage = stages_[lane];
+    if (stage != Stage::kSearching || distance_[lane] <= kOnlyRounding * total_mass_[lane]) {
+      stage = Stage::kDone;
+    } else if (distance_[lane] <= kMet * total_mass_[lane]) {
+      stage = Stage::kPolishing;
+    }
+  }
+  return std::ranges::count(stages_, Stage::kDone) < std::ssize(stages_);
+}
+
+/// By a bound that takes no pass over the cells.
+bool LaneNewton::may_overreach(double trusted) const {
+  const std::size_t indicators = cells_.x.columns - cells_.x.reals;
+  for (std::size_t lane = 0; lane < equations_.used; ++lane) {
+    double reach = 0;
+    for (std::size_t j = 0; j < indicators; ++j) reach = std::max(reach, std::abs(step_[j][lane]));
+    reach *= cells_.x.factors;
+    for (std::size_t a = 0; a < cells_.x.reals; ++a)
+      reach += std::abs(step_[indicators + a][lane]) * cells_.model.x().largest_values()[a];
+    if (reach > trusted) return true;
+  }
+  return false;
+}
+
+/// Sets Newton's step, and returns the share of it that a tangent can be trusted for.
+EightLanes LaneNewton::aim(bool first, bool patient) {
+  double share = 1e-4;
+  for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+    if (stages_[lane] == Stage::kDone) {
+      for (EightLanes& gap : gap_) gap[lane] = 0;
+    } else {
+      // An iterative search cannot remove the rounding in the gap itself.
+      share = std::max(share, 0.1 * kOnlyRounding * total_mass_[lane] / distance_[lane]);
+    }
+  }
+  if (!reuse_) jacobian_.set(slope_mass_.data());
+  const Jacobian::Outcome outcome = jacobian_.solve(gap_, false, share, step_, scratch_);
+
+  const double trusted = cells_.model.adjustment().trusted_step();
+  EightLanes lengths = EightLanes::all(1);
+  if (trusted != HUGE_VAL && may_overreach(trusted)) {
+    const EightLanes longest = kernels::largest_change(cells_.x, step_.data(), equations_.mass);
+    for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
+      lengths[lane] = std::min(1.0, trusted / longest[lane]);
+  }
+  for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+    if (first && outcome.missed[lane] > kMet * total_mass_[lane]) give_up(lane, Failure::kSingular);
+    if (outcome.ambiguous[lane] && !patient) give_up(lane, Failure::kNoSolution);
+    if (stages_[lane] == Stage::kDone) lengths[lane] = 0;
+  }
+  return lengths;
+}
+
+void LaneNewton::shorten_until_better(EightLanes lengths, bool patient) {
+  // Where x differs from z there may be several solutions. Only a search that runs straight to one
+  // is sure to end where the plain solver would.
+  const bool straight = !patient && !cells_.model.is_symmetric();
+  const int most_halvings = patient ? 20 : straight ? 1 : 4;
+  const EightLanes before = distance_;
+  bool settled = false;
+  for (int halving = 1; !settled; ++halving) {
+    evaluate(lengths);
+    settled = true;
+    for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+      const bool polishing = stages_[lane] == Stage::kPolishing;
+      const double wanted = polishing  ? kMet * total_mass_[lane]
+                            : straight ? before[lane] / 2
+                                       : (1 - 1e-4 * lengths[lane]) * before[lane];
+      if (lengths[lane] == 0 || distance_[lane] < wanted) continue;
+      settled = false;
+      lengths[lane] /= 2;
+      if (!polishing && halving < most_halvings) continue;
+      lengths[lane] = 0;
+      give_up(lane, Failure::kNoSolution);
+    }
+  }
+  std::swap(g_, trial_);
+  reuse_ = true;
+  for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+    if (lengths[lane] != 0 && distance_[lane] > 1e-3 * before[lane] &&
+        distance_[lane] > kOnlyRounding * total_mass_[lane]) {
+      reuse_ = false;
+    }
+  }
+}
+
+void LaneNewton::solve(bool patient) {
+  const int most_steps = patient ? 50 : 12;
+  for (int steps = 0; update_stages(); ++steps) {
+    throw_if_interrupted();
+    for (std::size_t lane = 0; steps == most_steps && lane < EightLanes::kLanes; ++lane)
+      give_up(lane, Failure::kNoSolution);
+    if (steps < most_steps) shorten_until_better(aim(steps == 0, patient), patient);
+  }
+}
+
+void LaneNewton::step_once(const double* derivative) {
+  jacobian_.set(slope_mass_.data());
+  const Jacobian::Outcome outcome = jacobian_.solve(gap_, false, 1e-10, g_, scratch_);
+  for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+    if (outcome.missed[lane] > 10 * kMet * total_mass_[lane]) give_up(lane, Failure::kSingular);
+  }
+  const std::span<const EightLanes> moved = changes();
+  for (std::size_t c = 0; c < moved.size(); ++c) {
+    for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
+      f_[c][lane] += derivative[c] * moved[c][lane];
+  }
+}
+
+std::span<const EightLanes> LaneNewton::changes() const {
+  const std::span<EightLanes> out = scratch_.take<EightLanes>(cells_.size());
+  kernels::multiply(cells_.x, g_.data(), out.data());
+  return out;
+}
+
+}  // namespace jackpot

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/estimators/forms/double_sums.hpp"
+#include "studies/engine/interval_maker.hpp"
+#include "studies/engine/result_block.hpp"
+
+namespace jackpot {
+
+/// The second stage of a replicate, for a procedure of built-in steps. It takes the samples through
+/// the three rooms: the steps, the statistics and the variance estimators.
+class Analysis {
+ public:
+  /// Writes all the results of one procedure.
+  void run(const Realisation& drawn, std::size_t procedure, const Results& results);
+
+  /// Why a result has no estimate in one lane: the variable, cell, bound or domain at fault. Empty
+  /// if there is no more to say than the cause.
+  static std::string explain(const Realisation& drawn, ResultKey key, std::size_t lane);
+
+ private:
+  void write_variances(const Realisation& drawn, std::size_t procedure, std::size_t estimator,
+                       const Results& results);
+
+  DoubleSums double_sums_;
+  IntervalMaker intervals_;
+};
+
+}  // namespace jackpot

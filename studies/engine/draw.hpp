@@ -1,0 +1,54 @@
+#pragma once
+
+#include "core/batch/batch.hpp"
+#include "studies/study/redrawn_scenario.hpp"
+
+namespace jackpot {
+
+/// What chance gave in some consecutive replicates that have the same population. It lasts until
+/// the next one is drawn.
+struct Realisation {
+  /// The scenario as prepared on that population, with its truths.
+  const Scenario& scenario;
+  /// The replicates' samples and respondents, one in each of the first `count` lanes.
+  Batch& samples;
+  /// The first replicate's number, from 0.
+  std::uint64_t first;
+  std::size_t count;
+  /// By lane: each sample's probability in an exact study. Otherwise empty.
+  std::span<const double> probabilities = {};
+  /// For each statistic of the study's first population, its number here, or nothing if this
+  /// population lacks its domain or term. Empty if the numbers are the same.
+  std::span<const std::optional<std::size_t>> renumbered = {};
+
+  std::optional<std::size_t> find(std::size_t statistic) const {
+    return renumbered.empty() ? statistic : renumbered[statistic];
+  }
+};
+
+/// The first stage of a replicate. It hides whether the population is drawn afresh, and whether
+/// the samples are drawn at random or enumerated.
+class Drawer {
+ public:
+  /// The first replicate of the realisation that holds this one.
+  static std::uint64_t start_of(const Scenario& scenario, std::uint64_t replicate) {
+    return scenario.redraw ? replicate : replicate - replicate % scenario.plan.lanes;
+  }
+
+  /// Draws from replicate `first` on, which is such a start: at least one, and at most `most`.
+  Realisation draw(const Scenario& scenario, std::uint64_t first, std::size_t most);
+  /// A realisation of one given sample, on the first population.
+  Realisation take(const Scenario& scenario, const NestedSample& sample);
+
+  std::size_t bytes_held() {
+    return samples_.workspace().temporary().bytes_held() + samples_.workspace().kept().bytes_held();
+  }
+
+ private:
+  Batch samples_;
+  std::optional<RedrawnScenario> redrawn_;
+  std::vector<NestedSample> given_;
+  std::vector<double> probabilities_;
+};
+
+}  // namespace jackpot

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "core/base/options/option.hpp"
+
+namespace jackpot {
+
+/// The most entries under a key whose members are the user's labels, such as `statistics`.
+inline constexpr std::size_t kMostLabels = 1000;
+
+/// All the keys of a study file, with the methods that are registered now.
+ValueType study_type();
+
+// The parts of it that no method or design declares.
+const ValueType& response_type();
+const ValueType& split_type();
+ValueType precision_type();
+ValueType report_type();
+
+}  // namespace jackpot
