@@ -9,7 +9,8 @@
 namespace jackpot {
 namespace {
 
-/// `read` has the columns that the study takes for observed.
+/// Warns of each column of `population` that is made from an item, directly or through other
+/// columns, and is among the columns that the study reads (`read`).
 void warn_of_columns_from_items(const Settings& population, const std::vector<std::string>& read,
                                 const std::vector<std::string>& items, Warnings& warnings) {
   if (!population.has("columns")) return;

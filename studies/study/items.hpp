@@ -1,7 +1,7 @@
 #pragma once
 
-// A study's `response.items`, from its settings to a plan in which nothing reads a blank's true
-// value.
+// Item nonresponse. An item is a column under `response.items`, which some respondents leave blank.
+// These functions make a plan in which nothing reads the true value of a blank.
 
 #include "core/batch/plan.hpp"
 #include "core/statistics/statistic_list.hpp"
@@ -13,7 +13,7 @@ std::vector<double> read_chances(const Settings& settings, const Population& pop
 /// Whether some chance lies strictly between 0 and 1.
 bool is_random(const std::vector<double>& chances);
 
-/// Reads the items of a scenario's `response`. The plan must have its purposes.
+/// Reads the items of a scenario's `response`. The plan's response_purpose must be set already.
 void read_items(const Settings& response, const Population& population, Plan& plan);
 
 /// Makes the plan's statistics read imputed values. Refuses one that cannot, and a study that has
@@ -30,7 +30,7 @@ void warn_of_items(const Settings& study, const StatisticList& statistics, const
 /// made from one.
 void check_readers_of_items(const Settings& study, Warnings& warnings);
 
-/// For --exact.
+/// Refuses what --exact cannot enumerate: an item that is left blank at random, or random donors.
 void refuse_random_items(const Settings& study, const Plan& plan);
 
 }  // namespace jackpot

@@ -5,6 +5,7 @@
 
 #include "core/population/categories.hpp"
 #include "studies/study/study_file.hpp"
+#include "studies/study/study_type.hpp"
 
 namespace jackpot {
 namespace {
@@ -115,6 +116,41 @@ std::vector<std::string> names_read(std::span<const Mention> mentions) {
       if (const std::optional<Expression> formula = try_parse(name))
         std::ranges::move(columns_in(*formula), std::back_inserter(names));
     }
+  }
+  return names;
+}
+
+std::vector<std::string> columns_in_use(const Settings& study) {
+  std::vector<std::string> columns;
+  for (const Mention& mention : find_mentions(study_type(), study,
+                                              {"design", "designs", "response", "calibration",
+                                               "procedures", "statistics", "estimators"})) {
+    if (mention.is_guess || mention.reads == ValueType::Reads::kParameter) continue;
+    columns.insert(columns.end(), mention.names.begin(), mention.names.end());
+  }
+  std::ranges::sort(columns);
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  return columns;
+}
+
+std::vector<std::string> names_in(const Json& settings) {
+  std::vector<std::string> names;
+  if (settings.is_string()) {
+    // The text may be a model, such as y ~ a:b, which parses as a formula once ~ and : are +.
+    std::string text = names.emplace_back(settings.get<std::string>());
+    for (int attempt = 0; attempt < 2; ++attempt) {
+      if (const std::optional<Expression> formula = try_parse(text)) {
+        std::ranges::move(columns_in(*formula), std::back_inserter(names));
+        break;
+      }
+      std::ranges::replace_if(
+          text, [](char c) { return c == '~' || c == ':'; }, '+');
+    }
+  }
+  if (!settings.is_structured()) return names;
+  for (const auto& member : settings.items()) {
+    if (settings.is_object()) names.push_back(member.key());
+    std::ranges::move(names_in(member.value()), std::back_inserter(names));
   }
   return names;
 }

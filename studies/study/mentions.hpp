@@ -8,22 +8,23 @@ namespace jackpot {
 struct Mention {
   Settings setting;
   ValueType::Reads reads;
-  /// The names as the type gives them. A category's is its whole text, since only the population
-  /// can tell a column's name from a formula.
+  /// The names that the setting holds. For a category this is its whole text, since only the
+  /// population can tell a column's name from a formula.
   std::vector<std::string> names;
-  /// Whether they are only a guess, from the option of a plug-in that declares no type for it.
+  /// Whether `names` is just every word that might be a name, because a plug-in declares no type
+  /// for this option.
   bool is_guess = false;
 };
 
-/// Every such place below `value`. What is not of the type's shape is passed over, and left for
-/// its reader to refuse; a malformed formula is refused here.
+/// The mentions in `value`, which should be of `type`. A part that has the wrong shape is passed
+/// over, and left for its reader to refuse; a malformed formula is refused here.
 std::vector<Mention> find_mentions(const ValueType& type, const Settings& value);
 
-/// The same below those of some keys that a study has.
+/// The mentions under the given top-level keys of a study. Keys that it lacks are passed over.
 std::vector<Mention> find_mentions(const ValueType& study_type, const Settings& study,
                                    std::initializer_list<const char*> keys);
 
-/// Every name that they might read, with the columns of categories that are formulas.
+/// The names in the mentions and, where a name parses as a formula, the columns in that formula.
 std::vector<std::string> names_read(std::span<const Mention> mentions);
 
 }  // namespace jackpot

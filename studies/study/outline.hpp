@@ -20,12 +20,12 @@ struct Tally;
 struct Precision {
   std::string measure;
   double se = 0;
-  /// The replicates before the first look.
+  /// The replicates to run before the SE is first checked.
   std::uint64_t least = 0;
-  /// Empty for all.
+  /// The statistic and the estimator whose SE counts; each is empty for all.
   std::string statistic;
   std::string estimator;
-  /// Likewise, by the name of each of the other kOutputColumns.
+  /// The procedure, domain or term whose SE counts, by column name. All count where none is given.
   std::map<std::string, std::string> labels = {};
 };
 
@@ -35,18 +35,19 @@ struct Outline {
   struct Scenario {
     /// The value of each swept setting.
     std::vector<std::string> settings;
-    /// With a precision target, the most.
+    /// The replicates to run; with a precision target, the most that are allowed.
     std::uint64_t replicates = 0;
     /// Replicates in a block. It depends on the design alone.
     std::uint64_t block = 0;
     double expected_size = 0;
-    /// Its outputs' numbers in the outline's lists. Empty if it has them all, in that order.
+    /// For each of the scenario's outputs, its position in `statistics` and the other lists of
+    /// labels. Empty if it has all the study's outputs, in that order.
     std::vector<std::size_t> outputs = {};
-    /// By its own outputs. Empty if they are the layout's.
+    /// The true value of each of the scenario's outputs. Empty if they are `layout.truths`.
     std::vector<double> truths = {};
     /// Whether its population is the same in all replicates, though another scenario's is not.
     bool fixed_truths = false;
-    /// By its own outputs: see MeasureLayout::foreknown.
+    /// For each of the scenario's outputs: see MeasureLayout::foreknown.
     std::vector<Foreknowledge> foreknown = {};
   };
 
@@ -56,6 +57,7 @@ struct Outline {
   Json study = Json::object();
   /// The population's file and checksum, and those of any plug-ins.
   Json inputs = Json::array();
+  /// The names of the swept settings, as columns of the results.
   std::vector<std::string> swept;
   /// The engine tallies a flat list of outputs. This is each one's statistic, so a label is
   /// repeated for each domain and procedure. The list joins those of all scenarios, whose
@@ -80,9 +82,9 @@ struct Outline {
 
   /// What a scenario's tallies and outcomes hold: `layout`, with its own outputs and truths.
   MeasureLayout layout_of(std::size_t scenario) const;
-  /// The number in the outline's lists of a scenario's own output.
+  /// The position in the outline's lists of the scenario's output number `own`.
   std::size_t output_of(std::size_t scenario, std::size_t own) const;
-  /// A scenario's measures. Each one's statistic is a number in the outline's lists.
+  /// A scenario's measures. Measurement::statistic is a position in the outline's lists.
   std::vector<Measurement> measures(std::size_t scenario, const Tally& tally) const;
 
   /// The names of the kOutputColumns that the study uses, and an output's label in each.

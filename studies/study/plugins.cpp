@@ -25,7 +25,7 @@ std::string_view marked_version(std::string_view bytes) {
   return {};
 }
 
-/// Read from the file's bytes, since a library built for another version may not even load.
+/// Reads the version from the file's bytes, since a library built for another may not even load.
 void check_plugin_version(const std::filesystem::path& file, std::string_view bytes) {
   const std::string_view version = marked_version(bytes);
   if (version.empty()) {

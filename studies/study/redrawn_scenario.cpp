@@ -38,29 +38,29 @@ RedrawnScenario::RedrawnScenario(const Scenario& first)
 }
 
 bool RedrawnScenario::match_outputs() {
-  const bool had_moved = !moved_.empty();
-  moved_.clear();
+  const bool was_renumbered = !renumbered_.empty();
+  renumbered_.clear();
   if (first_->has_one_output_each()) return false;
   const StatisticList& then = first_->statistics();
   const StatisticList& now = universe_->statistics();
   if (then.labels == now.labels && then.domains == now.domains && then.terms == now.terms)
-    return had_moved;
+    return was_renumbered;
   const auto key = [](const StatisticList& list, std::size_t i) {
     return std::array{list.labels[i], list.domains.empty() ? "" : list.domains[i],
                       list.terms.empty() ? "" : list.terms[i]};
   };
   std::map<std::array<std::string, 3>, std::size_t> numbers;
   for (std::size_t i = 0; i < now.labels.size(); ++i) numbers[key(now, i)] = i;
-  moved_.resize(then.labels.size());
-  for (std::size_t i = 0; i < moved_.size(); ++i) {
+  renumbered_.resize(then.labels.size());
+  for (std::size_t i = 0; i < renumbered_.size(); ++i) {
     if (const auto found = numbers.find(key(then, i)); found != numbers.end())
-      moved_[i] = found->second;
+      renumbered_[i] = found->second;
   }
   return true;
 }
 
 void RedrawnScenario::prepare(const Parts& parts) {
-  // The study has given those of the first replicate.
+  // Warnings are dropped: the study has already given those of the first replicate.
   Warnings unheard;
   const Population& population = universe_->population;
   Plan& plan = scenario_.plan;
@@ -78,7 +78,7 @@ void RedrawnScenario::prepare(const Parts& parts) {
 
 const Scenario& RedrawnScenario::of_replicate(std::uint64_t replicate) {
   Parts parts = changing_;
-  // After a failure, too, nothing can be taken for prepared.
+  // The first call, and any call after a failure, must prepare these even if they do not change.
   if (!std::exchange(is_prepared_, false)) parts.statistics = parts.estimators = true;
   try {
     universe_->population.redraw(replicate);

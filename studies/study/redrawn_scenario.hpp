@@ -18,15 +18,16 @@ class RedrawnScenario {
 
   bool is_of(const Scenario& scenario) const { return recipe_ == scenario.redraw; }
 
-  /// The scenario on a replicate's population, until the next call. Only the first lane of its
-  /// batches counts. A population that the study does not fit is an InputError.
+  /// The scenario on the population of a replicate, counted from 0; valid until the next call. Only
+  /// the first lane of its batches counts. Throws an InputError if the study does not fit that
+  /// population.
   const Scenario& of_replicate(std::uint64_t replicate);
 
   /// See Realisation::renumbered.
-  std::span<const std::optional<std::size_t>> renumbered() const { return moved_; }
+  std::span<const std::optional<std::size_t>> renumbered() const { return renumbered_; }
 
  private:
-  /// Which parts read what changes.
+  /// For each part of a scenario, whether it must be prepared again.
   struct Parts {
     bool design = false;
     bool response = false;
@@ -36,7 +37,8 @@ class RedrawnScenario {
   };
 
   void prepare(const Parts& parts);
-  /// Returns whether the outputs are other than they were.
+  /// Matches the current population's outputs to the first's, in renumbered_. Returns false only if
+  /// they are the first's both now and at the previous call.
   bool match_outputs();
 
   std::shared_ptr<const ScenarioRecipe> recipe_;
@@ -46,7 +48,7 @@ class RedrawnScenario {
   Parts changing_;
   bool is_prepared_ = false;
   /// Empty while the outputs are the first replicate's.
-  std::vector<std::optional<std::size_t>> moved_;
+  std::vector<std::optional<std::size_t>> renumbered_;
 };
 
 }  // namespace jackpot

@@ -8,6 +8,7 @@
 #include "core/measures/measures.hpp"
 #include "core/population/text/numbers.hpp"
 #include "studies/study/dimensions.hpp"
+#include "studies/study/study_file.hpp"
 #include "studies/study/study_type.hpp"
 
 namespace jackpot {
@@ -172,6 +173,10 @@ std::string ReportLayout::label(const std::string& dimension, const std::string&
 int ReportLayout::decimals(const std::string& measure) const {
   const auto found = decimals_.find(measure);
   return found != decimals_.end() ? found->second : style_of(measure).decimals;
+}
+
+void check_report_settings(const Settings& study, const Outline& outline) {
+  if (study.has("report")) const ReportLayout checked(study, result_dimensions(outline));
 }
 
 }  // namespace jackpot

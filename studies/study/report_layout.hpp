@@ -9,7 +9,7 @@
 namespace jackpot {
 
 /// A column of results.csv that says which result a row is: a swept setting, event, procedure,
-/// statistic, domain, estimator or measure.
+/// statistic, domain, term, estimator or measure.
 struct Dimension {
   std::string name;
   /// In the study's order. The estimator "" stands for the point estimate.
@@ -25,15 +25,17 @@ struct ReportLayout {
   ReportLayout(const Settings& study, const std::vector<Dimension>& dimensions);
 
   std::vector<std::string> measures;
-  /// Dimensions, outermost first. One that is in neither list makes a table for each value.
+  /// The dimensions down and across a table, outermost first. A dimension that is in neither list
+  /// makes a table for each of its values.
   std::vector<std::string> rows;
   std::vector<std::string> columns;
   bool show_mcse = false;
 
+  /// The measures to plot.
   std::vector<std::string> plots;
   /// The dimension along the plots' x axis.
   std::string x;
-  /// Whether the study chose it. If not, a statistic with domains is plotted along those.
+  /// Whether the study chose `x`. If not, a statistic with domains is plotted along its domains.
   bool x_is_given = false;
 
   std::string label(const std::string& dimension) const;

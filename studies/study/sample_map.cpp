@@ -8,10 +8,10 @@
 namespace jackpot {
 namespace {
 
-/// Of the sampled units, and of the others.
+/// The map shows at most so many sampled units, and as many others.
 constexpr Index kMostMapped = 4000;
 
-/// By unit of the stage.
+/// For each unit of the stage, whether the first replicate's sample holds it.
 std::vector<bool> in_first_sample(const Plan& plan, std::size_t stage) {
   constexpr std::size_t kLanes = 8;
   std::array<std::uint64_t, 4 * kLanes> words = {};
@@ -28,7 +28,8 @@ std::vector<bool> in_first_sample(const Plan& plan, std::size_t stage) {
   return drawn;
 }
 
-/// The places of the units that are drawn, or are not; of a random few if they are many.
+/// The coordinates of the units k with drawn[k] == which, or of a random kMostMapped of them. If
+/// there is only one coordinate, the inclusion probability is the second.
 Json mapped_places(const Stage& stage, const std::vector<bool>& drawn, bool which) {
   Json places = Json::array();
   Stream stream(1);

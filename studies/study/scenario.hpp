@@ -28,18 +28,19 @@ struct IntervalRule {
 /// One point of a study's sweep, ready to run. Threads share it.
 struct Scenario {
   Plan plan;
-  /// Null for one that is skipped in this scenario.
+  /// In the study's order. Null for an estimator that is skipped in this scenario.
   std::vector<std::unique_ptr<Estimator>> estimators;
   IntervalRule intervals;
   /// The critical value, unless it changes from sample to sample.
   std::optional<double> critical;
   /// Replicates in a block: a multiple of plan.lanes.
   std::uint64_t block = 0;
-  /// For an exact study.
+  /// All the samples of the design, if the study is exact.
   std::optional<Enumeration> enumeration;
   /// The memory that its tables hold.
   std::size_t bytes = 0;
-  /// By statistic. An estimate that differs from it only by rounding is taken for it.
+  /// Each statistic's true value. An estimate that differs from it only by rounding counts as equal
+  /// to it.
   std::vector<double> truths = {};
   /// Whether each domain has degrees of freedom of its own.
   bool critical_by_domain = false;

@@ -20,8 +20,9 @@
 namespace jackpot {
 namespace {
 
-/// The power of 2 that makes about `elements` sampled elements, within bounds. Blocks and lanes
-/// decide the last bits of every result, so these numbers belong to the checkpoint format.
+/// The number of replicates that together hold about `elements` elements, clamped to the bounds and
+/// rounded down to a power of 2. Blocks and lanes decide the last bits of every result, so these
+/// numbers belong to the checkpoint format.
 std::size_t replicates_for(double elements, double sample_size, double least, double most) {
   return std::bit_floor(static_cast<std::size_t>(std::clamp(elements / sample_size, least, most)));
 }
@@ -104,7 +105,7 @@ void ScenarioRecipe::refuse_if_vast(const Universe& universe, const Plan& plan) 
   const double cells = universe.procedures().size() * statistics.outputs.size() * (estimators + 1);
   double arrays = 8 + 4 * variables;
   for (const Statistic& statistic : statistics.outputs) {
-    // A statistic's domains take turns with most of their arrays.
+    // The domains of a statistic share most of their arrays, so only the first counts in full.
     arrays += statistic.domain() == 0 ? 4 * (estimators + 1) + statistic.node_count() : 1;
   }
   // Control variates keep up to two tables for each statistic under each procedure.
@@ -137,7 +138,7 @@ Plan ScenarioRecipe::sampling_plan(const Universe& universe, Warnings& warnings)
   plan.sample_purpose = hash64("sample " + canonical_text(resolved.at("design")));
   plan.response_purpose = hash64("response " + canonical_text(resolved));
   plan.second_phase_purpose = hash64(fmt::format("second phase {}", plan.sample_purpose));
-  // A batch is one exchange with an interpreter.
+  // With scripts, each batch costs an exchange with an interpreter, so batches are larger.
   plan.lanes = replicates_for(loaded_scripts().empty() ? 2048 : 8192,
                               plan.design.expected_size(plan.design.last()), 8, 64);
   if (universe.population.is_redrawn()) plan.lanes = 8;
@@ -158,7 +159,7 @@ std::shared_ptr<Scenario> ScenarioRecipe::prepare(const std::shared_ptr<const Un
     scenario->redraw = std::make_shared<const ScenarioRecipe>(*this);
     scenario->block = replicates_for(1 << 19, universe->population.rows(), 8, 256);
   }
-  // A function may be slow, and threads share nothing smaller than a block.
+  // A user's function may be slow, and threads share out whole blocks, so keep the blocks small.
   if (!loaded_scripts().empty()) scenario->block = plan.lanes;
   scenario->intervals = intervals;
   const bool counts_degrees = intervals.use_t && !intervals.degrees_of_freedom;

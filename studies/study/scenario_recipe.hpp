@@ -41,9 +41,10 @@ struct ScenarioRecipe {
   void add_statistics(const Universe& universe, Scenario& scenario) const;
   void add_estimators(const Universe& universe, Scenario& scenario, Warnings& warnings) const;
 
-  /// Once only: a population that is drawn afresh has none.
+  /// Not repeated for each replicate: a population that is drawn afresh has no control variates.
   void add_controls(const Universe& universe, Scenario& scenario, Warnings& warnings) const;
 
+  /// Throws an InputError if a rough estimate of the memory needed passes Universe::kMostBytes.
   void refuse_if_vast(const Universe& universe, const Plan& plan) const;
 };
 

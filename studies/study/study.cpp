@@ -171,7 +171,7 @@ std::shared_ptr<const Scenario> Study::scenario(std::size_t index) {
   if (first_->statistics().outputs.empty())
     settings().fail("the study needs \"statistics\", such as {{\"Y\": \"total(y)\"}}");
   std::shared_ptr<const Scenario> scenario = in_scenario(index, [&] {
-    // The next scenario is often of the same universe, so that one outlives the clearing.
+    // Held here so that clearing the cache does not free the universe that this scenario needs.
     const std::shared_ptr<const Universe> kept = universes_[sweep_.universe_of(index)].lock();
     if (held_ > kCachedBytes) {
       prepared_.clear();

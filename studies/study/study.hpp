@@ -27,7 +27,7 @@ class Study {
   Settings settings() const { return {*json_, request_.name()}; }
   /// A scenario's design as the file has it, lists and all.
   Settings design_settings(std::size_t index) const;
-  /// The first scenario's.
+  /// The first scenario's population.
   const Population& population() const { return first_->population; }
   std::size_t scenarios() const { return sweep_.size(); }
   /// A checksum of everything that decides the results, except the number of replicates.
@@ -39,9 +39,10 @@ class Study {
   /// Prepares a scenario, or returns the prepared one while memory allows. Thread-safe.
   std::shared_ptr<const Scenario> scenario(std::size_t index);
 
-  /// The design and its streams alone: enough to draw samples.
+  /// A scenario's design, response and streams, without its statistics: enough to draw samples.
   Plan sampling_plan(std::size_t index);
-  /// The same on the population of a replicate, counted from 0, where that is drawn afresh.
+  /// The sampling plan of one replicate, counted from 0. It depends on the replicate only if the
+  /// population is drawn afresh.
   Plan sampling_plan(std::size_t index, std::uint64_t replicate);
 
   const Warnings& warnings() const { return warnings_; }
@@ -50,7 +51,8 @@ class Study {
   Settings population_settings(const std::string& label) const;
   void read_files();
   void warn_of_idle_settings();
-  /// If a statistic's function returns a variance, and the file lists no estimator to report it.
+  /// Adds the estimator "own" if a statistic's function returns a variance and the file lists no
+  /// estimator to report it.
   void add_own_estimator();
   Json inputs() const;
   std::shared_ptr<const Universe> universe(std::size_t number);
@@ -61,13 +63,14 @@ class Study {
 
   StudyRequest request_;
   std::shared_ptr<const Json> json_;
-  /// What json_ was before that, since settings may still refer to it.
+  /// The study before add_own_estimator() replaced json_. Settings may still refer to it.
   std::shared_ptr<const Json> as_read_;
   Sweep sweep_;
   IntervalRule intervals_;
   std::vector<std::string> in_use_;
   Warnings warnings_;
-  /// Null if there is only one universe, which then takes the file's table for its own.
+  /// The files that the universes share. Null if there is only one universe, which then reads its
+  /// file itself.
   std::shared_ptr<PopulationFiles> files_;
   /// The path and checksum of each population's file.
   std::vector<std::pair<std::string, std::string>> checksums_;

@@ -29,18 +29,20 @@ Json read_study_file(const StudyRequest& request);
 /// Where the population's file is sought, in order.
 std::vector<std::filesystem::path> population_folders(const StudyRequest& request);
 
-/// The columns that the study reads in any scenario.
+/// The columns that the study reads in any scenario, sorted.
 std::vector<std::string> columns_in_use(const Settings& study);
 
 /// Every name that some settings might read as a column or a parameter, whatever their keys mean.
 std::vector<std::string> names_in(const Json& settings);
 
-/// As MeasureLayout::own_replicates.
+/// For each estimator, the number of first replicates on which it runs, or UINT64_MAX. Empty if all
+/// run on every replicate, as they do if `exact`.
 std::vector<std::uint64_t> read_own_replicates(const Settings& study, bool exact);
 
 IntervalRule read_interval_rule(const Settings& study);
 
-/// Fills the outline's reference, split and precision. Its labels and events must be in place.
+/// Sets the outline's precision target, and its layout's reference, split, controlled and
+/// own_replicates. The outline must already have its labels and layout.reports_events.
 void read_measure_settings(const Settings& study, Outline& outline);
 
 /// Refuses a `report` key that the finished run could not follow.

@@ -18,7 +18,8 @@ class OutputJoiner {
  public:
   explicit OutputJoiner(Outline& outline) : outline_(outline) {}
 
-  /// Gives a scenario the outputs and truths of its universe.
+  /// Gives a scenario the outputs and truths of its universe, whose labels are `own`, and adds to
+  /// the outline the outputs that are new.
   void assign(const Outline& own, Outline::Scenario& scenario) {
     scenario.truths = own.layout.truths;
     for (std::size_t i = 0; i < own.statistics.size(); ++i) {
@@ -33,7 +34,7 @@ class OutputJoiner {
     }
   }
 
-  /// Leaves out of each scenario what the outline itself says.
+  /// Empties a scenario's lists of outputs and truths where they only repeat the outline's.
   void finish() const {
     const auto same = [](double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); };
     for (Outline::Scenario& scenario : outline_.scenarios) {

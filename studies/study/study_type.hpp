@@ -10,7 +10,7 @@ inline constexpr std::size_t kMostLabels = 1000;
 /// All the keys of a study file, with the methods that are registered now.
 ValueType study_type();
 
-// The parts of it that no method or design declares.
+// The types of the keys `response`, `split`, `precision` and `report`.
 const ValueType& response_type();
 const ValueType& split_type();
 ValueType precision_type();

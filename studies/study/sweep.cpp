@@ -1,6 +1,7 @@
 #include "studies/study/sweep.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "core/base/expression/expression.hpp"
 #include "samplers/composition/design_type.hpp"
@@ -9,7 +10,7 @@
 namespace jackpot {
 namespace {
 
-/// Whether a list under this key of a design is one setting, and no sweep.
+/// Whether a list under this key of a stage is a single setting, rather than values to sweep.
 bool holds_one_list(const std::string& key) {
   static const ValueType kStage = stage_type();
   const ValueType* const type = kStage.member(key);
@@ -22,12 +23,10 @@ std::size_t sweep_length(const Settings& list, std::size_t others) {
   if (length == 0) list.fail("an empty list gives no scenario");
   if (others * length > Sweep::kMostScenarios)
     list.fail("the sweeps make more than the limit of {} scenarios", Sweep::kMostScenarios);
-  std::vector<std::string> seen;
+  std::set<std::string> seen;
   for (const Settings& item : list.items()) {
-    const std::string text = canonical_text(item.json());
-    if (std::ranges::count(seen, text) > 0)
+    if (!seen.insert(canonical_text(item.json())).second)
       item.fail("{} is already in the list", item.json().dump());
-    seen.push_back(text);
   }
   return length;
 }
@@ -111,7 +110,8 @@ void Sweep::add_design(const std::string& label, const Settings& design, const S
 void Sweep::find_lists(const Settings& setting, const Json::json_pointer& place,
                        const std::string& column, Grid& grid) const {
   if (setting.is_object()) {
-    // Deeper down, a key may be a stratum's label or a column's name.
+    // Only the keys of the stage itself are options. Deeper down, a key may be a stratum's label or
+    // a column's name.
     const bool is_stage = column.find('.') == std::string::npos;
     for (const std::string& key : setting.keys()) {
       if (!is_stage || !holds_one_list(key))

@@ -35,12 +35,14 @@ class Sweep {
   Parameters parameters(std::size_t universe) const;
 
  private:
+  /// A swept list: its place in Grid::swept, and its column in the results.
   struct Axis {
     Json::json_pointer place;
     std::string column;
   };
 
-  /// One design with the response, and the product of their lists.
+  /// One design with the response, as the file has them. `size` is the number of combinations of
+  /// their lists.
   struct Grid {
     std::string label;
     Json swept = Json::object();
@@ -52,7 +54,7 @@ class Sweep {
   void add_design(const std::string& label, const Settings& design, const Settings& study);
   void find_lists(const Settings& setting, const Json::json_pointer& place,
                   const std::string& column, Grid& grid) const;
-  /// A scenario's design, and its number among that design's.
+  /// The grid that a scenario belongs to, and the scenario's number within that grid.
   std::pair<const Grid*, std::size_t> locate(std::size_t scenario) const;
 
   std::vector<std::string> populations_ = {""};

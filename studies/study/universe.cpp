@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "studies/study/mentions.hpp"
-#include "studies/study/study_file.hpp"
 
 namespace jackpot {
 
@@ -57,10 +56,9 @@ Outline Universe::labels() const {
 }
 
 std::size_t Universe::bytes() const {
-  // What a statistic or a step holds besides is about a column's worth.
+  // Beside the variables, each statistic (not each domain) and each step holds about one column.
   std::size_t columns = statistics_->variables().size();
-  for (const Statistic& statistic : statistics_->outputs)
-    columns += statistic.domain() == 0 ? 1 : 0;
+  columns += std::ranges::count(statistics_->outputs, 0U, &Statistic::domain);
   for (const Procedure& procedure : procedures_) columns += procedure.steps.size();
   return population.bytes() + sizeof(double) * population.rows() * columns;
 }

@@ -16,7 +16,8 @@ class Universe {
   /// Tables above this size are refused.
   static constexpr double kMostBytes = 64.0 * (1 << 30);
 
-  /// `settings` are the population's. The rest is as for Population.
+  /// `study` is the whole study file. `settings`, `folders`, `in_use` and `context` are passed to
+  /// Population's constructor.
   Universe(const Settings& study, const Settings& settings,
            const std::vector<std::filesystem::path>& folders,
            const std::vector<std::string>& in_use, const PopulationContext& context,
