@@ -1,13 +1,15 @@
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <set>
 
 #include "studies/cli/commands.hpp"
 #include "studies/engine/pace.hpp"
 #include "studies/engine/progress.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/output/results.hpp"
-#include "studies/output/truths.hpp"
 #include "studies/run/failure_causes.hpp"
+#include "studies/study/dimensions.hpp"
 #include "studies/study/study.hpp"
 
 namespace jackpot {
@@ -15,7 +17,7 @@ namespace {
 
 constexpr std::uint64_t kTrialReplicates = 128;
 
-/// The first replicates, or as many batches of them as `seconds` allow.
+/// Tallies the first kTrialReplicates replicates, or as many batches of them as `seconds` allow.
 Tally try_replicates(const Scenario& scenario, const MeasureLayout& layout,
                      std::uint64_t replicates, double seconds, Simulator& simulator) {
   const std::uint64_t wanted = std::min(kTrialReplicates, replicates);
@@ -27,7 +29,7 @@ Tally try_replicates(const Scenario& scenario, const MeasureLayout& layout,
   return tally;
 }
 
-/// The estimate that failed in the largest share of its trial.
+/// The counts of the estimate that failed in the largest share of its trial replicates.
 struct WorstFailure {
   std::uint64_t failed = 0;
   std::uint64_t tried = 1;
@@ -45,6 +47,44 @@ struct WorstFailure {
                        failed < tried ? "is valid" : "can be run", failed, tried);
   }
 };
+
+/// The table of true values, for each population and choice of the parameters. It shows only the
+/// first few values of each statistic.
+std::string truths_text(const Outline& outline) {
+  constexpr std::size_t kMostShown = 12;
+  const auto universe_cells = [&](const TextTable::Row& cells) {
+    TextTable::Row kept;
+    for (std::size_t c = 0; c < cells.size(); ++c) {
+      if (outline.swept[c] != "design" && is_compared(outline.swept[c], outline.study))
+        kept.push_back(cells[c]);
+    }
+    return kept;
+  };
+  TextTable table{universe_cells(outline.swept)};
+  std::ranges::copy(outline.output_columns(), std::back_inserter(table.header));
+  table.header.emplace_back(outline.layout.truth_varies ? "true value in replicate 1"
+                                                        : "true value");
+
+  std::set<TextTable::Row> universes;
+  std::map<std::string, std::size_t> seen;
+  std::size_t hidden = 0;
+  for (std::size_t s = 0; s < outline.scenarios.size(); ++s) {
+    const TextTable::Row universe = universe_cells(outline.scenarios[s].settings);
+    if (!universes.insert(universe).second) continue;
+    const std::vector<double> truths = outline.layout_of(s).truths;
+    for (std::size_t i = 0; i < truths.size(); ++i) {
+      const std::size_t output = outline.output_of(s, i);
+      if (++seen[outline.statistics[output]] > kMostShown) {
+        ++hidden;
+        continue;
+      }
+      TextTable::Row& row = table.rows.emplace_back(universe);
+      std::ranges::move(outline.output_labels(output), std::back_inserter(row));
+      row.push_back(std::isnan(truths[i]) ? "NA" : fmt::format("{:.10g}", truths[i]));
+    }
+  }
+  return table.to_terminal() + (hidden > 0 ? fmt::format("and {} more\n", hidden) : "");
+}
 
 }  // namespace
 

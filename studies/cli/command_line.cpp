@@ -250,7 +250,8 @@ int run_on_ranks(const std::string& command, Arguments& arguments, Messenger& me
 
 int dispatch(const std::string& command, Arguments& arguments,
              std::optional<Messenger>& messenger) {
-  // A launched process can start MPI only once, so a script's other commands must leave it alone.
+  // A process under an MPI launcher can start MPI only once, so the other commands, which a job
+  // script may run too, must not start it.
   if (command == "run" || command == "reproduce")
     return run_on_ranks(command, arguments, messenger.emplace());
   if (arguments.run.threads == 0) arguments.run.threads = allocated_threads();

@@ -23,7 +23,7 @@ struct Arguments {
   /// The file or folder that `init` or `report` reads.
   std::filesystem::path input;
 
-  /// Both count from 1.
+  /// `scenario` and `replicate` count from 1.
   std::uint64_t scenario = 1;
   std::optional<std::uint64_t> replicate;
   std::filesystem::path rows;

@@ -22,7 +22,7 @@ namespace {
 /// A sample's rows, from 0.
 struct GivenRows {
   std::vector<Index> all;
-  /// Whether the lines give phases, and the rows of the second.
+  /// Whether each line also gives a phase. If so, `second` has the rows of phase 2.
   bool has_phases = false;
   std::vector<Index> second;
 };
@@ -105,11 +105,9 @@ class EstimatePrinter {
 
   std::vector<std::string> warnings() const {
     std::vector<std::string> warnings;
-    warnings.reserve(troubles_.size());
     for (const auto& [kind, cases] : troubles_) {
-      warnings.push_back(cases.first + (cases.count > 1
-                                            ? fmt::format(". Likewise in {} more", cases.count - 1)
-                                            : ""));
+      warnings.push_back(cases.first);
+      if (cases.count > 1) warnings.back() += fmt::format(". Likewise in {} more", cases.count - 1);
     }
     return warnings;
   }
@@ -120,12 +118,12 @@ class EstimatePrinter {
     std::uint64_t count = 0;
   };
 
+  /// Counts the failures of output `s` at position `r` of the outcomes.
   void note_failures(const Outcomes& outcomes, std::size_t s, std::size_t r) {
     const auto note = [&](const std::string& kind, bool is_estimate = false) {
-      // Each procedure's steps fail in their own way.
-      Cases& cases = troubles_[{kind, is_estimate ? s * outline_.layout.procedures *
-                                                        outcomes.length / outcomes.estimates.size()
-                                                  : 0}];
+      // Each procedure's steps fail in their own way, so each gets its own warning of no estimate.
+      const std::size_t outputs = outcomes.estimates.size() / outcomes.length;
+      Cases& cases = troubles_[{kind, is_estimate ? s * outline_.layout.procedures / outputs : 0}];
       if (cases.count++ > 0) return;
       cases.first = fmt::format(
           "{}{}: {}", numbered_ ? fmt::format("replicate {}, ", outcomes.first + r + 1) : "",
@@ -161,7 +159,7 @@ class EstimatePrinter {
   std::map<std::pair<std::string, std::size_t>, Cases> troubles_;
 };
 
-/// `first` counts from 0.
+/// Simulates and prints `count` replicates of the run from number `first`, counted from 0.
 void replay(const Scenario& scenario, std::uint64_t first, std::uint64_t count,
             EstimatePrinter& printer) {
   const std::uint64_t end = first + count;

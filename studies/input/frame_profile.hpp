@@ -18,7 +18,8 @@ struct ColumnProfile {
   /// Has a long right tail, as amounts do and numeric codes seldom do.
   bool skewed = false;
   Index missing = 0;
-  /// Counted up to a limit that is enough to tell a measurement from a grouping.
+  /// The number of distinct values, counted only as far as it takes to tell a measurement from a
+  /// grouping.
   Index distinct = 0;
   /// Rows that hold the rarest of the values counted.
   Index rarest = 0;
@@ -35,7 +36,7 @@ struct FrameProfile {
   /// The file does not show its decimal mark, and a point was assumed.
   bool assumed_point = false;
   std::vector<std::string> names;
-  /// Of the first columns, those that can be read and are not empty.
+  /// The profiles of the frame's first columns, without those that are empty or cannot be read.
   std::vector<ColumnProfile> columns;
 };
 

@@ -8,9 +8,9 @@
 
 namespace jackpot {
 
-/// Lists and objects inside one another.
+/// The most levels of lists and objects inside one another.
 inline constexpr std::size_t kMostJsonNesting = 64;
-/// Keys in one object. Finding a key takes time in proportion to their number.
+/// The most keys in one object. Finding a key takes time in proportion to their number.
 inline constexpr std::size_t kMostJsonKeys = 20'000;
 
 /// Reads JSON as people save it: with comments, a byte-order mark, any line ending, in UTF-8,
@@ -18,7 +18,7 @@ inline constexpr std::size_t kMostJsonKeys = 20'000;
 /// column.
 Json read_json_file(const std::filesystem::path& path);
 
-/// The same for a file's bytes.
+/// As read_json_file(), from bytes that are already read. `file` names them in messages.
 Json parse_json_bytes(std::string bytes, const std::string& file);
 
 }  // namespace jackpot

@@ -9,7 +9,8 @@
 namespace jackpot {
 namespace {
 
-/// Consecutive replicates of one scenario in one shard's file.
+/// The replicates `first` to `last` of one scenario, which are the bytes `begin` up to `end` of one
+/// shard's file.
 struct Stretch {
   std::uint64_t scenario;
   std::uint64_t first;
@@ -31,6 +32,8 @@ void add_stretches(ReplicateReader& reader, const std::filesystem::path& folder,
   }
 }
 
+/// Whether the stretches hold, once each, the first K replicates of every scenario for one K > 0. A
+/// scenario that has fewer than K, according to `replicates`, must be there in full.
 bool leave_no_gap(const std::vector<Stretch>& sorted,
                   const std::vector<std::uint64_t>& replicates) {
   std::vector<std::uint64_t> reached(replicates.size());

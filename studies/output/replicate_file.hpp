@@ -17,16 +17,17 @@ class ReplicateReader {
   explicit ReplicateReader(const std::filesystem::path& folder);
 
   const TextTable::Row& header() const { return header_; }
-  /// The position of `estimator`, which follows so many labels and comes before the numbers.
+  /// The position of the column `estimator`. Refuses a header without room for `labels` columns of
+  /// labels before it.
   std::size_t estimator_column(std::size_t labels) const;
 
   /// Moves to the next row; false at the end.
   bool next();
-  /// Both from 1.
+  /// The current row's scenario and replicate, both counted from 1.
   std::uint64_t scenario() const { return scenario_; }
   std::uint64_t replicate() const { return replicate_; }
   TextTable::Row cells() const;
-  /// The bytes of the file before this row, and up to its end.
+  /// The current row's range of bytes in the file.
   std::uint64_t begin() const { return end_ - line_.size(); }
   std::uint64_t end() const { return end_; }
 
@@ -44,9 +45,9 @@ class ReplicateReader {
   std::uint64_t replicate_ = 0;
 };
 
-/// Joins the files of a run's shards, if they have any, in the folder `out`. Returns false, and
-/// writes nothing, unless they hold the same first replicates of each scenario, or all that it has:
-/// `replicates` gives those numbers.
+/// Joins the shards' replicates.csv, if they have any, into one in the folder `out`. `replicates`
+/// has each scenario's number of replicates. Returns false, and writes nothing, unless the files
+/// together hold the first K replicates of every scenario (all, if it has fewer) for one K.
 bool merge_replicate_files(const std::vector<std::filesystem::path>& shards,
                            const std::vector<std::uint64_t>& replicates,
                            const std::filesystem::path& out);

@@ -6,7 +6,7 @@
 namespace jackpot {
 namespace {
 
-/// Cells that more will follow on their line.
+/// The cells as the start of a CSV line: a comma follows the last.
 std::string opening_cells(const TextTable::Row& cells) {
   std::string text = csv_line(cells);
   if (!text.empty()) text.back() = ',';
@@ -19,7 +19,7 @@ struct RowSource {
   std::string labels;
   const double* variances = nullptr;
   std::optional<Intervals> intervals = {};
-  /// The places of the outcomes that have such a row.
+  /// It gives a row for each of the positions `begin` up to `end` of the outcomes.
   std::uint64_t begin = 0;
   std::uint64_t end = UINT64_MAX;
 };

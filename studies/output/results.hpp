@@ -29,7 +29,8 @@ Json manifest(const RunState& state, const InvocationRecord& record);
 /// Failures, cautions, and precision targets that were not met.
 std::vector<std::string> result_warnings(const RunState& state);
 
-/// Writes manifest.json and, once a whole study is complete, results.csv.
+/// Writes manifest.json, map.json if the study has a map, and results.csv once a run that is not a
+/// shard is complete.
 void write_outputs(const std::filesystem::path& folder, const RunState& state,
                    const InvocationRecord& record);
 
@@ -38,9 +39,10 @@ std::string summary(const RunState& state);
 
 std::string stopped_message(const RunState& state, const std::filesystem::path& folder);
 
-/// To standard error.
+/// Prints the first few warnings to standard error, and the number of the rest.
 void print_warnings(const std::vector<std::string>& warnings);
-/// To precede an error: those that it cut off before they were printed.
+/// Prints the warnings that an exception cut off before they were printed. Call it before printing
+/// the error.
 void print_stranded_warnings();
 
 }  // namespace jackpot

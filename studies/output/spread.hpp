@@ -31,9 +31,9 @@ class Spread {
   /// A value may be NaN.
   void add(double value, Cautions cautions = 0);
 
-  /// Those of kHeadings, as R's quantile() gives them; NaN if there are no values.
+  /// The values that kHeadings names, as R's quantile() gives them; NaN if there are no values.
   std::array<double, 5> quartiles() const;
-  /// Without the NaNs.
+  /// The values that were added, without the NaNs.
   const std::vector<double>& values() const { return values_; }
   Cautions cautions() const;
   /// How many were NaN, and how many had each caution: "2 NA, 31†".

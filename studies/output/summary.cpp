@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 
+#include "core/base/options/registry.hpp"
 #include "core/measures/measures.hpp"
 #include "studies/output/results.hpp"
 #include "studies/output/spread.hpp"
@@ -13,12 +15,23 @@ namespace {
 constexpr std::size_t kMostDomainsListed = 12;
 
 struct SummaryColumn {
+  /// The heading is the report's, with no capital unless it starts with an abbreviation. A measure
+  /// that has no heading there goes by its name, and so does cv.
+  explicit SummaryColumn(const std::string& name) : measure(name), heading(name) {
+    const MeasureDescription* const described = find_method(measure_descriptions(), name);
+    if (described == nullptr || described->heading.empty() || name == "cv") return;
+    heading = described->heading;
+    if (std::islower(heading[1]) != 0) heading[0] = static_cast<char>(std::tolower(heading[0]));
+    percent = heading.ends_with('%');
+  }
+
+  /// Whether it is free of the domain's size and units, and so worth summing up over domains.
+  bool is_relative() const { return percent || measure == "cv" || measure == "mse-ratio"; }
+
   std::string measure;
   std::string heading;
-  /// A percentage with its SE; otherwise five significant digits.
+  /// A percentage is shown with its SE; any other value with five significant digits.
   bool percent = false;
-  /// Whether it is free of the domain's size and units, and so worth summing up over domains.
-  bool relative = percent;
 };
 
 using SummaryColumns = std::vector<SummaryColumn>;
@@ -60,7 +73,7 @@ class StatisticSummary {
     if (domains_ == 1 && has_one_truth_) {
       text += fmt::format(": true value {:.7g}", truth.value);
     } else {
-      point.insert(point.begin(), {"true-value", "true value"});
+      point.emplace(point.begin(), "true-value");
     }
     text += "\n\n";
     std::vector<TextTable> tables;
@@ -74,12 +87,13 @@ class StatisticSummary {
     return text;
   }
 
-  /// Of the values shown.
+  /// The cautions of all the values that text() has shown.
   Cautions cautions() const { return cautions_; }
 
  private:
-  /// The cells of `all` that stand before the statistic's, or with `within` those after it that
-  /// this statistic uses.
+  /// `all` has a cell for each output column. Returns those of the columns before `statistic` (the
+  /// procedure) or, if `within`, after it (domain and term). It leaves out the columns in which
+  /// this statistic has no label.
   TextTable::Row choose(const TextTable::Row& all, bool within) const {
     const TextTable::Row first = outline_.output_labels(results_[0].m.statistic);
     TextTable::Row chosen;
@@ -94,7 +108,7 @@ class StatisticSummary {
     return choose(outline_.output_labels(output), within);
   }
 
-  /// What names a result's row, or with none the headings of those cells.
+  /// The cells that name a result's row; if `result` is null, their headings.
   TextTable::Row stub(const Result* result, bool with_domain, bool by_estimator) const {
     const bool heading = result == nullptr;
     TextTable::Row row = heading ? outline_.swept : outline_.scenarios[result->scenario].settings;
@@ -141,7 +155,7 @@ class StatisticSummary {
     for (const Result& result : results_) {
       const auto column = std::ranges::find(columns, result.m.measure, &SummaryColumn::measure);
       if (result.m.estimator.has_value() != by_estimator || column == columns.end() ||
-          !column->relative)
+          !column->is_relative())
         continue;
       TextTable::Row row = stub(&result, false, by_estimator);
       row.push_back(column->heading);
@@ -181,35 +195,29 @@ std::string savings_line(const std::map<std::string, std::vector<double>>& savin
                                      join(parts, "; "));
 }
 
-/// In the order that measure() gives them.
+/// The columns for the point estimates. They must be in the order in which measure() gives them.
 SummaryColumns point_columns(const Outline& outline) {
-  SummaryColumns columns = {{"mean", "mean"},
-                            {"estimate-rb", "bias %", true},
-                            {"variance", "variance"},
-                            {"cv", "cv", false, true}};
+  std::vector<std::string> names = {"mean", "estimate-rb", "variance", "cv"};
   const auto compared = [&](const std::string& column) {
     return is_compared(column, outline.study);
   };
   if (!outline.procedures.empty() || std::ranges::any_of(outline.swept, compared))
-    columns.push_back({"rmse", "RMSE"});
-  if (outline.layout.procedures > 1) columns.push_back({"mse-ratio", "MSE ratio", false, true});
-  columns.push_back({"sample-size", "sample size"});
+    names.emplace_back("rmse");
+  if (outline.layout.procedures > 1) names.emplace_back("mse-ratio");
+  names.emplace_back("sample-size");
   constexpr std::size_t kMostOfDesign = 4;
   const std::vector<std::string>& of_design = outline.layout.sample_measures;
   for (std::size_t i = 0; i < std::min(of_design.size(), kMostOfDesign); ++i)
-    columns.push_back({of_design[i], of_design[i]});
-  columns.push_back({"failures", "failures"});
-  return columns;
+    names.push_back(of_design[i]);
+  names.emplace_back("failures");
+  return {names.begin(), names.end()};
 }
 
 }  // namespace
 
 std::string summary(const RunState& state) {
-  const SummaryColumns variance = {{"rb", "RB %", true},
-                                   {"rrmse", "RRMSE %", true},
-                                   {"coverage", "coverage %", true},
-                                   {"mean-se", "mean SE"},
-                                   {"failures", "failures"}};
+  const std::vector<std::string> of_variances = {"rb", "rrmse", "coverage", "mean-se", "failures"};
+  const SummaryColumns variance(of_variances.begin(), of_variances.end());
   const Outline& outline = state.outline;
   std::map<std::string, std::vector<StatisticSummary::Result>> results;
   std::map<std::string, std::vector<double>> savings;

@@ -15,11 +15,11 @@ Troubles::Troubles(const RunState& state) : outline_(state.outline) {
     for (std::size_t i = 0; i < all.points.size(); ++i) {
       const std::size_t output = outline_.output_of(s, i);
       add_failures(s, output, "", all.points[i].failures, all.replicates);
-      for (std::size_t e = 0; e < estimators; ++e)
-        add_failures(s, output, outline_.estimators[e], all.variances[i * estimators + e].failures,
-                     outline_.layout.own_replicates.empty()
-                         ? all.replicates
-                         : all.variances[i * estimators + e].drawn);
+      for (std::size_t e = 0; e < estimators; ++e) {
+        const auto& own = all.variances[i * estimators + e];
+        add_failures(s, output, outline_.estimators[e], own.failures,
+                     outline_.layout.own_replicates.empty() ? all.replicates : own.drawn);
+      }
     }
     // A shard has no results of its own.
     if (state.shard.count > 1) continue;
@@ -154,12 +154,11 @@ void Troubles::note_missing_intervals(std::size_t scenario, const SubsetTally& a
 std::vector<std::string> Troubles::warnings() const {
   std::vector<std::string> warnings = unmet_;
   for (const Kind& kind : kinds_) {
-    warnings.push_back(fmt::format(
-        "{}{}{}{}", kind.first_case,
-        kind.cases > 1
-            ? fmt::format(". Likewise in {} more case{}", kind.cases - 1, kind.cases > 2 ? "s" : "")
-            : "",
-        kind.list.empty() ? "" : ". manifest.json lists all ", kind.list));
+    std::string& text = warnings.emplace_back(kind.first_case);
+    if (kind.cases > 1)
+      text +=
+          fmt::format(". Likewise in {} more case{}", kind.cases - 1, kind.cases > 2 ? "s" : "");
+    if (!kind.list.empty()) text += fmt::format(". manifest.json lists all {}", kind.list);
   }
   return warnings;
 }

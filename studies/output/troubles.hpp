@@ -13,14 +13,15 @@ class Troubles {
   /// The manifest's lists.
   const Json& failures() const { return failures_; }
   const Json& cautions() const { return cautions_; }
-  /// One for each kind of trouble: its first case, which stands for the rest.
+  /// One warning for each unmet target, and then one for each other kind of trouble, which
+  /// describes its first case and counts the rest.
   std::vector<std::string> warnings() const;
 
  private:
   struct Kind {
     std::string name;
     std::string first_case;
-    /// The manifest's list that holds them all, if there is one.
+    /// The key of the manifest that lists all its cases; empty if there is none.
     std::string_view list;
     std::size_t cases = 1;
   };
@@ -32,8 +33,10 @@ class Troubles {
                     std::size_t bit);
   void note_lost_controls(std::size_t scenario, const std::vector<Measurement>& measurements);
   void note_missing_intervals(std::size_t scenario, const SubsetTally& all);
+  /// The start of an entry in the manifest's lists: the scenario, output labels and estimator.
   Json place(std::size_t scenario, std::size_t output, const std::string& estimator) const;
-  /// Counts a case. Returns the kind if it is new, for its first case to be described.
+  /// Counts a case of the named kind. Returns the kind if this is its first case, which the caller
+  /// then describes; else null.
   Kind* count(const std::string& name, std::string_view list);
 
   const Outline& outline_;

@@ -49,10 +49,11 @@ TextTable::Row compare_cell(TextTable::Row cell, const Settings& paper, const Se
   cell.insert(cell.end(), {ours("value"), ours("mcse"), "NA", "stand-in"});
   if (is_stand_in(study, words)) return cell;
 
-  // The paper's simulation has our error at its own number of replicates, and its print is rounded.
+  // z allows for three errors: ours, the paper's (ours, scaled to its number of replicates) and the
+  // rounding of the print.
   const double replicates = read_plain_number(ours("replicates"));
-  // A coverage seen in every one of few replicates has an error of 0, so the printed share gives
-  // it.
+  // With few replicates our coverage can be 100% with an SE of 0, so its SE is taken from the
+  // printed coverage.
   const double printed = read_plain_number(cell[kPublished]);
   const double mcse = cell[kMeasure] == "coverage"
                           ? std::sqrt(printed * (100 - printed) / replicates)

@@ -33,7 +33,8 @@ Side side_of(const TextTable& results, const TextTable::Row& row) {
           read_plain_number(row[results.find("mcse")])};
 }
 
-/// A number, or the row that differs from `row` in the given columns.
+/// What `row` is compared with. `other` is a number, or an object of columns and values: then it is
+/// the result that has those values, and is like `row` in its other labels.
 Side counterpart(const TextTable& results, const TextTable::Row& row, const Settings& other) {
   if (other.is_number()) return {other.number(), 0};
   Selector selector;
