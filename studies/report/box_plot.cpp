@@ -82,13 +82,13 @@ std::string to_svg(const BoxPlot& plot) {
                      "#515a64", 1);
   for (std::size_t b = 0; b < plot.boxes.size(); ++b) {
     const double y = kTop + kBoxRowHeight * (b + 0.5);
-    body +=
-        svg_text(painter.left - 10, y + 4.5, "end", fitted(plot.boxes[b].label, kMostLabelWidth));
+    body += svg_text(painter.left - 10, y + 4.5, "end",
+                     shortened(plot.boxes[b].label, kMostLabelWidth));
     body += painter.box(plot.boxes[b], y);
   }
   body += svg_stroke(upright(plot.reference), "#1c2127", 1, " stroke-dasharray=\"5 4\"");
   body += svg_text(painter.left + painter.width / 2, bottom + 38, "middle",
-                   fitted(plot.x_title, painter.width));
+                   shortened(plot.x_title, painter.width));
   return svg_file(plot.title, kBoxPlotWidth, bottom + 50, std::move(body), plot.notes);
 }
 

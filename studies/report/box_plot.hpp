@@ -7,7 +7,7 @@
 
 namespace jackpot {
 
-/// Tukey's boxes, one below another. All text is plain.
+/// Tukey's boxes, one below another. Text is plain: to_svg() escapes it.
 struct BoxPlot {
   struct Box {
     std::string label;

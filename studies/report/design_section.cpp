@@ -87,8 +87,8 @@ std::string map_svg(const Settings& map, const std::string& title) {
 
   const std::size_t dimensions = axes.size();
   axes.emplace_back("Inclusion probability");
-  body += svg_text(kLeft + width / 2, kTop + height + 40, "middle", fitted(axes[0], width));
-  body += svg_text(-kTop - height / 2, 18, "middle", fitted(axes[1], height),
+  body += svg_text(kLeft + width / 2, kTop + height + 40, "middle", shortened(axes[0], width));
+  body += svg_text(-kTop - height / 2, 18, "middle", shortened(axes[1], height),
                    " transform=\"rotate(-90)\"");
   std::vector<std::string> notes = {fmt::format("Blue: the {} sampled, of {} units.",
                                                 count_text(map["drawn"].number()),
@@ -112,7 +112,7 @@ ResultSet design_measures_of(const SavedRun& run) {
   std::ranges::copy_if(all.dimensions[all.find("measure")].values, std::back_inserter(names),
                        is_design_measure);
   ResultSet set = all.only(names);
-  // Every output repeats them.
+  // Every output repeats the measures of the design, so the dimensions of outputs are collapsed.
   for (std::size_t d = 0; d < set.dimensions.size(); ++d) {
     if (set.dimensions[d].is_swept() || set.dimensions[d].name == "measure") continue;
     set.dimensions[d].values = {""};
@@ -128,12 +128,10 @@ void add_design_measures(Document& document, const SavedRun& run, ResultSet set)
   for (const Dimension& dimension : set.dimensions) {
     if (dimension.is_swept()) settings.push_back(dimension.name);
   }
-  document.add(
-      Document::Paragraph{"An imbalance is the mean absolute error of a balancing total, in "
-                          "percent of the total of its "
-                          "absolute values. The spread is the mean squared difference from 1 of "
-                          "the probability in each "
-                          "sampled unit's Voronoi cell. For both, less is better."});
+  document.add(Document::Paragraph{
+      "An imbalance is the mean absolute error of a balancing total, in percent of the total of "
+      "its absolute values. The spread is the mean squared difference from 1 of the probability in "
+      "each sampled unit's Voronoi cell. For both, less is better."});
   std::vector<std::string> columns;
   (set.dimensions[set.find("measure")].values.size() > kMostAcross ? settings : columns)
       .emplace_back("measure");
@@ -145,13 +143,9 @@ void add_sample_map(Document& document, const SavedRun& run, const std::filesyst
   const Json json = read_json_file(file);
   const Settings map(json, file.string());
   const std::vector<Settings> scenarios = run.manifest()["scenarios"].items();
-  const Settings settings = scenarios[map["scenario"].whole(1, scenarios.size()) - 1]["settings"];
-  std::vector<std::string> parts;
-  for (const std::string& key : settings.keys())
-    parts.push_back(fmt::format("{} = {}", run.layout().label(key),
-                                run.layout().label(key, settings[key].text())));
-  const std::string title =
-      parts.empty() ? "One sample" : fmt::format("One sample ({})", join(parts));
+  const std::string settings =
+      settings_text(run.layout(), scenarios[map["scenario"].whole(1, scenarios.size()) - 1]);
+  const std::string title = settings.empty() ? "One sample" : "One sample (" + settings + ")";
   document.add(Document::Figure{prefix + "map", title, map_svg(map, title)});
 }
 

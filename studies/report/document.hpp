@@ -13,7 +13,7 @@ inline constexpr int kReportFormat = 1;
 /// can become markup.
 struct Document {
   struct Heading {
-    /// From 2; the title is 1.
+    /// 2 or more, since the document's title is level 1.
     int level;
     std::string text;
   };
@@ -61,7 +61,7 @@ struct Document {
     std::vector<Path> columns = {};
     std::vector<Row> rows = {};
     std::string note = {};
-    /// In HTML, until the reader opens it.
+    /// Whether the HTML folds the table away until the reader opens it.
     bool folded = false;
 
     std::size_t levels() const { return columns.front().size(); }
@@ -94,7 +94,7 @@ std::string count_range_text(const std::vector<double>& counts);
 
 /// One page that needs no other file and runs no script.
 std::string to_html(const Document& document);
-/// The headings and tables.
+/// Only the tables and the headings above them.
 std::string to_markdown(const Document& document);
 /// The tables, to \input in a manuscript.
 std::string to_latex(const Document& document);

@@ -1,8 +1,12 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <numeric>
+#include <sstream>
+
 #include "core/population/text/encoding.hpp"
 #include "core/version.hpp"
-#include "studies/report/table_width.hpp"
+#include "studies/report/document.hpp"
 
 namespace jackpot {
 namespace {
@@ -47,6 +51,84 @@ pre { font-size: .8rem; background: #f5f7f9; padding: .8rem; overflow-x: auto; }
                table { font-size: 8pt; } .scroll { overflow: visible; } }
 )";
 
+/// A longer text may be broken anywhere, so it needs no more room than so many letters.
+inline constexpr std::size_t kLongestUnbrokenText = 24;
+
+// In pixels, for DejaVu Sans, the widest font that the page is likely to get.
+constexpr double kCellLetter = 9;
+constexpr double kHeadingLetter = 9.8;
+constexpr double kCellPadding = 18;
+constexpr double kGroupPadding = 12;
+
+double cell_width(const std::string& text, double letter) {
+  return kCellPadding + letter * std::min(character_count(text), kLongestUnbrokenText);
+}
+
+/// A heading wraps between its words.
+double heading_width(const std::string& text) {
+  double widest = 0;
+  std::istringstream words(text);
+  for (std::string word; words >> word;)
+    widest = std::max(widest, cell_width(word, kHeadingLetter));
+  return widest;
+}
+
+/// A table with the columns `begin` up to `end`, and no rows.
+Document::Table headings_of(const Document::Table& table, std::size_t begin, std::size_t end) {
+  return {table.caption, table.stub, {table.columns.data() + begin, table.columns.data() + end}};
+}
+
+/// The total width of some columns whose cells have these `widths`, once each is widened to fit its
+/// headings.
+double width_under(const Document::Table& headings, std::vector<double> widths) {
+  for (std::size_t level = headings.levels(); level-- > 0;) {
+    double* first = widths.data();
+    for (const Document::Table::Span& span : headings.spans(level)) {
+      *first += std::max(
+          0.0, heading_width(span.text) - std::accumulate(first, first + span.columns, 0.0));
+      first += span.columns;
+    }
+  }
+  return std::accumulate(widths.begin(), widths.end(),
+                         headings.levels() > 1 ? kGroupPadding * headings.spans(0).size() : 0);
+}
+
+/// Cuts a table between its columns into pieces that each fit in `pixels`. Every piece repeats the
+/// stub, and the last has the note.
+std::vector<Document::Table> cut_to_width(const Document::Table& table, double pixels) {
+  for (std::size_t s = 0; s < table.stub.size(); ++s) {
+    double widest = heading_width(table.stub[s]);
+    for (const auto& row : table.rows)
+      widest = std::max(widest, cell_width(row.stub[s], kCellLetter));
+    pixels -= widest;
+  }
+  std::vector<double> widths(table.columns.size());
+  for (const auto& row : table.rows) {
+    for (std::size_t c = 0; c < widths.size(); ++c)
+      widths[c] = std::max(widths[c], cell_width(row.cells[c].text, kCellLetter));
+  }
+  const auto fits = [&](std::size_t begin, std::size_t end) {
+    return width_under(headings_of(table, begin, end),
+                       {widths.data() + begin, widths.data() + end}) <= pixels;
+  };
+
+  std::vector<Document::Table> pieces;
+  for (std::size_t begin = 0, end = 1; begin < widths.size(); begin = end++) {
+    while (end < widths.size() && fits(begin, end + 1)) ++end;
+    // A group of columns stays whole where it can.
+    std::size_t group = end;
+    while (group > begin && group < widths.size() && !table.starts_column_group(group)) --group;
+    if (group > begin) end = group;
+
+    Document::Table& piece = pieces.emplace_back(headings_of(table, begin, end));
+    if (begin > 0) piece.caption += " (continued)";
+    for (const auto& row : table.rows)
+      piece.rows.push_back({row.stub, {row.cells.data() + begin, row.cells.data() + end}});
+  }
+  pieces.back().note = table.note;
+  return pieces;
+}
+
 std::string class_attribute(std::initializer_list<std::pair<bool, std::string_view>> classes) {
   std::string names;
   for (const auto& [applies, name] : classes) {
@@ -57,7 +139,7 @@ std::string class_attribute(std::initializer_list<std::pair<bool, std::string_vi
 
 bool is_long(const std::string& text) { return character_count(text) > kLongestUnbrokenText; }
 
-/// `numeric` is for the stub and then the other columns.
+/// `numeric` says whether each column holds numbers: first the stub's columns, then the others.
 std::string html_head_row(const Document::Table& table, std::size_t level,
                           const std::vector<bool>& numeric) {
   std::string html = "<tr>";

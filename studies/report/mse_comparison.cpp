@@ -12,7 +12,8 @@ bool is_clearly_below(const ResultSet::Entry& one, const ResultSet::Entry& other
   return other.value - one.value > 2 * (one.mcse + other.mcse) + 1e-9 * other.value;
 }
 
-/// Among entries that differ only along `rivals`.
+/// In each group of MSEs that differ only along the dimensions `rivals`, marks the one that is
+/// clearly the lowest, if it has no caution.
 void mark_lowest_mse(ResultSet& set, const ResultSet::Key& rivals) {
   for (const auto& [key, group] : group_by(set.all(), set.varying(rivals))) {
     if (set.value_of(*group[0], set.find("measure")) != "mse" || group.size() < 2) continue;
@@ -57,7 +58,8 @@ ResultSet mse_by_sample_size(const ResultSet& results) {
   return set;
 }
 
-/// Designs are rivals where all else is equal, the sample size too. Their samples are independent.
+/// Compares the MSEs of designs where all else is equal, the sample size too. The ratio's SE takes
+/// the samples of different designs for independent.
 void add_design_comparison(Document& document, const SavedRun& part) {
   ResultSet set = mse_by_sample_size(part.results());
   ResultSet::Key own;

@@ -9,7 +9,7 @@
 namespace jackpot {
 namespace {
 
-/// A linear function of results.
+/// A linear combination of results, with its Monte-Carlo error.
 struct Gap {
   double value = 0;
   ErrorParts error = {};
@@ -17,9 +17,10 @@ struct Gap {
   double least() const { return value - ErrorParts::kTwoErrors * error.standard_error(); }
 };
 
-/// For one case, a gap whose true value is at most |b| - |a|, where a and b are the true distances
-/// from the ideal. s b - t a is one if t is the sign of a, whatever s. A sign is taken for known
-/// only beyond three standard errors; otherwise the less favourable one counts.
+/// A lower bound on the lead of `ahead` over `behind` in one case. With a and b their values less
+/// the ideal, the lead is |b| - |a|. That is at least s b - t a, where t is the sign of a and s is
+/// either sign. A sign counts as known only beyond three standard errors. If b's is unknown, s = t;
+/// if a's is unknown, t is the sign that is less favourable to `ahead`.
 Gap least_gap(const ResultSet::Entry& ahead, const ResultSet::Entry& behind, double ideal) {
   const double a = ahead.value - ideal;
   const double b = behind.value - ideal;

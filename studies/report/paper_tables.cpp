@@ -37,7 +37,7 @@ std::size_t count_verdict(const ComparedCells& cells, std::string_view verdict) 
                                [&](const auto* cell) { return (*cell)[kVerdict] == verdict; });
 }
 
-/// From "m=2 nI=18": the names m and nI, or else the values.
+/// Splits a row's address, such as "m=2 nI=18", into its names (m, nI) if `names`, else its values.
 Document::Table::Path row_words(const std::string& row, bool names) {
   Document::Table::Path parts;
   std::istringstream words(row);

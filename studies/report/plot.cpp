@@ -32,10 +32,10 @@ std::vector<std::string> title_lines(std::string title, double width) {
   while (kBolder * kLetterWidth * character_count(title) > width && lines.size() < 2) {
     const std::size_t comma = title.find(", ");
     if (comma == std::string::npos) break;
-    lines.push_back(fitted(title.substr(0, comma), width / kBolder));
+    lines.push_back(shortened(title.substr(0, comma), width / kBolder));
     title.erase(0, comma + 2);
   }
-  if (!title.empty()) lines.push_back(fitted(title, width / kBolder));
+  if (!title.empty()) lines.push_back(shortened(title, width / kBolder));
   return lines;
 }
 
@@ -70,7 +70,7 @@ struct PanelPainter {
     const double room = plot.categories.empty() ? width : width / plot.categories.size();
     for (const Scale::Tick& tick : xs.ticks()) {
       axes += fmt::format("M{:.1f} {:.1f}v4", x(tick.value), bottom);
-      svg += svg_text(x(tick.value), bottom + 19, "middle", fitted(tick.text, room));
+      svg += svg_text(x(tick.value), bottom + 19, "middle", shortened(tick.text, room));
     }
     std::string references;
     for (const double value : plot.references) references += level(value);
@@ -163,7 +163,7 @@ std::string legend(const Plot& plot, double left, double right, double& top) {
   double x = left;
   top += 14;
   for (std::size_t s = 0; s < plot.series.size(); ++s) {
-    const std::string name = fitted(plot.series[s], right - left - 30);
+    const std::string name = shortened(plot.series[s], right - left - 30);
     const double width = 30 + kLetterWidth * character_count(name);
     if (x > left && x + width > right) {
       x = left;
@@ -214,10 +214,10 @@ std::string to_svg(const Plot& plot) {
   }
   const double bottom = top + std::ceil(1.0 * count / across) * row_height;
   body += svg_text((left + full_width - 16) / 2, bottom + 16, "middle",
-                   fitted(plot.x_title + xs.remark(), full_width - left));
-  body +=
-      svg_text(-(top + above + bottom - 26) / 2, 21, "middle",
-               fitted(plot.y_title + ys[0].remark(), bottom - top), " transform=\"rotate(-90)\"");
+                   shortened(plot.x_title + xs.remark(), full_width - left));
+  body += svg_text(-(top + above + bottom - 26) / 2, 21, "middle",
+                   shortened(plot.y_title + ys[0].remark(), bottom - top),
+                   " transform=\"rotate(-90)\"");
   return svg_file(plot.title, full_width, bottom + 28, std::move(body), plot.notes);
 }
 

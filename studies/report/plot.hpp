@@ -5,7 +5,7 @@
 
 namespace jackpot {
 
-/// Panels that share their series and their x axis. All text is plain.
+/// Panels that share their series and their x axis. Text is plain: to_svg() escapes it.
 struct Plot {
   struct Point {
     double x;
@@ -13,7 +13,7 @@ struct Plot {
     double y;
     /// The band or bar reaches this far to each side.
     double reach;
-    /// Written beside it.
+    /// Text to write beside the point.
     std::string mark = {};
   };
 
@@ -35,7 +35,7 @@ struct Plot {
   bool joined = true;
   /// Percentages share one y axis, which may be compressed; other panels each have their own.
   bool percentages = true;
-  /// Without them, points that are not joined show only their bars.
+  /// Whether points have markers. If not, points that are not joined show only their bars.
   bool markers = true;
   /// Lines of text below the panels.
   std::vector<std::string> notes = {};

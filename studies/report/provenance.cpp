@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "studies/engine/progress.hpp"
-#include "studies/report/saved_run.hpp"
+#include "studies/report/sections.hpp"
 #include "studies/study/outline.hpp"
 
 namespace jackpot {
@@ -16,11 +16,7 @@ Document::Table::Row failure_row(const SavedRun& run, const Settings& failure,
   const ReportLayout& layout = run.layout();
   const std::uint64_t number = failure["scenario"].whole(1, scenarios.size());
   const Settings& scenario = scenarios[number - 1];
-  std::vector<std::string> settings;
-  for (const std::string& name : scenario["settings"].keys()) {
-    settings.push_back(fmt::format("{} = {}", layout.label(name),
-                                   layout.label(name, scenario["settings"][name].text())));
-  }
+  const std::string settings = settings_text(layout, scenario);
   std::vector<std::string> first;
   for (const Settings& replicate : failure["first_replicates"].items())
     first.push_back(std::to_string(replicate.whole()));
@@ -30,8 +26,8 @@ Document::Table::Row failure_row(const SavedRun& run, const Settings& failure,
     if (!label.empty()) output.push_back(layout.label(std::string(column.name), label));
   }
   const double count = failure["count"].number();
-  return {{fmt::format("{}{}{}", number, settings.empty() ? "" : ": ", join(settings)),
-           join(output), layout.label("estimator", failure["estimator"].text())},
+  return {{fmt::format("{}{}{}", number, settings.empty() ? "" : ": ", settings), join(output),
+           layout.label("estimator", failure["estimator"].text())},
           {{failure["cause"].text()},
            {count_text(count), true},
            number_cell(100 * count / scenario["replicates"].number(), 2),

@@ -11,24 +11,25 @@
 namespace jackpot {
 namespace {
 
-/// An estimator's distance from the ideal, averaged over the scenarios.
+/// An estimator's distance from the ideal, averaged over the cases: the scenarios and domains.
 struct Standing {
   std::string estimator;
   double distance = 0;
-  /// The SEs, over the number of scenarios, summed for each design. Domains share samples, and so
-  /// may scenarios that differ only in their response, population or parameters; different designs
-  /// are independent.
+  /// For each design, the sum of its cases' SEs, divided by the number of all cases. Within a
+  /// design SEs are added, since domains share samples, and so may scenarios that differ only in
+  /// their response, population or parameters. Different designs are independent.
   std::map<ResultSet::Key, double> errors = {};
   /// How far noise alone may raise the distance: E|e| = SE sqrt(2 / pi) for a value at the ideal.
   double inflation = 0;
   Cautions cautions = 0;
-  /// It has a value in all the cases that count, and none with a caution.
+  /// Whether it has a value in all the cases that count, and none with a caution.
   bool ranked = true;
   double replicates = 0;
-  /// Case by case.
+  /// Its entry in each case.
   ResultSet::Entries entries = {};
 };
 
+/// The verdict on the lead of one estimator over the next; "" if the next is not ranked.
 std::string lead(const Standing& ahead, const Standing& behind, double ideal) {
   if (!behind.ranked) return "";
   const double gap = behind.distance - ahead.distance;
@@ -92,7 +93,7 @@ std::vector<Standing> standings(const SavedRun& run, const ResultSet& set,
     ranked.push_back(std::move(standing));
   }
   std::ranges::stable_sort(ranked, {}, [](const Standing& standing) {
-    // A value from fewer of the samples does not even lead those that are not ranked.
+    // Estimators that are not ranked come last, and among them those with more replicates first.
     return std::tuple(!standing.ranked, standing.ranked ? 0 : -standing.replicates,
                       standing.distance);
   });

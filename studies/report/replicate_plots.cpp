@@ -1,15 +1,123 @@
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "core/measures/outcomes.hpp"
+#include "core/population/text/numbers.hpp"
+#include "studies/output/replicate_file.hpp"
 #include "studies/report/box_plot.hpp"
-#include "studies/report/kept_values.hpp"
 #include "studies/report/plot.hpp"
 #include "studies/report/sections.hpp"
+#include "studies/study/dimensions.hpp"
 
 namespace jackpot {
 namespace {
 
 constexpr std::size_t kMostIntervalPanels = 12;
+
+/// As much of a run's replicates.csv as its plots show. Its size is bounded, however long the file.
+struct KeptValues {
+  static constexpr std::uint64_t kMostEstimates = 10'000;
+  static constexpr std::uint64_t kMostIntervals = 100;
+  static constexpr std::size_t kMostStatistics = 20;
+  /// The most domains, and the most outputs over all scenarios, of each statistic.
+  static constexpr std::size_t kMostDomains = 6;
+  static constexpr std::size_t kMostOutputs = 48;
+
+  /// The estimate and its limits, each less the replicate's true value. The limits are NaN if there
+  /// is no interval.
+  struct Interval {
+    double error;
+    double lower;
+    double upper;
+    bool misses;
+  };
+
+  struct OfEstimator {
+    std::string estimator;
+    std::vector<Interval> intervals = {};
+  };
+
+  /// One output in one scenario.
+  struct Output {
+    /// Its true value in the run's results, which also places it along their dimensions.
+    const ResultSet::Entry* truth;
+    /// Each replicate's estimate less its true value; NaN where there is no estimate.
+    std::vector<double> errors = {};
+    std::vector<OfEstimator> estimators = {};
+  };
+
+  /// `run` must outlive this.
+  KeptValues(const SavedRun& run, const std::filesystem::path& folder);
+
+  /// By the statistic's position, in the order of the results.
+  std::map<std::size_t, std::vector<Output>> statistics;
+  /// Whether a limit left out some outputs.
+  bool is_abridged = false;
+};
+
+/// All the labels of an entry's output; and of those, only its domain and term.
+std::pair<TextTable::Row, TextTable::Row> output_names(const ResultSet& set,
+                                                       const ResultSet::Entry& entry) {
+  std::pair<TextTable::Row, TextTable::Row> names;
+  for (const OutputColumn& column : kOutputColumns) {
+    const std::size_t d = set.find(column.name);
+    if (d == set.dimensions.size()) continue;
+    names.first.push_back(set.value_of(entry, d));
+    if (is_within_statistic(column.name)) names.second.push_back(set.value_of(entry, d));
+  }
+  return names;
+}
+
+/// Adds to `kept` an empty Output for each output of `set` that the limits allow.
+void choose_outputs(const ResultSet& set, KeptValues& kept) {
+  const std::size_t event = set.find("event");
+  const std::size_t measure = set.find("measure");
+  std::map<std::size_t, std::set<TextTable::Row>> domains;
+  for (const ResultSet::Entry& entry : set.entries) {
+    if (set.value_of(entry, measure) != "true-value" || std::isnan(entry.value) ||
+        (event < entry.at.size() && entry.at[event] > 0))
+      continue;
+    const std::size_t statistic = entry.at[set.find("statistic")];
+    const TextTable::Row domain = output_names(set, entry).second;
+    if (domains[statistic].size() < KeptValues::kMostDomains) domains[statistic].insert(domain);
+    if (statistic < KeptValues::kMostStatistics && domains[statistic].contains(domain) &&
+        kept.statistics[statistic].size() < KeptValues::kMostOutputs) {
+      kept.statistics[statistic].push_back({&entry});
+    } else {
+      kept.is_abridged = true;
+    }
+  }
+}
+
+KeptValues::KeptValues(const SavedRun& run, const std::filesystem::path& folder) {
+  choose_outputs(run.results(), *this);
+  std::map<std::pair<std::uint64_t, TextTable::Row>, Output*> by_name;
+  for (auto& [statistic, outputs] : statistics) {
+    for (Output& output : outputs)
+      by_name[{output.truth->scenario, output_names(run.results(), *output.truth).first}] = &output;
+  }
+
+  ReplicateReader reader(folder);
+  const std::size_t labels = by_name.empty() ? 0 : by_name.begin()->first.second.size();
+  const std::size_t at = reader.estimator_column(labels);
+  while (reader.next()) {
+    if (reader.replicate() > kMostEstimates) continue;
+    const TextTable::Row cells = reader.cells();
+    const auto found =
+        by_name.find({reader.scenario(), TextTable::Row(&cells[at - labels], &cells[at])});
+    if (found == by_name.end()) continue;
+    Output& output = *found->second;
+    const auto number = [&](std::size_t after) { return read_plain_number(cells[at + after]); };
+    const double truth = reader.header().back() == "truth" ? number(6) : output.truth->value;
+    if (output.errors.size() < reader.replicate()) output.errors.push_back(number(1) - truth);
+    if (cells[at].empty() || reader.replicate() > kMostIntervals) continue;
+    auto own = std::ranges::find(output.estimators, cells[at], &OfEstimator::estimator);
+    if (own == output.estimators.end()) own = output.estimators.insert(own, {cells[at]});
+    own->intervals.push_back({number(1) - truth, number(4) - truth, number(5) - truth,
+                              !interval_holds(number(4), number(5), truth)});
+  }
+}
 
 /// The plots of one statistic's kept replicates.
 class ReplicatePlots {
@@ -56,8 +164,7 @@ class ReplicatePlots {
     plot.notes = run_.notes(cautions);
     return {std::move(file),
             fmt::format("{} in the first {} replicates. A box spans the quartiles, and its "
-                        "whiskers reach up to 1.5 "
-                        "times its length. The dashed line is at {}.",
+                        "whiskers reach up to 1.5 times its length. The dashed line is at {}.",
                         plot.title, count_range_text(counts), one_truth ? "the true value" : "0"),
             to_svg(plot)};
   }

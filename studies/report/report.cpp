@@ -119,8 +119,8 @@ class ReportBuilder {
     if (run.compares()) {
       document_.add(Document::Paragraph{
           "MSE is an estimate's mean squared error about the true value, and RMSE its root. Where "
-          "there are "
-          "procedures, all see the same samples, and the MSE ratio is over the first one's."});
+          "there are procedures, all see the same samples, and the MSE ratio is over the first "
+          "one's."});
     }
     if (estimators > 0) {
       document_.add(Document::Paragraph{fmt::format(

@@ -19,8 +19,7 @@ ResultSet ResultSet::of(const TextTable& table, const std::filesystem::path& fil
       !std::equal(tail.rbegin(), tail.rend(), header.rbegin() + after) || table.rows.empty()) {
     throw InputError(
         "{}: expected results under the columns scenario, ..., statistic, ..., {}. Repeat the "
-        "run's "
-        "command to write the file again",
+        "run's command to write the file again",
         file.string(), join(tail));
   }
   const std::size_t value_column = table.find("value");

@@ -22,10 +22,10 @@ struct ResultSet {
     double value;
     double mcse;
     double replicates;
-    /// From 1.
+    /// Counted from 1.
     std::uint64_t scenario = 0;
     Cautions cautions = 0;
-    /// It is clearly the best of its rivals.
+    /// Whether it is clearly the best of its rivals.
     bool leads = false;
     /// NaN without control variates.
     double saving = NAN;
@@ -49,13 +49,14 @@ struct ResultSet {
   ResultSet narrowed_to(const Entries& chosen) const;
   Entries all() const;
 
+  /// The position of a dimension; dimensions.size() if there is none.
   std::size_t find(std::string_view dimension) const;
   const std::string& value_of(const Entry& entry, std::size_t dimension) const {
     return dimensions[dimension].values[entry.at[dimension]];
   }
   /// The dimensions, other than those given, along which the entries differ.
   Key varying(const Key& except) const;
-  /// Whether they differ along a dimension, which need not exist.
+  /// Whether the entries differ along a dimension, which need not exist.
   bool varies(std::string_view dimension) const;
 };
 

@@ -32,10 +32,11 @@ class SavedRun {
   /// What a table or plot must say if it shows values with these cautions.
   std::vector<std::string> notes(Cautions cautions) const;
 
-  /// The run with the statistics that have one result each, if there are any, and then with each
-  /// statistic that has domains.
+  /// The run split by statistic: first one part for all the statistics without domains or terms, if
+  /// there are any, and then a part for each other statistic.
   std::vector<SavedRun> parts() const;
-  /// For one of those parts, the dimension of its domains.
+  /// For one of parts(): the dimension of its domains or, failing that, its terms. Empty if it has
+  /// neither.
   std::optional<std::size_t> domains() const;
   /// Whether it has several procedures, designs, populations or values of a parameter.
   bool compares() const;

@@ -18,9 +18,8 @@ void add_savings(Document& document, const SavedRun& run) {
   }
   document.add(Document::Paragraph{
       "The results are corrected by control variates: numbers of each sample whose expectations "
-      "are "
-      "known exactly. The saving is how many times the replicates the same standard error would "
-      "take without them."});
+      "are known exactly. The saving is how many times the replicates the same standard error "
+      "would take without them."});
 
   const std::size_t measure = set.find("measure");
   ResultSet::Key pooled = {measure, set.find("estimator")};

@@ -10,7 +10,7 @@
 
 namespace jackpot {
 
-std::string fitted(std::string text, double width) {
+std::string shortened(std::string text, double width) {
   const std::size_t most = std::max(2.0, width / kLetterWidth);
   if (character_count(text) <= most) return text;
   std::size_t end = 0;
@@ -34,7 +34,7 @@ std::string svg_stroke(std::string_view path, std::string_view colour, double wi
 }
 
 std::string_view colour_of(std::size_t series) {
-  // Okabe and Ito's.
+  // Okabe and Ito's palette, which colour-blind readers can tell apart.
   constexpr std::array<std::string_view, 7> kColours = {"#0072b2", "#e69f00", "#009e73", "#d55e00",
                                                         "#cc79a7", "#56b4e9", "#222222"};
   return kColours[series % kColours.size()];

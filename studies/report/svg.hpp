@@ -11,10 +11,11 @@ namespace jackpot {
 inline constexpr double kLetterWidth = 7.4;
 inline constexpr double kLineHeight = 16;
 
-/// Cut short with an ellipsis if it is wider than `width`.
-std::string fitted(std::string text, double width);
+/// The text, cut short with an ellipsis if it is wider than `width`.
+std::string shortened(std::string text, double width);
 
-/// `more` is further attributes.
+/// A text element, and a path that is stroked but not filled. `more` is further attributes, each
+/// after a space.
 std::string svg_text(double x, double y, std::string_view anchor, std::string_view text,
                      std::string_view more = "");
 std::string svg_stroke(std::string_view path, std::string_view colour, double width,
