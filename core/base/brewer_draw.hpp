@@ -10,14 +10,14 @@ namespace jackpot {
 /// Where Brewer's draw-by-draw method stands. With r draws left and A the probability mass not yet
 /// drawn, it takes unit k with probability proportional to pi_k (A - pi_k) / (A - r pi_k).
 struct BrewerStep {
-  /// r.
+  /// r, the number of draws left.
   double left;
   /// A - r, the sum of 1 - pi over the units drawn. A - r pi is formed from it without cancelling.
   double slack = 0;
 
   double numerator(double pi) const { return slack + left - pi; }
   double denominator(double pi) const { return slack + left * (1 - pi); }
-  /// The weight over pi. It rises with pi and falls from one draw to the next.
+  /// The ratio (A - pi) / (A - r pi). It rises with pi, and falls from one draw to the next.
   double boost(double pi) const { return numerator(pi) / denominator(pi); }
 
   void take(double pi) {

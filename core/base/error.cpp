@@ -1,5 +1,7 @@
 #include "core/base/error.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cctype>
 #include <numeric>
@@ -29,12 +31,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string join(const std::vector<std::string>& words, std::string_view separator) {
-  std::string text;
-  for (std::size_t i = 0; i < words.size(); ++i) {
-    text += i == 0 ? "" : separator;
-    text += words[i];
-  }
-  return text;
+  return fmt::format("{}", fmt::join(words, separator));
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& valid) {

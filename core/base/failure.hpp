@@ -22,7 +22,7 @@ enum class Failure : std::uint8_t {
 inline constexpr std::array<std::string_view, 4> kFailureNames = {"undefined", "no-solution",
                                                                   "singular", "no-respondents"};
 
-/// What can happen to an estimator's replicate weights in a sample, as bits.
+/// What can happen among an estimator's reweightings of one sample, as bits.
 enum Event : std::uint8_t { kReplicateFailed = 1, kNegativeWeights = 2 };
 
 inline constexpr std::array<std::string_view, 2> kEventNames = {"replicate-failed",

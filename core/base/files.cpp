@@ -41,7 +41,7 @@ std::string temporary_name(const std::filesystem::path& path) {
   return fmt::format("{}{}{:0{}x}", path.string(), kTemporaryMark, number, kTemporaryDigits);
 }
 
-/// A large buffer then costs a 500th of the page faults, which otherwise take longer than the read.
+/// Huge pages cut a large buffer's page faults 500-fold. They otherwise take longer than the read.
 void ask_for_huge_pages([[maybe_unused]] std::string& buffer) {
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t kHuge = 1 << 21;

@@ -7,7 +7,7 @@
 
 namespace jackpot {
 
-/// A sample's entries of a table that is as long as the population, and so seldom in the cache.
+/// table[k] for each k in `at`. It prefetches, since a population's table is seldom in the cache.
 template <class T>
 std::span<T> look_up(const std::vector<T>& table, std::span<const Index> at, Scratch& memory) {
   constexpr std::size_t kAhead = 160;

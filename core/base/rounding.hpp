@@ -1,7 +1,7 @@
 #pragma once
 
-// What is 0 but for rounding is 0. Each sum therefore carries a bound on its error, which is a
-// share of the sizes of its terms, never of the result.
+// A result that differs from 0 only by rounding is set to 0. Each sum therefore carries a bound on
+// its error: a share of the sum of its terms' absolute values, never of the result.
 
 #include <cmath>
 #include <cstddef>
@@ -10,22 +10,22 @@ namespace jackpot {
 
 inline constexpr double kUnitRoundoff = 0x1p-53;
 
-/// That share for a sum that is taken in blocks.
+/// The share that bounds the error of a sum taken in blocks.
 inline double blocked_rounding(std::size_t terms) {
   return kUnitRoundoff * (16 + 2 * std::sqrt(static_cast<double>(terms)));
 }
 
-/// The same for a sum that is taken term after term.
+/// The share that bounds the error of a sum taken term after term.
 inline double running_rounding(double terms) { return kUnitRoundoff * (16 + terms / 2); }
 
-/// What a step that solves equations adds to either.
+/// What a weighting step that solves equations adds to the share.
 inline constexpr double kSolverRounding = 1e-13;
 
 inline double unless_rounding(double value, double error) {
   return std::abs(value) <= error ? 0 : value;
 }
 
-/// Sets each value to 0 if it is smaller than the error that bound(its scale) gives.
+/// Sets values[i] to 0 if its absolute value is below bound(scales[i]).
 template <class Bound>
 void clear_below(double* values, const double* scales, std::size_t count, Bound bound) {
 #pragma omp simd
@@ -44,8 +44,8 @@ inline void clear_if_rounding(double* values, std::size_t count, std::size_t str
   for (std::size_t i = 0; i < count; ++i) values[i * stride] = 0;
 }
 
-/// Sets replicates' changes to 0 if none is more than rounding, given the error of the estimate.
-/// A change that has no value stays so.
+/// Sets an estimate's changes under `count` reweightings, `stride` apart, to 0 if none is more than
+/// rounding. `error` bounds the rounding of the estimate. A change that is NaN stays NaN.
 inline void clear_if_unmoved(double* changes, std::size_t count, std::size_t stride, double error) {
   for (std::size_t i = 0; i < count; ++i) {
     if (std::abs(changes[i * stride]) > 4 * error) return;

@@ -52,7 +52,7 @@ class Scratch {
     return {static_cast<T*>(start), count};
   }
 
-  /// The same, with `value` in every place.
+  /// As take(), with `value` in every place.
   template <class T>
   std::span<T> filled(std::size_t count, T value) {
     const std::span<T> values = take<T>(count);
@@ -89,7 +89,7 @@ class Scratch {
   };
 
   void advance(std::size_t bytes);
-  /// Gives back all that was taken since that place.
+  /// Gives back all that was taken since chunk_ and used_ had these values.
   void rewind(std::size_t chunk, std::size_t used) {
     if constexpr (kGap > 0) poison_since(chunk, used);
     chunk_ = chunk;

@@ -36,7 +36,7 @@ void Settings::expected(std::string_view kind) const {
 
 void Settings::allow(const std::vector<std::string>& valid) const {
   for (const std::string& key : keys()) {
-    if (std::find(valid.begin(), valid.end(), key) == valid.end()) {
+    if (std::ranges::find(valid, key) == valid.end()) {
       throw InputError("{}: unknown key \"{}\". {}", place(), key, suggestion(key, valid));
     }
   }
@@ -94,7 +94,7 @@ std::uint64_t Settings::whole(std::uint64_t least, std::uint64_t most) const {
 
 std::string Settings::choice(const std::vector<std::string>& valid) const {
   std::string word = text();
-  if (std::find(valid.begin(), valid.end(), word) == valid.end()) {
+  if (std::ranges::find(valid, word) == valid.end()) {
     fail("unknown choice \"{}\". {}", word, suggestion(word, valid));
   }
   return word;

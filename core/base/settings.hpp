@@ -27,8 +27,8 @@ class Settings {
   [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) const {
     refuse(fmt::format(format, std::forward<Args>(args)...));
   }
-  /// The same value, whose fail() throws a Misfit. Its accessors and its members still find
-  /// mistakes.
+  /// A copy whose fail() throws a Misfit. A wrong type, and fail() on one of its members, still
+  /// throw a plain InputError.
   Settings judging_fit() const;
 
   bool is_object() const;
@@ -54,7 +54,7 @@ class Settings {
   std::uint64_t whole(std::uint64_t least = 0, std::uint64_t most = UINT64_MAX) const;
   std::string choice(const std::vector<std::string>& valid) const;
 
-  /// Optional members. The first choice is the default.
+  /// Optional members. An absent key gives `fallback`, or the first of `valid`.
   std::string text(std::string_view key, std::string_view fallback) const;
   double number(std::string_view key, double fallback) const;
   bool flag(std::string_view key, bool fallback) const;

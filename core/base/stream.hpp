@@ -10,8 +10,8 @@
 namespace jackpot {
 
 /// The random numbers of one replicate for one purpose: xoshiro256++ (Blackman and Vigna), started
-/// from a state that the counter-based Philox4x32-10 derives from the key and the replicate's
-/// number. It is a uniform random bit generator, so Boost.Random's distributions accept it.
+/// from a state that the counter-based Philox4x32-10 derives from the seed, the purpose and the
+/// replicate's number. Boost.Random's distributions accept it as a uniform random bit generator.
 class Stream {
  public:
   using result_type = std::uint64_t;

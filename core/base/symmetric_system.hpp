@@ -27,7 +27,7 @@ class SymmetricSystem {
     /// Whether the matrix is positive semidefinite, judged on the scale given to factor().
     bool is_semidefinite = true;
   };
-  /// A diagonal entry that is smaller than `scale` counts as that large in the rule above.
+  /// In the test for collinearity, a diagonal entry counts as at least `scale`.
   Shape factor(double scale = 0) const {
     Shape shape;
     for (std::size_t i = 0; i < size_; ++i) {
@@ -66,7 +66,7 @@ class SymmetricSystem {
     }
   }
 
-  /// Whether x . b is the same for all solutions b. It overwrites x.
+  /// Whether x'b is the same for all solutions b, so that it is estimable. It overwrites x.
   bool determines(double* x) const {
     constexpr double kRounding = 1e-6;
     double size = 0;

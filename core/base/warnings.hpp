@@ -14,7 +14,7 @@ class Warnings {
   Warnings(Warnings&&) = default;
   Warnings& operator=(const Warnings&) = default;
   Warnings& operator=(Warnings&&) = default;
-  /// If an exception ends it, its messages are left for take_stranded_warnings().
+  /// If an exception is unwinding, the messages are left for take_stranded_warnings().
   ~Warnings();
 
   void add(std::string message) {
@@ -28,8 +28,8 @@ class Warnings {
   std::vector<std::string> messages_;
 };
 
-/// The warnings that an exception on this thread cut off, each once. They often explain it: a
-/// sample is too large because rows were dropped.
+/// The warnings that an exception on this thread cut off, each once. They often explain the error:
+/// a sample is too large because rows were dropped.
 std::vector<std::string> take_stranded_warnings();
 
 }  // namespace jackpot

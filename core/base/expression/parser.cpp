@@ -187,17 +187,17 @@ class Parser {
       return node(Expression::Kind::kNumber, "", name == "TRUE" ? 1 : 0);
     }
     if (!take("(")) {
-      // Elsewhere Inf may be a column's name.
-      if (name == "Inf" && lists_ > 0) return node(Expression::Kind::kNumber, "", HUGE_VAL);
+      // Outside c(...), Inf may be a column's name.
+      if (name == "Inf" && open_lists_ > 0) return node(Expression::Kind::kNumber, "", HUGE_VAL);
       return node(Expression::Kind::kColumn, name);
     }
     Tree call = node(Expression::Kind::kCall, name);
     if (take(")")) return call;
-    if (name == "c") ++lists_;
+    if (name == "c") ++open_lists_;
     do {
       adopt(call, name == "cut" ? named_argument() : operation(syntax::kOr));
     } while (take(","));
-    if (name == "c") --lists_;
+    if (name == "c") --open_lists_;
     if (!take(")")) fail_after_value("\",\" or \")\"");
     return call;
   }
@@ -206,7 +206,7 @@ class Parser {
   std::string_view place_;
   std::size_t at_ = 0;
   std::size_t nesting_ = 0;
-  std::size_t lists_ = 0;
+  std::size_t open_lists_ = 0;
 };
 
 }  // namespace

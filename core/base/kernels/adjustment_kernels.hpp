@@ -32,8 +32,9 @@ struct AdjustmentForm {
 /// In place: exp(rate * value), with the power held within 600 of 0.
 void exponentiate(double rate, std::span<EightLanes> values);
 
-/// `f` holds the changes in u from `start`, and becomes f(u). Also writes mass f and mass f'. For
-/// kLogistic, both `f` and `start` come as exp(rate u), so that the changes multiply.
+/// Row r has u = start[r] + f[r]. Overwrites f[r] with f(u), and writes mass[r] f(u) to
+/// `adjusted_mass` and mass[r] f'(u) to `slope_mass`. For kLogistic, both parts of u are passed as
+/// exp(rate * part), and so are multiplied.
 void adjust(const AdjustmentForm& form, const double* start, const EightLanes* mass,
             std::span<EightLanes> f, EightLanes* adjusted_mass, EightLanes* slope_mass);
 

@@ -1,8 +1,5 @@
 #include <cassert>
 
-#include "core/base/kernels/eight_lanes.hpp"
-#include "core/base/kernels/kernels.hpp"
-
 HWY_BEFORE_NAMESPACE();
 namespace jackpot::kernels::HWY_NAMESPACE {
 

@@ -12,12 +12,12 @@ inline std::size_t packed_size(std::size_t leading, std::size_t size) {
   return leading + (size - leading) * size;
 }
 
-/// L D L' in place, with 1 / D in `inverse`. A pivot counts as 0, and gets an inverse of 0, if it
-/// is rounding error or at most scale * floors[j]. `row` is room for `size` values.
+/// Factors a packed matrix in place as L D L', with 1 / D in `inverse`. Pivot j gets an inverse of
+/// 0 if it is rounding error or at most scale * floors[j]. `row` is room for `size` values.
 void factorise(std::size_t leading, std::size_t size, const double* floors, const EightLanes& scale,
                EightLanes* matrix, EightLanes* inverse, EightLanes* row);
-/// Solves with that factorisation, in place. Unknowns of zero pivots are 0; returns the most by
-/// which their equations are missed.
+/// After factorise(), turns the right-hand side `v` into the solution. An unknown whose pivot was
+/// dropped is 0; returns the most by which the equation of such an unknown is missed.
 EightLanes substitute(std::size_t leading, std::size_t size, const EightLanes* matrix,
                       const EightLanes* inverse, EightLanes* v);
 

@@ -1,9 +1,6 @@
 #include <algorithm>
 #include <cassert>
 
-#include "core/base/kernels/eight_lanes.hpp"
-#include "core/base/kernels/kernels.hpp"
-
 HWY_BEFORE_NAMESPACE();
 namespace jackpot::kernels::HWY_NAMESPACE {
 

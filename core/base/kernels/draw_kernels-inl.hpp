@@ -1,7 +1,5 @@
 #include "core/base/kernels/draw_kernels.hpp"
 
-#include "core/base/kernels/kernels.hpp"
-
 HWY_BEFORE_NAMESPACE();
 namespace jackpot::kernels::HWY_NAMESPACE {
 

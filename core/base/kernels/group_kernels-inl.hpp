@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cassert>
 
-#include "core/base/kernels/kernels.hpp"
-
 HWY_BEFORE_NAMESPACE();
 namespace jackpot::kernels::HWY_NAMESPACE {
 

@@ -8,9 +8,9 @@ namespace jackpot::kernels {
 
 inline constexpr std::size_t kGroups = 32;
 
-/// Four rows of kGroups sums, over the replicates of positive weight: of 1, of x - centre, of its
-/// square, and of `marks`. The first replicate goes to `first_group`, a multiple of 8. Groups that
-/// get no replicate are not written.
+/// Writes four rows of kGroups sums: of `weights`, of x - centre and of its square where the weight
+/// is positive, and of `marks`. The first replicate goes to `first_group`, a multiple of 8. Groups
+/// that get no replicate are not written.
 void group_sums(const double* weights, const double* x, double centre, const double* marks,
                 std::size_t count, std::size_t first_group, double* out);
 

@@ -39,7 +39,7 @@ void gather(const double* table, const Index* indices, std::size_t count, double
 /// Row s of `out` is the sum of rows starts[s] to starts[s + 1] of a * b * c; b and c may be null.
 void segment_sums(const double* a, const double* b, const double* c, const Index* starts,
                   Shape out_shape, double* out);
-/// The same sums of weights * (a - row s of centres)^2; `weights` may be null.
+/// As segment_sums(), of weights * (a - row s of centres)^2; `weights` may be null.
 void segment_squares(const double* a, const double* weights, const double* centres,
                      const Index* starts, Shape out_shape, double* out);
 /// Rows starts[s] to starts[s + 1] of `out` are row s of `a`.
@@ -53,11 +53,12 @@ struct Perturbed {
   Operand slope;
   const double* error = nullptr;
 };
-/// What a step leaves of a value is in doubt if it is within so many errors of 0.
+/// A value after a step, value - step * slope, is in doubt within so many rounding errors of 0.
 inline constexpr double kErrorsInDoubt = 1e7;
 
 void product_slopes(Perturbed a, Perturbed b, Operand step, Shape shape, double* out);
-/// These two give NaN where they are in doubt, and then set `doubted`.
+/// Where the divisor or the root's argument is in doubt after the step, these set `doubted` and
+/// give NaN. If `a.error` is null, root_slopes() takes such an argument as 0 instead.
 void quotient_slopes(Perturbed a, Perturbed b, Operand step, Shape shape, double* out,
                      bool* doubted = nullptr);
 void root_slopes(Perturbed a, Operand step, Shape shape, double* out, bool* doubted = nullptr);
@@ -68,14 +69,15 @@ void root_slopes(Perturbed a, Operand step, Shape shape, double* out, bool* doub
 /// D(i, j) is rows[i][columns[j]].
 void triangle_sums(const double* const* rows, const Index* columns, std::size_t n, const double* a,
                    const double* b, double* out);
-/// Sorts the distinct units of the first 8 lanes, counted from `first` and below 64 * words. Lane
-/// l's go to sorted[l * rows] onwards, its row i to place ranks[8 i + l]. `bits` is room for
-/// 16 * words.
+/// Sorts each of the first 8 lanes of `units`, whose values less `first` are distinct and below
+/// 64 * words. Those of lane l go to sorted[l * rows] onwards, and ranks[8 i + l] is the position
+/// in `sorted` of its row i. `bits` is room for 16 * words.
 void rank_units(const Index* units, Shape shape, Index first, std::size_t words,
                 std::uint64_t* bits, Index* ranks, Index* sorted);
 /// For the first 8 lanes of 8 arrays, out[8 ranks[8 i + l] + f] is row i, lane l of array f.
 void interleave_by_rank(const double* const* arrays, Shape shape, const Index* ranks, double* out);
-/// out(i (i - 1) / 2 + j) = D of units i and j, for j < i, from a packed lower triangle.
+/// For j < i, row i (i - 1) / 2 + j of `out` is the entry of `triangle` for rows i and j of
+/// `units`. `triangle` is packed in that order too, with the units counted from `first`.
 void gather_pairs(const double* triangle, const Index* units, Index first, Shape shape,
                   double* out);
 /// One row: the sum over j < i of pairs(i (i - 1) / 2 + j) a(i) b(j).
@@ -93,8 +95,8 @@ void next_words(LaneStreams streams, std::size_t rows, std::uint64_t* out);
 /// Up to this n, comparing each draw with the earlier ones beats marking them in memory.
 inline constexpr Index kMostForFloyd = 24;
 
-/// Floyd's simple random sample of n in each of `parents` groups a lane. Group g holds the units
-/// first[g] to first[g + 1]. Time grows as n^2 a group, so this suits small n.
+/// Floyd's simple random sample of n from each group named in `groups`, which has `parents` rows.
+/// Group g holds the units first[g] to first[g + 1]. Time grows as n^2, so this suits small n.
 void floyd_samples(LaneStreams streams, const Index* groups, std::size_t parents,
                    const Index* first, Index n, Index* out);
 
@@ -112,7 +114,8 @@ void list_zeros(const double* values, Shape shape, std::uint64_t* bits, Index* o
 /// Copies the weights, with 0 where x is not finite. Returns how many positive weights it zeroed.
 std::size_t weigh_finite(const double* weights, const double* x, std::size_t count, double* out);
 
-/// Writes the 13 numbers of CoMoments. Values of weight 0 are ignored, even if not finite.
+/// Writes 13 numbers: the total weight, the means of x and y, and the 10 CoMoments::sums. Values of
+/// weight 0 are ignored, even if not finite.
 void co_moments(const double* weights, const double* x, const double* y, std::size_t count,
                 double* out);
 
@@ -120,8 +123,8 @@ void co_moments(const double* weights, const double* x, const double* y, std::si
 void symmetric_intervals(const double* estimate, const double* variance, const double* critical,
                          std::size_t count, double* se, double* lower, double* upper);
 
-/// The weights of the intervals that hold the truth, lie above it, and lie below it, and of the
-/// negative variances. Also writes each width.
+/// `four_sums` gets the total weights of the intervals that hold the truth, lie above it and lie
+/// below it, and of the negative variances. `width` gets each upper - lower.
 void tally_intervals(const double* weights, const double* variance, const double* lower,
                      const double* upper, double truth, std::size_t count, double* width,
                      double* four_sums);

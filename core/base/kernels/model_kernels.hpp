@@ -27,7 +27,7 @@ struct ModelRows {
 void add_model_equations(Link link, const ModelRows& x, const EightLanes* beta,
                          const EightLanes* mass, const EightLanes* response, EightLanes* score,
                          EightLanes* information);
-/// The same for one set of weights. It also writes the means.
+/// For one set of weights in place of eight. It also writes each row's mu to `means`.
 void add_model_equations(Link link, const ModelRows& x, const double* beta, const double* mass,
                          const double* response, double* score, double* information, double* means);
 

@@ -4,8 +4,6 @@
 #include <array>
 #include <cassert>
 
-#include "core/base/kernels/kernels.hpp"
-
 HWY_BEFORE_NAMESPACE();
 namespace jackpot::kernels::HWY_NAMESPACE {
 
@@ -118,7 +116,7 @@ HWY_INLINE Reals coverage_slack(Reals truth, Reals width) {
                         rounding);
 }
 
-/// `held` may be null.
+/// As tally_intervals_about(), but `held` may be null.
 void tally_coverage(const double* weights, const double* variance, const double* lower,
                     const double* upper, const double* truths, bool each, std::size_t count,
                     double* width, double* held, double* four_sums) {

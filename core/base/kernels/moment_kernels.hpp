@@ -13,7 +13,7 @@ void moments_and_ranges(const double* weights, const double* x, const double* y,
                         double* out);
 
 /// tally_intervals() about one truth or, with `each`, a truth for each replicate. `held` gets the
-/// weights of the intervals that hold it, and 0 for the others.
+/// weights of the intervals that hold their truth, and 0 for the others.
 void tally_intervals_about(const double* weights, const double* variance, const double* lower,
                            const double* upper, const double* truths, bool each, std::size_t count,
                            double* width, double* held, double* four_sums);

@@ -1,7 +1,6 @@
 #include <cassert>
 
 #include "core/base/brewer_draw.hpp"
-#include "core/base/kernels/kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace jackpot::kernels::HWY_NAMESPACE {

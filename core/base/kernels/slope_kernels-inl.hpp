@@ -1,14 +1,13 @@
 #include <cassert>
 #include <limits>
 
-#include "core/base/kernels/kernels.hpp"
-
 HWY_BEFORE_NAMESPACE();
 namespace jackpot::kernels::HWY_NAMESPACE {
 
 constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 
-/// Where its error is not known, a value is in doubt when a step leaves only 1e-12 of it.
+/// The size below which a value after a step is in doubt. If its rounding error is not known, that
+/// is 1e-12 of the value before the step.
 HWY_INLINE Reals in_doubt_below(Perturbed a, std::size_t lane) {
   return a.error != nullptr ? real(kErrorsInDoubt) * load(a.error + lane)
                             : real(1e-12) * hn::Abs(load(a.value + lane));

@@ -1,7 +1,5 @@
 #include "core/base/kernels/sparse_kernels.hpp"
 
-#include "core/base/kernels/kernels.hpp"
-
 HWY_BEFORE_NAMESPACE();
 namespace jackpot::kernels::HWY_NAMESPACE {
 
@@ -30,7 +28,7 @@ struct Rows {
     return sum;
   }
 
-  /// Adds w times the row's indicators of so many factors, and so many of its values.
+  /// Adds w times row r to `out`: only its first `indicators` factors and first `values` reals.
   HWY_INLINE void add(std::size_t r, const Wide& w, EightLanes* out, std::size_t indicators,
                       std::size_t values) const {
     for (std::size_t a = 0; a < indicators; ++a) add_to(out[indicator(r, a)], w);

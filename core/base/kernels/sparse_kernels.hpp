@@ -7,32 +7,30 @@
 
 namespace jackpot::kernels {
 
-/// Each row has a 1 in one column of each factor, and a value in each of the last `reals` columns.
-/// The factors' columns follow one another, and the first two have `leading` and `second` of them.
+/// A matrix Z whose columns are the levels of each factor in turn, and then `reals` dense columns.
+/// Each row has a 1 in one level of each factor.
 struct SparseRows {
   std::size_t rows = 0;
   std::size_t columns = 0;
   std::size_t factors = 0;
   std::size_t reals = 0;
+  /// The numbers of levels of the first factor and of the second.
   std::size_t leading = 0;
   std::size_t second = 0;
-  /// Row by row.
+  /// Row by row: the column of its 1 in each factor, and its dense values.
   const Index* indicators = nullptr;
   const double* values = nullptr;
 
   SparseRows slice(std::size_t first, std::size_t count) const {
-    return {count,
-            columns,
-            factors,
-            reals,
-            leading,
-            second,
-            indicators + first * factors,
-            values + first * reals};
+    SparseRows part = *this;
+    part.rows = count;
+    part.indicators += first * factors;
+    part.values += first * reals;
+    return part;
   }
 };
 
-/// The same indicators by column: column j has a 1 in rows[starts[j]] to rows[starts[j + 1]].
+/// A SparseRows' indicators by column: column j has a 1 in rows[starts[j]] to rows[starts[j + 1]].
 struct SparseColumns {
   const Index* starts = nullptr;
   const Index* rows = nullptr;
@@ -40,7 +38,7 @@ struct SparseColumns {
 
 /// out = Z v.
 void multiply(const SparseRows& z, const EightLanes* v, EightLanes* out);
-/// By row of a matrix of indicators alone: the product of its entries of v.
+/// out[r] is the product of v[j] over the columns j in which row r has a 1. Z has no dense columns.
 void multiply_factors(const SparseRows& z, const EightLanes* v, EightLanes* out);
 /// out = diag(w) Z v.
 void scaled_product(const SparseRows& z, const EightLanes* w, const EightLanes* v, EightLanes* out);
@@ -57,9 +55,9 @@ void complete_diagonal(const SparseRows& z, EightLanes* matrix);
 void add_cross_products(const SparseRows& z, const SparseRows& x, const EightLanes* w,
                         EightLanes* matrix);
 
-/// The largest |X g| among the rows of any mass.
+/// The largest |X g| among the rows whose mass is not 0.
 EightLanes largest_change(const SparseRows& x, const EightLanes* g, const EightLanes* mass);
-/// The sum of the sizes of `count` values.
+/// The sum of `count` absolute values.
 EightLanes sum_of_sizes(const EightLanes* values, std::size_t count);
 
 }  // namespace jackpot::kernels

@@ -4,8 +4,6 @@
 #include <cassert>
 #include <cmath>
 
-#include "core/base/kernels/kernels.hpp"
-
 HWY_BEFORE_NAMESPACE();
 namespace jackpot::kernels::HWY_NAMESPACE {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// Weighted sums over one sample. Those that are not by class run in blocks, so that their rounding
-// grows with the root of the number of terms.
+// Weighted sums over one sample. All but add_weighted() add in blocks, so that their rounding grows
+// with the root of the number of terms. A term's size is its absolute value.
 
 #include <span>
 
@@ -18,8 +18,8 @@ void add_multiple(double factor, std::span<const double> a, std::span<double> ou
 void column_sums(const double* values, std::size_t rows, std::size_t lanes, double* sums,
                  double* sizes);
 
-// Eight sets of weights at once. They are never written out: element k's are the product of its
-// rows in two small tables.
+// Eight sets of weights at once. They need not be stored by element: element k's weights are the
+// product of its rows in two small tables, `a` and `b`.
 
 /// Element k's eight numbers start at rows[row_of[k] * stride]. Without `rows`, all are 1.
 struct Lookup {
@@ -37,13 +37,13 @@ inline bool covers(const Lookup& table, std::size_t elements) {
   return table.stride >= EightLanes::kLanes;
 }
 
-/// The sum of a b value over the elements, and the sum of the terms' sizes. `a` has rows.
+/// The sum of weight * values[k] over the elements, and of the terms' sizes. `a.rows` is not null.
 void weighted_sum(const Lookup& a, const Lookup& b, std::span<const double> values, EightLanes* sum,
                   EightLanes* size);
-/// Adds each term to its element's class. `sizes` may be null.
+/// Adds weight * values[k] to sums[classes[k]], and its size to `sizes` unless that is null.
 void add_weighted(const Lookup& a, const Lookup& b, std::span<const double> values,
                   const Index* classes, EightLanes* sums, EightLanes* sizes);
-/// a b by element.
+/// Writes out each element's weights.
 void multiply_out(const Lookup& a, const Lookup& b, std::span<EightLanes> out);
 /// Whether any number in the table is negative.
 bool has_negative(const Lookup& table);

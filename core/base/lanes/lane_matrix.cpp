@@ -12,7 +12,7 @@ namespace {
          (operand.rows() == 1 || operand.rows() == result.rows());
 }
 
-/// Whether the segments rise, and stay within an array that is given.
+/// Whether the segments rise, and stay within the rows of `a` unless it is null.
 [[maybe_unused]] bool lie_within(Segments segments, const LaneMatrix& a) {
   return !segments.empty() && std::ranges::is_sorted(segments) &&
          (!a || segments.back() <= a.rows());

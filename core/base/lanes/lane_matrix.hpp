@@ -42,7 +42,7 @@ class LaneMatrix {
   LaneMatrix row(std::size_t index) const { return slice(index, index + 1); }
   kernels::Operand operand() const { return {data_, rows_ == 1 ? 0 : lanes_}; }
 
-  /// These three write into the array.
+  /// Unlike the free operators, these change the values in place.
   void assign(const LaneMatrix& other) const;
   void operator+=(const LaneMatrix& other) const;
   void operator*=(const LaneMatrix& other) const;
@@ -56,8 +56,8 @@ class LaneMatrix {
 
 enum class Lifetime { kTemporary, kLasting };
 
-/// The memory behind one thread's LaneMatrix. They last until the estimator that made them returns;
-/// lasting ones, until the batch ends.
+/// The memory behind one thread's lane matrices. A temporary matrix is valid until the estimator
+/// that made it returns, and a lasting one until the batch ends.
 class Workspace {
  public:
   void start_batch(std::size_t lanes) {
@@ -113,20 +113,20 @@ LaneMatrix divide_or_zero(const LaneMatrix& a, const LaneMatrix& b);
 /// One row: the sum over all rows of a, a * b or a * b * c, which have equally many rows.
 LaneMatrix sum(const LaneMatrix& a, const LaneMatrix& b = {}, const LaneMatrix& c = {});
 
-/// The same sums over each segment, a row each.
+/// A row for each segment: the sum over its rows of a, a * b or a * b * c.
 LaneMatrix sums(Segments segments, const LaneMatrix& a, const LaneMatrix& b = {},
                 const LaneMatrix& c = {});
 
 /// Spreads a row for each segment over that segment's rows.
 LaneMatrix repeat(Segments segments, const LaneMatrix& a);
 
-/// The same as an operand: a single segment's row is left for the operator to repeat.
+/// repeat() for an operand of + - * or /. A single row is returned as it is: operators repeat it.
 LaneMatrix spread(Segments segments, const LaneMatrix& a);
 
 /// a less its segment's weighted mean; without `weights`, the plain mean.
 LaneMatrix deviations(Segments segments, const LaneMatrix& a, const LaneMatrix& weights = {});
 
-/// A row for each segment: the weighted sum of the squares of those deviations.
+/// A row for each segment: the weighted sum of the squares of deviations().
 LaneMatrix squared_deviations(Segments segments, const LaneMatrix& a,
                               const LaneMatrix& weights = {});
 

@@ -61,13 +61,13 @@ struct ValueType {
   static ValueType object(std::vector<Option> members);
   static ValueType either(std::vector<ValueType> alternatives);
 
-  /// The same numbers without one of the two bounds.
+  /// This range of numbers with `bound`, one of its two ends, excluded.
   ValueType but_not(double bound) const;
   /// An object that must have exactly one of two keys.
   ValueType one_of(const std::string& key, const std::string& other) const;
   /// A value for which a list of several is a sweep, with a scenario for each.
   ValueType swept() const;
-  /// Words that have no default.
+  /// These words, with none of them as the default.
   ValueType without_default() const;
   /// A type that the schema defines once, under this name.
   ValueType named(std::string name) const;
