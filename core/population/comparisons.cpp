@@ -26,7 +26,7 @@ class Operand {
   Operand(const Operand&) = delete;
   Operand& operator=(const Operand&) = delete;
 
-  /// Its one row stands for all.
+  /// Whether it is a literal, whose one row stands for all.
   const bool fixed;
   const Column& column;
 };

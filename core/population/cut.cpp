@@ -63,7 +63,7 @@ class CutArguments {
   std::map<std::string, const Expression*> given_;
 };
 
-/// Classes of equal width over the range, whose ends move out by a thousandth of it.
+/// Breaks for classes of equal width. As in R, the outer two move out by a thousandth of the range.
 std::vector<double> equal_breaks(const std::vector<double>& values, std::size_t classes) {
   double low = HUGE_VAL;
   double high = -HUGE_VAL;

@@ -16,7 +16,7 @@ struct Distribution {
   /// The parameters and their range, for messages.
   std::string_view parameters;
   std::string_view range;
-  /// For finite parameters; the second is 0 where there is one.
+  /// Both take finite parameters. The second is 0 for a law that has only one.
   bool (*accepts)(double, double);
   double (*draw)(Stream&, double, double);
 };

@@ -17,13 +17,14 @@ class Duplication {
 
   /// The column or formula whose categories the copies multiply.
   const std::optional<std::string>& cluster() const { return cluster_; }
+  /// Repeats the rows. Refuses a table that lacks a column which cluster() reads.
   void apply(Table& table) const;
-  /// The same for a table that may lack the cluster's column.
+  /// As apply(), for a table that may lack those columns.
   void multiply(Table& table) const;
   /// Whether the category is the cluster, alone or crossed with others.
   bool multiplies(const Expression& category, const Table& table) const;
-  /// Tells apart the copies of each category of the cluster column. Its values stay as they are,
-  /// so that a formula treats all copies alike.
+  /// Gives each copy of a cluster a category of its own. The table's column keeps its values, so
+  /// that a formula treats all copies alike.
   void separate_copies(Categories& categories) const;
 
  private:

@@ -12,8 +12,8 @@ namespace {
 
 using Kind = Expression::Kind;
 
-/// The columns whose cells can leave a row without a value: `needed` must not be missing, and
-/// `numeric`, which leaves out those read as labels, must be numbers.
+/// The columns whose cells can explain why a formula has no value in a row. Those in `needed` must
+/// not be missing. Those in `numeric` are read as numbers, and so must not hold a word.
 struct Suspects {
   const Table& table;
   std::vector<std::string> needed = {};

@@ -13,7 +13,7 @@ namespace jackpot {
 
 /// One of the populations that `redraw` makes.
 struct Redrawing {
-  /// The study's.
+  /// The study's seed.
   std::uint64_t seed;
   std::uint64_t replicate;
 };

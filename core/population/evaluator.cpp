@@ -55,7 +55,7 @@ bool is_arithmetic(const Expression& call) {
          (call.name == "+" || call.name == "-" || call.name == "*" || call.name == "/");
 }
 
-/// `out` may be one of the operands, of which at most one is a lone value.
+/// out = left op right. At most one operand is a single value for all rows; either may be `out`.
 template <class Operation>
 void combine_rows(std::span<const double> left, std::span<const double> right,
                   std::vector<double>& out, Operation operation) {
@@ -79,7 +79,7 @@ void combine_rows(std::span<const double> left, std::span<const double> right,
 
 }  // namespace
 
-/// 0 x is 0 unless x is NaN or infinite, and the sum vectorises where a search would not.
+/// x * 0 is 0 unless x is NaN or infinite, and the sum vectorises where a search would not.
 bool are_all_finite(const std::vector<double>& values) {
   const double* const x = values.data();
   const std::size_t rows = values.size();
@@ -202,8 +202,8 @@ Column RowEvaluator::apply(const RowFunction& function, const Expression& call) 
   return Column::of(std::move(result));
 }
 
-std::pair<std::uint64_t, std::uint64_t> RowEvaluator::key_of(const Distribution& law,
-                                                             const Expression& call) {
+std::pair<std::uint64_t, std::uint64_t> RowEvaluator::stream_keys(const Distribution& law,
+                                                                  const Expression& call) {
   if (draw_key_ && call.arguments.size() == law.parameter_count) return {*draw_key_, ++draws_};
   const Expression* seed =
       call.arguments.size() == law.parameter_count + 1 ? &call.arguments.back() : nullptr;
@@ -217,7 +217,7 @@ std::pair<std::uint64_t, std::uint64_t> RowEvaluator::key_of(const Distribution&
 
 /// Each row of the source has its own stream, so that filtering changes no other row's value.
 Column RowEvaluator::draw(const Distribution& law, const Expression& call) {
-  const auto [seed, purpose] = key_of(law, call);
+  const auto [seed, purpose] = stream_keys(law, call);
   constexpr double kUnused = 0;
   std::vector<double> first_room;
   std::vector<double> second_room;

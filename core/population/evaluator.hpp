@@ -49,13 +49,14 @@ class RowEvaluator {
   void require_arguments(const Expression& call, bool fits, std::string_view wanted) const;
 
  private:
-  /// The numbers of a node, without a copy where they are a column's, and only one if they are a
-  /// literal. Others are put in `room`.
+  /// A node's numbers: a single one for a literal, and a view of a numeric column. Any other node
+  /// is evaluated into `room`.
   std::span<const double> operand(const Expression& node, std::vector<double>& room);
   Column arithmetic(const Expression& call);
   Column apply(const RowFunction& function, const Expression& call);
   /// The seed and purpose of a draw's streams.
-  std::pair<std::uint64_t, std::uint64_t> key_of(const Distribution& law, const Expression& call);
+  std::pair<std::uint64_t, std::uint64_t> stream_keys(const Distribution& law,
+                                                      const Expression& call);
   Column draw(const Distribution& law, const Expression& call);
 
   const Table& table_;
@@ -66,8 +67,8 @@ class RowEvaluator {
   std::map<Index, std::string> faults_;
 };
 
-/// The calls that need more than one row's numbers. A new one is a function here, and a line in
-/// evaluator.cpp.
+/// The calls that a RowFunction cannot express, such as those that read labels or a whole column. A
+/// new one needs a function here and an entry in kRowCalls (evaluator.cpp).
 namespace row_calls {
 
 Column choose(RowEvaluator& rows, const Expression& call);

@@ -18,7 +18,7 @@ Column as_factor(const Column& values);
 Column column_as_factor(const Table& table, const std::string& name, std::string_view place);
 
 /// The combinations that occur, labelled "a.b" as in R. If two would then share a label, as 1.5
-/// with 2 and 1 with 5.2 do, every part that holds a stop is quoted.
+/// with 2 and 1 with 5.2 do, every part that holds a "." or a quote is quoted.
 Column cross_factors(std::vector<Column> factors);
 
 /// Whether the formula is a call of factor() or interaction().

@@ -39,7 +39,7 @@ class Ziggurat {
 
   const double* edges() const { return edges_.data(); }
 
-  /// The normal value that starts from a word. `stream` gives what more it needs.
+  /// A standard normal draw from a random word. `stream` gives any further words that it needs.
   double normal(std::uint64_t word, Stream& stream) const {
     for (;; word = stream()) {
       const std::size_t i = word % kernels::kZigguratLayers;
@@ -90,10 +90,10 @@ double standard_gamma(double shape, Stream& stream) {
   }
 }
 
-/// The rows' words, padded to whole vectors.
+/// A random 64-bit word for each row, padded to whole vectors.
 class RowWords {
  public:
-  /// The origins never fall.
+  /// `origins` is increasing. Row k gets word number origins[k] of the sequence.
   RowWords(std::span<const Index> origins, std::uint64_t seed, std::uint64_t purpose,
            std::uint64_t replicate)
       : rows_(origins.size()),

@@ -16,11 +16,12 @@ struct DrawParameter {
 };
 
 /// A draw for each row of one replicate's population; NaN where the law does not accept the
-/// parameters. A row's value depends only on its parameters, its origin, and the three keys, which
-/// are those of a Stream.
+/// parameters. A row's value depends only on its parameters, its origin (see Table::origins), and
+/// `seed`, `purpose` and `replicate`, which are as for a Stream.
 ///
 /// A fixed population gives each row a stream of its own, which costs far more than the draw. Here
-/// eight streams side by side give each row one word, and only a row that needs more expands it.
+/// eight streams side by side give each row one word, and only a row that needs more seeds a
+/// stream from its word.
 std::vector<double> draw_afresh(const Distribution& law, DrawParameter a, DrawParameter b,
                                 std::span<const Index> origins, std::uint64_t seed,
                                 std::uint64_t purpose, std::uint64_t replicate);

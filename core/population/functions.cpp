@@ -7,11 +7,12 @@
 #include <numbers>
 
 #include "core/base/expression/syntax.hpp"
-#include "core/population/table/column.hpp"
+#include "core/population/text/numbers.hpp"
 
 namespace jackpot {
 namespace {
 
+/// The operation, or NaN if either argument is NaN.
 template <class Operation>
 double strictly(double a, double b) {
   return std::isunordered(a, b) ? kNoNumber : static_cast<double>(Operation()(a, b));
@@ -54,7 +55,7 @@ double normal_quantile(double p) {
   return p > 0 && p < 1 ? -std::numbers::sqrt2 * boost::math::erfc_inv(2 * p) : kNoNumber;
 }
 
-/// An argument that stands still adds nothing, even where the rate is infinite.
+/// The argument's slope times `rate`. A slope of 0 gives 0, even where the rate is infinite.
 double moved_by(Dual argument, double rate) {
   return argument.slope == 0 ? 0 : argument.slope * rate;
 }

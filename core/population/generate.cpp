@@ -29,7 +29,7 @@ void generate_columns(const Settings& formulas, const Generator& generator, Tabl
   }
 }
 
-/// A table with a row for each cluster, and the columns `cluster` and `cluster_size`.
+/// Gives `table` a row for each cluster, and the columns `cluster` and `cluster_size`.
 void generate_clusters(const Settings& settings, const Generator& generator, Table& table) {
   const Settings given = settings["cluster_sizes"];
   std::vector<double> sizes;

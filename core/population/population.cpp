@@ -22,7 +22,7 @@ struct Population::Data {
   Table table = {};
   std::string file = {};
   std::string checksum = {};
-  /// By statistic. Several formulas often read the same one.
+  /// The values of known(), by the statistic's text. Several formulas often read the same one.
   std::map<std::string, Known> known = {};
   std::recursive_mutex known_mutex = {};
 };
@@ -126,7 +126,7 @@ bool Population::changes(const std::vector<std::string>& names) const {
 void Population::redraw(std::uint64_t replicate) {
   data_->recipe->remake(data_->table, replicate);
   std::erase_if(data_->known, [](const auto& entry) { return entry.second.changes; });
-  // A statistic around a known() that changes has another text each time.
+  // A statistic that holds a changing known() has another text in each replicate, so these pile up.
   constexpr std::size_t kMostKept = 1000;
   if (data_->known.size() > kMostKept) data_->known.clear();
 }

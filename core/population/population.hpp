@@ -69,7 +69,7 @@ class Population {
   /// The memory that it holds.
   std::size_t bytes() const;
 
-  /// Whether each replicate has a population of its own. It starts as the first one's.
+  /// Whether each replicate has a population of its own. It starts as that of replicate 0.
   bool is_redrawn() const;
   /// Whether the rows, or any columns of these names, differ from one replicate to the next.
   bool changes(const std::vector<std::string>& names) const;

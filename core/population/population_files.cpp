@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "core/base/checksum.hpp"
 #include "core/base/files.hpp"
@@ -37,13 +38,15 @@ std::map<std::string, std::string> find_case_twins(const Table& table,
   return twins;
 }
 
-void load_file(PopulationFiles::File& file, const Settings& population,
-               const std::vector<std::filesystem::path>& folders,
-               const std::vector<Preparation>& readers, const Parameters& parameters) {
+PopulationFiles::File load_file(const Settings& population,
+                                const std::vector<std::filesystem::path>& folders,
+                                const std::vector<Preparation>& readers,
+                                const Parameters& parameters) {
   std::vector<std::string> wanted;
   for (const Preparation& reader : readers)
     std::ranges::move(reader.inputs(), std::back_inserter(wanted));
   ReadOptions options = ReadOptions::from(population, std::move(wanted));
+  PopulationFiles::File file;
   file.path = locate_population(population["file"], folders).string();
   const auto read = [&] {
     try {
@@ -63,6 +66,7 @@ void load_file(PopulationFiles::File& file, const Settings& population,
       options.wanted.push_back(twin);
   }
   if (options.wanted.size() > asked) read();
+  return file;
 }
 
 }  // namespace
@@ -77,12 +81,8 @@ PopulationFiles::File PopulationFiles::take(const Settings& population,
                                             const Parameters& parameters, bool keep) {
   Entry& entry = entries_[reading_key(population)];
   if (entry.readers.empty()) entry.readers.push_back(preparation);
-  if (!entry.file) {
-    auto loaded = std::make_unique<File>();
-    load_file(*loaded, population, folders, entry.readers, parameters);
-    entry.file = std::move(loaded);
-  }
-  File file = keep ? *entry.file : std::move(*std::exchange(entry.file, nullptr));
+  if (!entry.file) entry.file = load_file(population, folders, entry.readers, parameters);
+  File file = keep ? *entry.file : *std::exchange(entry.file, std::nullopt);
 
   Table& table = file.table;
   std::vector<std::string> own = ReadOptions::from(population, preparation.inputs()).wanted;

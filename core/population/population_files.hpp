@@ -2,7 +2,7 @@
 
 #include <filesystem>
 #include <map>
-#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,8 +23,8 @@ class PopulationFiles {
   /// Announces a population before any is read. `preparation` says which columns it needs.
   void expect(const Settings& population, Preparation preparation);
 
-  /// The file of a population, with its columns alone. It is read if it is not at hand, and with
-  /// `keep` stays so.
+  /// A population's file, with only the columns that it needs. The file is read unless an earlier
+  /// call kept it; `keep` keeps it for later calls.
   File take(const Settings& population, const Preparation& preparation,
             const std::vector<std::filesystem::path>& folders, const Parameters& parameters,
             bool keep);
@@ -32,7 +32,7 @@ class PopulationFiles {
  private:
   struct Entry {
     std::vector<Preparation> readers;
-    std::unique_ptr<File> file;
+    std::optional<File> file;
   };
 
   /// By the settings that say what is read, and how.

@@ -19,7 +19,7 @@ class Preparation {
 
   /// The columns to read from the source, where it has them.
   std::vector<std::string> inputs() const;
-  /// Those that are needed, once the table's names tell a column's name from a formula.
+  /// The columns that are needed. The table's names settle whether a text is a column or a formula.
   std::vector<std::string> inputs(const Table& table) const;
   /// Whether `columns` makes a column of this name.
   bool defines(const std::string& name) const;
@@ -34,7 +34,8 @@ class Preparation {
     std::string place;
   };
 
-  /// The conditions of `where` that read the source alone, and those that wait for new columns.
+  /// `where` in two parts: `first` reads the source alone, and `later` is applied once the first
+  /// `columns_between` new columns are made.
   struct Filters {
     std::optional<Expression> first;
     std::optional<Expression> later;

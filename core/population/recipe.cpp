@@ -78,8 +78,8 @@ bool PopulationRecipe::Changes::touch(const std::vector<std::string>& names) con
          std::ranges::any_of(names, [&](const auto& name) { return columns.contains(name); });
 }
 
-/// One evaluation of all the formulas, in order. The first notes which of them change with the
-/// replicate; later ones take the others' results from it.
+/// One evaluation of all the formulas, in order. The first pass notes which formulas change with
+/// the replicate, and keeps the results of the rest for later passes.
 class PopulationRecipe::Pass {
  public:
   Pass(const PopulationRecipe& recipe, std::uint64_t replicate, bool first)
@@ -89,7 +89,7 @@ class PopulationRecipe::Pass {
     try {
       prepare(table);
     } catch (const InputError&) {
-      // The table ends with the error, so its warnings are handed to what outlives it.
+      // The error destroys the table, so its warnings are left for take_stranded_warnings().
       Warnings stranded;
       for (const std::string& warning : table.warnings) stranded.add(warning);
       throw;
@@ -159,7 +159,7 @@ class PopulationRecipe::Pass {
   std::uint64_t replicate_;
   bool first_;
   std::size_t next_ = 0;
-  /// Where a column used known(), and of how many rows.
+  /// For each use of known() in a column: the setting's place, and the number of rows at the time.
   std::vector<std::pair<std::string, Index>> known_over_;
 };
 
@@ -173,10 +173,8 @@ PopulationRecipe::PopulationRecipe(const Settings& population, std::vector<std::
       parameters_(context.parameters),
       seed_(context.seed),
       known_(std::move(known)) {
-  if (population.has("redraw")) read_redraw(population["redraw"]);
-}
-
-void PopulationRecipe::read_redraw(const Settings& redraw) {
+  if (!population.has("redraw")) return;
+  const Settings redraw = population["redraw"];
   if (!redraw.is_list()) {
     redraws_all_ = redraw.flag();
     return;

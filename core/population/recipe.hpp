@@ -30,6 +30,7 @@ class PopulationRecipe {
     bool rows = false;
     std::set<std::string> columns = {};
 
+    /// Whether the rows change, or any column of these names.
     bool touch(const std::vector<std::string>& names) const;
   };
 
@@ -53,7 +54,6 @@ class PopulationRecipe {
   class Pass;
 
   Settings settings() const { return {json_, file_, path_}; }
-  void read_redraw(const Settings& redraw);
 
   Json json_;
   std::string file_;
@@ -67,9 +67,9 @@ class PopulationRecipe {
   bool redraws_all_ = false;
   std::vector<std::string> redrawn_;
   Changes changes_;
-  /// For remake(): the file's columns that it reads, and in the order of evaluation the result of
-  /// each formula that never changes.
+  /// The file's columns that remake() reads.
   Table source_;
+  /// For each formula in the order of evaluation: its result, unless that changes.
   std::vector<std::optional<Column>> fixed_;
 };
 

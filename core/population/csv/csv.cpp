@@ -1,8 +1,10 @@
 #include "core/population/csv/csv.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <optional>
 
-#include "core/population/csv/csv_column.hpp"
+#include "core/population/csv/decimal_mark.hpp"
 #include "core/population/csv/layout.hpp"
 #include "core/population/csv/rows.hpp"
 #include "core/population/table/suspicions.hpp"
@@ -12,12 +14,89 @@
 namespace jackpot {
 namespace {
 
-/// Rows that are read ahead, to guess each column's kind. In them unused columns, too, are asked
-/// for their decimal mark.
+/// So many rows are read ahead, to guess each column's kind and decimal mark. In these rows the
+/// unused columns, too, give evidence of the file's mark.
 constexpr Index kWitnessRows = 1000;
 
-/// Checks the rows and reads their cells in one pass. Only a column about which the first rows
-/// misled is read again.
+/// Collects a column's cells on a guess: that they are numbers with a certain decimal mark, or
+/// labels. Nothing is held for a cell but its final value, so a wrong guess means reading again.
+class CsvColumn {
+ public:
+  CsvColumn(const ReadOptions& options, char decimal, bool labelled, Index expected_rows = 0)
+      : options_(&options), decimal_(decimal) {
+    if (labelled) {
+      labels_.emplace([decimal](std::string_view label) { return read_number(label, decimal); });
+      labels_->reserve(expected_rows);
+    } else {
+      numbers_.reserve(expected_rows);
+    }
+  }
+
+  void add(std::string_view cell, Index line) {
+    const std::optional<ShortDecimal> plain = read_short_decimal(cell);
+    if (plain) {
+      evidence_.add(*plain, cell, line);
+    } else {
+      evidence_.add(cell, line);
+    }
+    if (met_label_) return;
+    // None of the usual spellings of a missing value is a number.
+    const bool missing = (!plain || options_->na) && options_->is_na(cell);
+    if (labels_) {
+      labels_->add(missing ? "" : cell);
+    } else if (missing) {
+      numbers_.push_back(kNoNumber);
+    } else if (plain && (plain->decimals == 0 || plain->mark == decimal_)) {
+      add_plain(*plain, cell);
+    } else {
+      add_other(cell);
+    }
+  }
+
+  /// What all the cells say of their decimal mark, whatever the guess.
+  const MarkEvidence& evidence() const { return evidence_; }
+  char decimal() const { return decimal_; }
+  /// Whether it was begun as labels, or has met a word or a code.
+  bool has_labels() const { return labels_ || met_label_; }
+  /// False if it was begun as numbers and has met a label.
+  bool is_complete() const { return !met_label_; }
+  /// Whether a fraction may be spelt in two ways, as 1.1 and 1.10. Plain fractions cannot be if all
+  /// have the same number of decimals, or none ends in 0.
+  bool may_vary_in_spelling() const { return other_fraction_ || (final_zero_ && mixed_decimals_); }
+
+  Column finish() && {
+    return labels_ ? std::move(*labels_).finish() : Column::of(std::move(numbers_));
+  }
+
+ private:
+  void add_plain(const ShortDecimal& number, std::string_view cell) {
+    numbers_.push_back(number.value());
+    if (number.decimals == 0) return;
+    final_zero_ |= cell.back() == '0';
+    mixed_decimals_ |= decimals_ != 0 && decimals_ != number.decimals;
+    decimals_ = number.decimals;
+  }
+
+  void add_other(std::string_view cell) {
+    const double number = numbers_.emplace_back(read_number(cell, decimal_));
+    met_label_ = std::isnan(number) || looks_like_code(cell);
+    other_fraction_ |= !met_label_ && number != std::floor(number);
+  }
+
+  const ReadOptions* options_;
+  char decimal_;
+  std::vector<double> numbers_;
+  std::optional<LabelledColumn> labels_;
+  MarkEvidence evidence_;
+  bool met_label_ = false;
+  bool other_fraction_ = false;
+  bool final_zero_ = false;
+  bool mixed_decimals_ = false;
+  std::size_t decimals_ = 0;
+};
+
+/// Checks the rows and reads their cells in one pass. A column is read again only if the guess from
+/// its first rows was wrong.
 class CsvReader {
  public:
   CsvReader(std::string_view text, const std::string& file, const ReadOptions& options)
@@ -49,7 +128,7 @@ class CsvReader {
  private:
   struct Wanted {
     std::size_t position;
-    /// Its decimal mark is not to be worked out.
+    /// Whether the study gives its decimal mark, or lists it as labels and so needs none.
     bool settled;
     CsvColumn cells;
   };
@@ -71,7 +150,7 @@ class CsvReader {
     for_each_row(rows, [&](const Records& row) {
       bytes += row.raw().size();
       ++seen;
-      for (const std::string_view cell : row.fields()) file_.add(cell, row.line());
+      for (const std::string_view cell : row.fields()) file_evidence_.add(cell, row.line());
       for (std::size_t i = 0; i < positions.size() && positions[i] < row.fields().size(); ++i) {
         witnesses[i].emplace_back(row.fields()[positions[i]]);
       }
@@ -87,7 +166,8 @@ class CsvReader {
         return cells;
       };
       const char mark = options_.decimal.value_or(
-          listed ? '.' : trial('.').evidence().decide(file_, layout_.delimiter).value_or('.'));
+          listed ? '.'
+                 : trial('.').evidence().decide(file_evidence_, layout_.delimiter).value_or('.'));
       wanted_.push_back({positions[i], listed || options_.decimal,
                          CsvColumn(options_, mark, trial(mark).has_labels(), expected_rows)});
     }
@@ -96,7 +176,7 @@ class CsvReader {
   char settled_mark(const Wanted& column) const {
     if (column.settled) return column.cells.decimal();
     const MarkEvidence& evidence = column.cells.evidence();
-    if (const auto mark = evidence.decide(file_, layout_.delimiter)) return *mark;
+    if (const auto mark = evidence.decide(file_evidence_, layout_.delimiter)) return *mark;
     throw InputError(
         "{}, line {}, column \"{}\": the mark in \"{}\" may start decimals or group thousands. "
         "Give the decimal mark in \"population\": \"decimal\": \".\" or \"decimal\": \",\"",
@@ -124,7 +204,8 @@ class CsvReader {
     }
   }
 
-  /// Compares spellings only where they may differ, and only until each watch is done.
+  /// Moves the columns into the table. Those that may spell a number in two ways are scanned again,
+  /// until each has shown a pair or has too many values.
   void load_columns() {
     struct Watched {
       std::size_t position;
@@ -152,7 +233,7 @@ class CsvReader {
   const ReadOptions& options_;
   Layout layout_;
   Table table_;
-  MarkEvidence file_;
+  MarkEvidence file_evidence_;
   std::vector<Wanted> wanted_;
 };
 

@@ -23,7 +23,7 @@ class MarkEvidence {
   /// For a cell that has already been read as this number.
   void add(const ShortDecimal& number, std::string_view cell, Index line);
 
-  /// The mark of this column, in a file of which `file` saw every column; absent if in doubt.
+  /// This column's mark; absent if in doubt. `file` is the evidence of all the file's columns.
   std::optional<char> decide(const MarkEvidence& file, char delimiter) const;
   /// A cell that reads both ways. There is one if decide() gave no answer.
   const Doubt& doubt() const { return doubtful_commas_ > 0 ? first_comma_ : first_point_; }

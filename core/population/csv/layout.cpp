@@ -25,7 +25,8 @@ struct Probe {
   Index next_line;
 };
 
-/// One delimiter's reading of the file. The greatest score wins.
+/// The file as read with one delimiter. The greatest score wins: the number of wanted columns in
+/// the header, then whether the rows form a table, then the share of cells that are numbers.
 struct Reading {
   Layout layout;
   std::tuple<std::size_t, bool, double> score;

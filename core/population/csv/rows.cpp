@@ -10,7 +10,7 @@
 namespace jackpot {
 namespace {
 
-/// A misfit this near the end may be a note.
+/// A row that does not fit the header may be a note, if it is this near the end.
 constexpr std::size_t kMostFooterRows = 10;
 
 struct MisshapenRow {
@@ -18,7 +18,7 @@ struct MisshapenRow {
   std::string cause;
 };
 
-/// Empty fields past the header's last, and absent ones under no name, lose nothing.
+/// A row may have extra fields if they are empty, and lack those whose columns have no name.
 bool fits_header(const std::vector<std::string_view>& fields,
                  const std::vector<std::string>& names) {
   for (std::size_t i = fields.size(); i < names.size(); ++i) {

@@ -132,19 +132,16 @@ class RReader {
       const auto* values = static_cast<const double*>(data);
       table_.load(name_, with_levels({values, values + count}, levels));
     } else {
-      table_.load(name_, integers({static_cast<const std::int32_t*>(data), table_.rows()}, levels));
+      const auto* values = static_cast<const std::int32_t*>(data);
+      std::vector<double> numbers(count);
+      std::transform(values, values + count, numbers.begin(),
+                     [](std::int32_t x) { return x == INT32_MIN ? kNoNumber : x; });
+      table_.load(name_, with_levels(std::move(numbers), levels));
     }
     return 0;
   }
 
-  Column integers(std::span<const std::int32_t> values,
-                  const std::vector<std::string>& levels) const {
-    std::vector<double> numbers(values.size());
-    std::ranges::transform(values, numbers.begin(),
-                           [](std::int32_t x) { return x == INT32_MIN ? kNoNumber : x; });
-    return with_levels(std::move(numbers), levels);
-  }
-
+  /// The numbers as they are or, given `levels`, the factor whose codes they are.
   Column with_levels(std::vector<double> codes, const std::vector<std::string>& levels) const {
     if (levels.empty()) return Column::of(std::move(codes));
     LabelledColumn labels;

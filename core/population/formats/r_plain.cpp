@@ -5,7 +5,6 @@
 #include <boost/endian/conversion.hpp>
 #include <cmath>
 
-#include "core/base/error.hpp"
 #include "core/population/formats/expansion.hpp"
 #include "core/population/formats/r_vectors.hpp"
 #include "core/population/text/numbers.hpp"
@@ -105,7 +104,7 @@ class RWriter {
     });
   }
 
-  /// bit64 keeps each integer in the bytes of a double. Those that no double can hold are codes.
+  /// bit64 keeps each integer in the bytes of a double. If any exceeds 2^53, all become text.
   void long_integers(const RNumbers& bits) {
     const auto value = [&](std::size_t i) { return std::bit_cast<std::int64_t>(bits[i]); };
     bool fit = true;
@@ -151,7 +150,7 @@ class RWriter {
   RTextDecoder decoder_;
 };
 
-/// What the vectors that R stores as a first value and a step will take when written out.
+/// The bytes that the object's compact sequences (a first value and a step) take when written out.
 std::size_t expanded_size(const RObject& object) {
   if (object.compact_class.starts_with("compact_")) return std::size_t{8} * RNumbers(object).length;
   std::size_t size = 0;

@@ -46,7 +46,7 @@ bool inherits(const RObject& object, std::string_view r_class) {
   bool found = false;
   const auto compare = [&](std::uint32_t, std::string_view name) { found |= name == r_class; };
   for_each_stored_string(unwrapped(*classes), compare);
-  // An S4 class lists the S3 classes that it extends apart.
+  // An S4 object lists the S3 classes that it extends in an attribute of their own.
   if (const RObject* base = object.attribute(".S3Class")) {
     for_each_stored_string(unwrapped(*base), compare);
   }

@@ -34,13 +34,13 @@ class RNumbers {
 bool is_r_text(const RObject* vector);
 std::uint32_t r_text_length(const RObject& wrapped);
 
-/// Reads text as UTF-8. R marks each string as UTF-8, Latin-1 or neither; the last kind is in
-/// `encoding`, or if that is empty in the one that the file declares.
+/// Reads text as UTF-8. R marks a string as UTF-8 or Latin-1, or leaves it unmarked. An unmarked
+/// string is in `encoding`, or if that is empty in the encoding that the file declares.
 class RTextDecoder {
  public:
   RTextDecoder(std::string_view bytes, const std::string& file, const std::string& encoding);
 
-  /// NA is empty.
+  /// Visits each string of a text vector. NA comes as an empty string.
   void for_each(const RObject& wrapped, const std::function<void(std::string_view)>& visit) const;
 
  private:

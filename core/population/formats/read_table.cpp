@@ -26,7 +26,7 @@ std::optional<formats::StatFormat> stat_format(std::string_view bytes, std::stri
   return std::nullopt;
 }
 
-/// In lower case, and looking through that of a compression.
+/// In lower case, and ignoring a final .gz, .bz2 or .xz.
 std::string extension_of(const std::filesystem::path& name) {
   std::string last = lower_case(name.extension().string());
   return last == ".gz" || last == ".bz2" || last == ".xz" ? extension_of(name.stem()) : last;

@@ -1,28 +1,23 @@
-#include "core/population/formats/readstat.hpp"
+// Stata, SPSS and SAS files, through the ReadStat library.
 
-#ifndef JACKPOT_HAS_READSTAT
-
-jackpot::Table jackpot::formats::read_with_readstat(std::string_view /*bytes*/,
-                                                    StatFormat /*format*/, const std::string& file,
-                                                    const ReadOptions& /*options*/) {
-  refuse_unbuilt(file, "Stata, SPSS or SAS", "libreadstat-dev");
-}
-
-#else
-
-#include <readstat.h>
-
-#include <algorithm>
 #include <cmath>
 #include <map>
 #include <memory>
 
 #include "core/population/formats/callbacks.hpp"
 #include "core/population/formats/expansion.hpp"
+#include "core/population/formats/formats.hpp"
+#include "core/population/formats/sas_layout.hpp"
 #include "core/population/text/encoding.hpp"
+
+#ifdef JACKPOT_HAS_READSTAT
+#include <readstat.h>
+#endif
 
 namespace jackpot::formats {
 namespace {
+
+#ifdef JACKPOT_HAS_READSTAT
 
 using ValueLabels = std::map<double, std::string>;
 
@@ -183,8 +178,9 @@ class StatReader {
   MemoryFile memory_;
   const ReadOptions& options_;
   ExpansionLimit limit_;
+  /// Whether text_of() converts the text to UTF-8, in place of ReadStat.
   bool converts_ = holds_letters_back(options_.encoding);
-  /// The file's own encoding, if the reading must start again to convert it here.
+  /// The encoding that the file declares, if holds_letters_back(). The reading then starts again.
   std::string declared_;
   Table table_;
   std::size_t values_ = 0;
@@ -193,13 +189,75 @@ class StatReader {
   std::map<std::string, ValueLabels> label_sets_;
 };
 
-}  // namespace
-
+/// The rows as ReadStat returns them. The functions below mend what it overlooks in SAS files.
 Table read_with_readstat(std::string_view bytes, StatFormat format, const std::string& file,
                          const ReadOptions& options) {
   return StatReader(bytes, file, options).read(format);
 }
 
-}  // namespace jackpot::formats
+#else
+
+Table read_with_readstat(std::string_view /*bytes*/, StatFormat /*format*/, const std::string& file,
+                         const ReadOptions& /*options*/) {
+  refuse_unbuilt(file, "Stata, SPSS or SAS", "libreadstat-dev");
+}
 
 #endif
+
+/// ReadStat would read a second data set as rows of the first.
+Table read_transport(std::string_view bytes, const std::string& file, ReadOptions options) {
+  options.size_on_disk = options.size_on_disk.value_or(bytes.size());
+  const std::vector<TransportMember> members = split_transport_file(bytes, file);
+  const auto read = [&](const TransportMember& member, const ReadOptions& chosen) {
+    std::string alone(member.library_header);
+    return read_with_readstat(alone.append(member.bytes), StatFormat::kSasTransport, file, chosen);
+  };
+  if (members.size() == 1) return read(members[0], options);
+  ReadOptions names_only = options;
+  names_only.wanted.clear();
+  std::vector<Part> parts;
+  parts.reserve(members.size());
+  for (const TransportMember& member : members) {
+    parts.push_back({member.name, read(member, names_only).names});
+  }
+  const TransportMember& chosen = members[choose_part(parts, "data set", file, options)];
+  Table table = read(chosen, options);
+  table.part = chosen.name;
+  return table;
+}
+
+/// Older releases of ReadStat return the rows that SAS has only marked as deleted, or fail on them.
+Table read_sas(std::string_view bytes, const std::string& file, const ReadOptions& options) {
+  const SasRows rows = find_sas_rows(bytes);
+  const auto read = [&] { return read_with_readstat(bytes, StatFormat::kSas, file, options); };
+  if (rows.deleted == 0) return read();
+  const std::string cause = fmt::format(
+      "it holds {} deleted row(s) that cannot be told from the others. In SAS, copy the data set "
+      "with a DATA step, which removes them",
+      rows.deleted);
+  Table table;
+  try {
+    table = read();
+  } catch (const InputError& error) {
+    throw InputError("{}\n  note: {}", error.what(), cause);
+  }
+  if (table.rows() + rows.deleted == rows.stored) return table;
+  if (table.rows() != rows.stored || rows.live.size() + rows.deleted != rows.stored ||
+      (!rows.live.empty() && rows.live.back() >= table.rows())) {
+    throw InputError("{}: {}", file, cause);
+  }
+  table.select(rows.live);
+  table.number_rows(rows.live.size());
+  return table;
+}
+
+}  // namespace
+
+Table read_stat(std::string_view bytes, StatFormat format, const std::string& file,
+                const ReadOptions& options) {
+  if (format == StatFormat::kSas) return read_sas(bytes, file, options);
+  if (format == StatFormat::kSasTransport) return read_transport(bytes, file, options);
+  return read_with_readstat(bytes, format, file, options);
+}
+
+}  // namespace jackpot::formats

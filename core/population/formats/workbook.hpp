@@ -28,11 +28,11 @@ class Workbook {
 
   const std::vector<Entry>& sheets() const { return sheets_; }
   const ExpansionLimit& limit() const { return limit_; }
-  /// Its writer calculated nothing, and left that to the program that opens it.
+  /// Whether the program that wrote it left the formulas for the next one to calculate.
   bool awaits_calculation() const { return awaits_calculation_; }
 
   pugi::xml_document load(const std::string& path) const;
-  /// Many cells may point to one long text: refuses rows that would pass the limit so.
+  /// Refuses rows whose shared texts add up to more than limit(). Many cells may share a long one.
   void check_shared_text(pugi::xml_node rows) const;
   /// The cell as a text file would hold it. A date is its serial number counted from 1900.
   std::string text_of(pugi::xml_node cell) const;

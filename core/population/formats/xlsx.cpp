@@ -21,7 +21,7 @@ namespace {
 
 constexpr std::size_t kMostSheetRows = 1 << 20;
 constexpr std::size_t kMostSheetColumns = 1 << 14;
-/// Rows with values: enough to find the header.
+/// So many rows with values are enough to find the header.
 constexpr std::size_t kGlimpsedRows = 250;
 
 /// A sheet as CSV without its empty columns. The CSV reader then finds the header and the types,
@@ -95,7 +95,7 @@ class Sheet {
   }
 
  private:
-  /// Its quoted text follows the previous cell's in `text_`.
+  /// A cell's quoted text is in `text_`, from the previous cell's `end` to its own.
   struct Cell {
     Index row;
     Index column;
@@ -153,8 +153,8 @@ class Sheet {
   std::size_t filled_rows_ = 0;
 };
 
-/// The sheets that may hold the table, each with its header. One that `table` names needs no look
-/// at the others.
+/// The sheets that may hold the table, each with its header. No header is read if `table` names the
+/// sheet, or there is only one.
 std::vector<Part> list_sheets(const Workbook& book, const std::string& file,
                               const ReadOptions& options) {
   std::vector<Part> parts;

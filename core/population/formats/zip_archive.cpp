@@ -4,14 +4,10 @@
 
 #ifndef JACKPOT_HAS_XLSX
 
-namespace jackpot::formats {
-
-std::optional<ArchivedFile> unzip(std::string_view /*bytes*/, const std::string& file,
-                                  const ReadOptions& /*options*/) {
+std::optional<jackpot::formats::ArchivedFile> jackpot::formats::unzip(
+    std::string_view /*bytes*/, const std::string& file, const ReadOptions& /*options*/) {
   refuse_unbuilt(file, "Excel or zip", "libzip-dev and libpugixml-dev");
 }
-
-}  // namespace jackpot::formats
 
 #else
 

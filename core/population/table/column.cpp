@@ -12,7 +12,7 @@ namespace {
 
 constexpr int kRecentBits = 11;
 
-/// Of the length and a few bytes, mostly at the end, where numbered labels differ.
+/// A hash of the label's length and a few bytes, mostly at the end, where numbered labels differ.
 std::size_t cheap_hash(std::string_view label) {
   const std::size_t last = label.size() - 1;
   std::uint64_t key = last;
@@ -26,9 +26,7 @@ std::size_t cheap_hash(std::string_view label) {
 }  // namespace
 
 Column Column::of(std::vector<double> numbers) {
-  Column column;
-  column.numbers = std::move(numbers);
-  return column;
+  return {.numbers = std::move(numbers), .codes = {}, .labels = {}};
 }
 
 std::string Column::text(Index row) const {

@@ -28,7 +28,7 @@ struct ReadOptions {
   /// Lines above the header, and rows below the data.
   std::optional<Index> skip;
   std::optional<Index> skip_last;
-  /// Of the outermost file, once it is unpacked: packing twice must not raise a limit.
+  /// The outermost file's size, so that packing twice does not raise the limit on unpacking.
   std::optional<std::size_t> size_on_disk;
 
   /// The keys of `population` that these come from.
@@ -38,7 +38,7 @@ struct ReadOptions {
   bool wants(std::string_view column) const;
   std::size_t count_wanted(const std::vector<std::string>& columns) const;
   bool has_labels(std::string_view column) const;
-  /// For a cell of a text file or a sheet.
+  /// Whether a cell of a text file or a sheet spells a missing value.
   bool is_na(std::string_view cell) const;
 };
 

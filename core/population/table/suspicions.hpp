@@ -14,7 +14,7 @@ namespace jackpot {
 class SpellingWatch {
  public:
   void add(std::string_view cell, double value, Index line);
-  /// It has found a pair, or given up.
+  /// Whether it has found a pair, or given up.
   bool is_done() const;
   /// For Column::two_spellings.
   const std::string& finding() const { return finding_; }

@@ -58,7 +58,7 @@ void Table::select(std::span<const Index> chosen) {
     origins = gather(origins, chosen);
     return;
   }
-  // Rows that only move up need no second copy.
+  // The chosen rows are in increasing order, so they can be moved up in place.
   const auto close_up = [&](auto& values) {
     for (std::size_t row = 0; row < chosen.size(); ++row) values[row] = values[chosen[row]];
     values.resize(chosen.size());

@@ -43,7 +43,7 @@ struct Table {
   /// Keeps these rows, in this order; a row may repeat.
   void select(std::span<const Index> chosen);
 
-  /// The warnings, to end an error about a name: a guessed encoding or header may be its cause.
+  /// The warnings as notes for an error about a name, which a guessed encoding or header may cause.
   std::string doubts() const;
 
   /// For example "frame.csv, row 3 (line 4)".

@@ -30,7 +30,7 @@ std::string repair_text(std::string text);
 /// added, as macOS may save it. Text that is not UTF-8 is unchanged.
 std::string composed(std::string_view text);
 
-/// Without spaces, tabs and no-break spaces at either end.
+/// Without spaces, tabs, no-break and zero-width spaces at either end.
 std::string_view trim(std::string_view text);
 
 /// The length of UTF-8 text in characters, not bytes.

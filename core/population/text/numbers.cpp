@@ -23,8 +23,8 @@ bool take_prefix(std::string_view& text, std::string_view prefix) {
   return found;
 }
 
-/// Rewrites the number as a program would write it, and reads that.
-double read_dressed_number(std::string_view text, char decimal) {
+/// Rewrites a number with a plain sign, a decimal point and no grouping, and reads that.
+double read_formatted_number(std::string_view text, char decimal) {
   std::string plain;
   if (take_prefix(text, "-") || take_prefix(text, "\u2212")) {
     plain = "-";
@@ -68,7 +68,7 @@ double read_number(std::string_view text, char decimal) {
   }
   if (text == "TRUE" || text == "True" || text == "true") return 1;
   if (text == "FALSE" || text == "False" || text == "false") return 0;
-  return read_dressed_number(text, decimal);
+  return read_formatted_number(text, decimal);
 }
 
 bool looks_like_code(std::string_view text) {
