@@ -7,7 +7,7 @@
 namespace jackpot {
 namespace {
 
-/// A residual this small beside its variable is rounding.
+/// A variable is collinear if its residual's length is at most this share of its own.
 constexpr double kCollinear = 1e-12;
 
 double dot_product(std::span<const double> a, std::span<const double> b) {

@@ -7,16 +7,16 @@
 
 namespace jackpot {
 
-/// The variables that are not 0 throughout these units, in ascending order.
+/// The variables that are not 0 in at least one of these units, in ascending order.
 std::span<const Index> variables_among(const Balance& balance, std::span<const Index> units,
                                        Scratch& scratch);
 
 /// An orthonormal basis of pi and the balancing variables on some units, by Gram and Schmidt. The
-/// variables keep their order, and one that those before it determine is left out. So neither
+/// variables keep their order, and one that is collinear with earlier ones is left out. So neither
 /// scale nor collinearity matters, and the first columns span the first variables.
 class BalancingBasis {
  public:
-  /// Each unit's values are multiplied by its entry of `scales`, if given. It lives in `scratch`.
+  /// A unit's values are multiplied by its entry of `scales`, if any. `scratch` holds the basis.
   BalancingBasis(const Balance& balance, std::span<const Index> units, std::span<const double> pi,
                  std::span<const double> scales, Scratch& scratch);
 

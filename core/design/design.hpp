@@ -26,7 +26,7 @@ struct Group {
 
   /// The stage's number for the sampler's unit k.
   Index unit(Index k) const { return uncertain.empty() ? first + k : uncertain[k]; }
-  /// The reverse, for an uncertain unit.
+  /// The sampler's number for one of the stage's uncertain units.
   Index sampler_number(Index unit) const;
   Index sampler_units() const { return uncertain.empty() ? count : uncertain.size(); }
   /// For a method of fixed size.
@@ -64,15 +64,15 @@ struct Stage {
 };
 
 /// A stratified multi-stage design on a population. The last stage's units, the elements, are
-/// rows: where the study ends on clusters, a stage that takes all their rows is added. So is one
-/// before each later stage that has strata.
+/// rows: where the study ends on clusters, a stage that takes all their rows is added. A stage that
+/// takes all is also added before each later stage that has strata; see Stage::stratifies.
 struct Design {
   /// The strata's labels; one empty label if there are no strata.
   std::vector<std::string> strata;
   std::vector<Stage> stages;
   /// Each element's row in the population.
   std::vector<Index> rows;
-  /// Null if there is none. All else describes the first phase.
+  /// Null for a design of one phase. The other members describe the first phase.
   std::shared_ptr<const SecondPhase> second_phase = nullptr;
 
   std::size_t last() const { return stages.size() - 1; }
@@ -80,7 +80,7 @@ struct Design {
   std::size_t stage_number(std::size_t stage) const;
   /// How many strata are not left out.
   std::size_t sampled_strata() const;
-  /// The reverse of `rows`.
+  /// Each row's element: the inverse of `rows`.
   std::vector<Index> elements_by_row() const;
   /// How many units of a stage a sample holds on average.
   double expected_size(std::size_t stage) const;

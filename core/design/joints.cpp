@@ -89,9 +89,8 @@ std::string joint_objection(const Design& design, JointChoice choice, std::size_
     if (!is_approximated(design, s, choice) && !method.exact_joint) {
       return fmt::format(
           "{} sampling at stage {} has no exact joint probabilities. Use the approximation "
-          "\"hajek\", "
-          "\"asok-sukhatme\" or \"two-stage\", or a sampler that has them, such as sampford, "
-          "rejective, midzuno or tille",
+          "\"hajek\", \"asok-sukhatme\" or \"two-stage\", or a sampler that has them, such as "
+          "sampford, rejective, midzuno or tille",
           method.name, design.stage_number(s));
     }
   }

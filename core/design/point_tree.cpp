@@ -54,7 +54,7 @@ class PointTree::Search {
     if (presence_.below(node) != 0 && distance_to(node) <= bound_) descend(node);
   }
 
-  /// For a node whose box holds the place.
+  /// Whether every point within the bound lies in the box of `node`, which must hold the place.
   bool encloses_all(std::size_t node) const {
     const double* const least = tree_.boxes_ + 2 * node * dimensions();
     const double* const most = least + dimensions();
@@ -140,7 +140,7 @@ PointTree::PointTree(const double* places, std::size_t dimensions, std::span<con
                 points_ + point * dimensions_);
 }
 
-/// The order is total and the leaves are sorted, so every standard library gives the same tree.
+/// Position breaks ties and the leaves are sorted, so every standard library gives the same tree.
 void PointTree::split(std::size_t node, std::size_t first, std::size_t capacity,
                       const double* places, std::span<const Index> units, std::span<Index> order) {
   if (first >= size_) return;

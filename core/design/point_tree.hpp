@@ -51,7 +51,7 @@ class PointTree {
   PointTree(const Coordinates& coordinates, std::span<const Index> units, std::span<Index> order,
             std::span<double> room);
 
-  /// The same for some of another tree's points.
+  /// A tree of some of another tree's points. `order` gets their positions in `points`.
   PointTree(const PointTree& whole, std::span<const Index> points, std::span<Index> order,
             std::span<double> room);
 

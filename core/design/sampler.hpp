@@ -26,6 +26,7 @@ struct Selection {
   std::span<const Index> units = {};
   const Balance* balance = nullptr;
   const Coordinates* coordinates = nullptr;
+  /// For local-pivotal: whether only mutual nearest neighbours meet.
   bool mutual = false;
   /// Whether only one sample will be drawn, so that tables which speed up a draw do not pay.
   bool once = false;

@@ -23,7 +23,7 @@ void SecondSample::frame(const SecondPhase& phase, std::span<const Index> rows) 
   for (std::size_t g = 0; g < strata_.size(); ++g) prepare(strata_[g], sizes[g]);
 }
 
-/// In frame order or by `order`, whatever the order of the first phase's draws.
+/// Lists a stratum's units in frame order or by `order`, however the first phase drew them.
 void SecondSample::list_units(std::span<const Index> rows) {
   const SecondPhase& phase = *phase_;
   const bool clustered = !phase.cluster_of_row.empty();

@@ -16,7 +16,7 @@ struct SecondPhase {
   const SamplerMethod* method = nullptr;
   /// One empty label if there are no strata.
   std::vector<std::string> strata;
-  /// By row. Each is empty if the key is absent.
+  /// By row of the population. Each is empty unless the study file gives its key.
   std::vector<Index> stratum_of_row;
   std::vector<Index> cluster_of_row;
   std::vector<double> size_of_row;
@@ -28,13 +28,13 @@ struct SecondPhase {
   /// How many units to draw from each of a sample's strata. It reads their units, not their pi.
   std::function<std::vector<double>(const SecondSample&)> sample_sizes;
 
-  /// How those numbers depend on the first phase's sample, for replicates to follow.
+  /// How sample_sizes() depends on the first phase's sample, so that reweightings can follow it.
   struct SizeRule {
     /// Whether a stratum's number is in proportion to its units in the first phase, as long as it
     /// is above `minimum`.
     bool follows_first_phase = false;
     double minimum = 0;
-    /// By row, if the number is also in proportion to the standard deviation of this.
+    /// By row: a variable to whose standard deviation the number is also in proportion, if any.
     std::vector<double> neyman_variable = {};
     /// Whether the numbers have a fixed sum.
     bool shares_total = false;
@@ -52,21 +52,21 @@ class SecondSample {
  public:
   /// A row, or the sampled rows of a cluster.
   struct Unit {
-    /// Where its elements stand among all, which are sorted by stratum and unit.
+    /// Its range in the list of all elements, which is sorted by stratum and unit.
     Index first;
     Index count;
-    /// The row of the first.
+    /// The population's row of its first element.
     Index row;
     double size;
-    /// Given the first phase.
+    /// The inclusion probability, given the first phase's sample.
     double pi = 0;
     bool drawn = false;
   };
-  /// One that the first phase reached.
+  /// A stratum of the second phase that has rows in the first phase's sample.
   struct Stratum {
-    /// Among SecondPhase::strata.
+    /// Its position in SecondPhase::strata.
     Index number;
-    /// Its units, and how many have a positive size.
+    /// Its range in units(), and how many of those units have a positive size.
     Index first;
     Index count = 0;
     Index available = 0;
@@ -86,7 +86,7 @@ class SecondSample {
 
   /// Lays out the first phase's rows, works out the probabilities, and takes the certain units.
   void frame(const SecondPhase& phase, std::span<const Index> rows);
-  /// Either of these completes it.
+  /// After frame(), call one of these: to draw the other units, or to take those of given elements.
   void draw(Stream& stream, Scratch& scratch);
   void take(std::span<const Index> elements);
 
