@@ -1,9 +1,7 @@
 #include "samplers/registry.hpp"
 
-#include <algorithm>
 #include <utility>
 
-#include "core/base/error.hpp"
 #include "core/base/options/registry.hpp"
 
 // One line a method. Its file in samplers/methods/ defines the function.

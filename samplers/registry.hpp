@@ -13,8 +13,8 @@ const std::vector<SamplerMethod>& sampler_methods();
 /// The method of that name, or null.
 const SamplerMethod* find_sampler(std::string_view name);
 
-/// Adds a plug-in's method. It invalidates what the two lookups have returned, so call it first.
-/// Throws InputError if the name is taken.
+/// Adds a plug-in's method. It invalidates what sampler_methods() and find_sampler() have returned,
+/// so call it before them. Throws InputError if the name is taken.
 void register_sampler(SamplerMethod method);
 
 }  // namespace jackpot

@@ -1,3 +1,5 @@
+// The sample sizes that `n` or `fraction` asks of a stage, or of a second phase.
+
 #include "samplers/composition/allocation.hpp"
 
 #include <algorithm>
@@ -5,16 +7,44 @@
 #include <map>
 #include <numeric>
 
+#include "core/base/expression/setting.hpp"
 #include "core/population/text/numbers.hpp"
-#include "core/statistics/compiler.hpp"
 #include "samplers/composition/design_type.hpp"
+#include "samplers/composition/second_phase.hpp"
 
 namespace jackpot {
 namespace {
 
 constexpr Index kMostSampled = 1'000'000'000;
 
-/// N_h S_h, for the totals of a variable over a stage's units.
+double read_fraction(const Settings& setting) {
+  const double fraction = setting.number();
+  if (fraction <= 0 || fraction > 1)
+    setting.fail("a fraction is above 0 and at most 1, not {}", fraction);
+  return fraction;
+}
+
+/// The n that is `fraction` of `units`: whole, and at least 1, for a method of fixed size.
+double size_for_fraction(double fraction, Index units, bool fixed_size) {
+  const double n = fraction * units;
+  // The nudge rounds a half up even where the product falls a rounding error short of it.
+  return fixed_size ? std::max(1.0, std::round(n * (1 + 1e-14))) : n;
+}
+
+/// Whether the object `n` allocates a total, rather than listing a size for each of `strata`.
+bool is_allocation(const Settings& n, const std::vector<std::string>& strata) {
+  return n.has("allocation") || (n.has("total") && std::ranges::count(strata, "total") == 0);
+}
+
+/// Checks the keys of an `n` that allocates, and returns "equal", "proportional" or "neyman".
+std::string read_allocation_rule(const Settings& n) {
+  n.allow(allocation_type().keys());
+  std::string rule = n["allocation"].choice(allocation_type().member("allocation")->words);
+  if (rule != "neyman" && n.has("variable")) n["variable"].fail("only \"neyman\" uses a variable");
+  return rule;
+}
+
+/// By stratum: its number of units, times the standard deviation of their totals of a variable.
 std::vector<double> neyman_shares(const Settings& variable, const Frame& frame, const Stage& stage,
                                   std::size_t s) {
   const std::vector<double> y =
@@ -31,17 +61,15 @@ std::vector<double> neyman_shares(const Settings& variable, const Frame& frame, 
   return shares;
 }
 
-/// At a later stage, each cluster's strata share the total.
+/// The sizes of stage s, by stratum. After the first stage, each cluster's strata share the total.
 std::vector<Index> allocated_sizes(const Settings& settings, const Frame& frame,
                                    const Design& design, std::size_t s,
                                    std::span<const Index> available) {
   const Settings n = settings["n"];
   const Stage& stage = design.stages[s];
-  n.allow(allocation_type().keys());
-  const std::string rule = n["allocation"].choice(allocation_type().member("allocation")->words);
+  const std::string rule = read_allocation_rule(n);
   std::vector<double> shares(available.size(), 1);
   if (rule == "neyman") shares = neyman_shares(n["variable"], frame, stage, s);
-  if (rule != "neyman" && n.has("variable")) n["variable"].fail("only \"neyman\" uses a variable");
   if (rule == "proportional") {
     for (std::size_t h = 0; h < shares.size(); ++h) shares[h] = stage.first[h + 1] - stage.first[h];
   }
@@ -101,6 +129,66 @@ std::vector<Index> listed_sizes(const Settings& n, const std::vector<std::string
   return sizes;
 }
 
+/// A second phase's sizes where each depends on its own stratum alone, as size(stratum).
+template <class Size>
+SampleSizes for_each_stratum(Size size) {
+  return [size = std::move(size)](const SecondSample& sample) {
+    std::vector<double> sizes(sample.strata().size());
+    std::ranges::transform(sample.strata(), sizes.begin(), size);
+    return sizes;
+  };
+}
+
+/// The number of a stratum's first-phase rows, times the standard deviation of y among them.
+double neyman_share(std::span<const SecondSample::Unit> units, const std::vector<double>& y) {
+  const double count = units.size();
+  double mean = 0;
+  double squares = 0;
+  for (const auto& unit : units) mean += y[unit.row] / count;
+  for (const auto& unit : units) squares += (y[unit.row] - mean) * (y[unit.row] - mean);
+  return count > 1 ? count * std::sqrt(squares / (count - 1)) : 0;
+}
+
+/// The total is shared out afresh for each sample, among the strata that its first phase reached.
+SampleSizes second_phase_allocation(const Settings& n, SecondPhase& phase,
+                                    const Population& population) {
+  const std::string rule = read_allocation_rule(n);
+  std::vector<double> y;
+  if (rule == "neyman") {
+    if (!phase.cluster_of_row.empty())
+      n["allocation"].fail("\"neyman\" needs a second phase of rows");
+    y = population.evaluate(parse_formula(n["variable"]), n["variable"].place());
+  }
+  const Index total = n["total"].whole(1, kMostSampled);
+  const Index minimum = n.has("minimum") ? n["minimum"].whole(1, kMostSampled) : 1;
+  SecondPhase::SizeRule& size_rule = phase.size_rule;
+  size_rule.follows_first_phase = rule != "equal";
+  size_rule.minimum = minimum;
+  size_rule.neyman_variable = y;
+  size_rule.shares_total = true;
+  const double all = std::reduce(size_rule.usual.begin(), size_rule.usual.end());
+  for (double& usual : size_rule.usual)
+    usual = std::max<double>(minimum,
+                             total * (rule == "equal" ? 1.0 / phase.strata.size() : usual / all));
+  return [y = std::move(y), total, minimum, equal = rule == "equal"](const SecondSample& sample) {
+    const std::size_t count = sample.strata().size();
+    std::vector<double> shares(count, 1);
+    std::vector<Index> least(count);
+    std::vector<Index> most(count);
+    for (std::size_t g = 0; g < count; ++g) {
+      const SecondSample::Stratum& stratum = sample.strata()[g];
+      if (!equal) shares[g] = y.empty() ? stratum.count : neyman_share(sample.units(stratum), y);
+      least[g] = std::min(stratum.available, minimum);
+      most[g] = stratum.available;
+    }
+    // Asking each stratum for the whole total marks the sample as short.
+    if (total > std::reduce(most.begin(), most.end())) return std::vector<double>(count, total);
+    const std::vector<Index> sizes =
+        allocate(std::max(total, std::reduce(least.begin(), least.end())), shares, least, most);
+    return std::vector<double>(sizes.begin(), sizes.end());
+  };
+}
+
 }  // namespace
 
 std::vector<Index> allocate(Index total, std::span<const double> shares,
@@ -145,14 +233,10 @@ std::vector<double> requested_sizes(const Settings& settings, const Frame& frame
     settings.fail("a stage needs \"n\" or \"fraction\", and not both");
   }
   if (settings.has("fraction")) {
-    const double fraction = settings["fraction"].number();
-    if (fraction <= 0 || fraction > 1) {
-      settings["fraction"].fail("a fraction is above 0 and at most 1, not {}", fraction);
-    }
+    const double fraction = read_fraction(settings["fraction"]);
     for (std::size_t g = 0; g < sizes.size(); ++g) {
-      sizes[g] = fraction * (units.first[g + 1] - units.first[g]);
-      // The nudge rounds a half up even where the product falls a rounding error short of it.
-      if (units.method->fixed_size) sizes[g] = std::max(1.0, std::round(sizes[g] * (1 + 1e-14)));
+      sizes[g] = size_for_fraction(fraction, units.first[g + 1] - units.first[g],
+                                   units.method->fixed_size);
     }
     return sizes;
   }
@@ -162,15 +246,14 @@ std::vector<double> requested_sizes(const Settings& settings, const Frame& frame
   const bool has_own_strata = stage > 0 && design.stages[stage - 1].stratifies;
   const std::vector<std::string>& strata =
       has_own_strata ? design.stages[stage - 1].labels : design.strata;
-  const bool is_allocation =
-      n.has("allocation") || (n.has("total") && std::ranges::count(strata, "total") == 0);
-  if (is_allocation && stage > 0 && !has_own_strata)
+  const bool allocates = is_allocation(n, strata);
+  if (allocates && stage > 0 && !has_own_strata)
     n.fail(
         "only the first stage can allocate a total to strata, or a stage with \"strata\" of its "
         "own");
   const std::vector<Index> by_stratum =
-      is_allocation ? allocated_sizes(settings, frame, design, stage, available)
-                    : listed_sizes(n, strata);
+      allocates ? allocated_sizes(settings, frame, design, stage, available)
+                : listed_sizes(n, strata);
   for (std::size_t g = 0; g < sizes.size(); ++g) {
     Index stratum = g;
     for (std::size_t above = stage; above > 0 && !has_own_strata; --above) {
@@ -179,6 +262,33 @@ std::vector<double> requested_sizes(const Settings& settings, const Frame& frame
     sizes[g] = by_stratum[stratum];
   }
   return sizes;
+}
+
+SampleSizes read_second_phase_sizes(const Settings& settings, SecondPhase& phase,
+                                    const Population& population) {
+  using Stratum = SecondSample::Stratum;
+  if (settings.has("n") == settings.has("fraction"))
+    settings.fail("needs \"n\" or \"fraction\", and not both");
+  if (settings.has("fraction")) {
+    const double fraction = read_fraction(settings["fraction"]);
+    phase.size_rule.follows_first_phase = true;
+    for (double& usual : phase.size_rule.usual) usual = std::max(1.0, fraction * usual);
+    return for_each_stratum([fraction, whole = phase.method->fixed_size](const Stratum& stratum) {
+      return size_for_fraction(fraction, stratum.count, whole);
+    });
+  }
+  const Settings n = settings["n"];
+  if (n.is_object() && is_allocation(n, phase.strata))
+    return second_phase_allocation(n, phase, population);
+  if (n.is_object() && phase.stratum_of_row.empty())
+    n.fail("sizes by stratum need \"strata\" in the second phase");
+  if (n.is_object()) n.allow(phase.strata);
+  std::vector<double> sizes;
+  sizes.reserve(phase.strata.size());
+  for (const std::string& label : phase.strata)
+    sizes.push_back((n.is_object() ? n[label] : n).whole(1, kMostSampled));
+  phase.size_rule.usual = sizes;
+  return for_each_stratum([sizes](const Stratum& stratum) { return sizes[stratum.number]; });
 }
 
 }  // namespace jackpot

@@ -21,6 +21,7 @@ namespace {
 /// Turns one stage's sizes into groups: probabilities, certain units and a prepared sampler.
 class StageBuilder {
  public:
+  /// `cap` makes a unit certain whose pi would pass 1. For `mutual` and `once`, see Selection.
   StageBuilder(Stage& stage, std::vector<double> sizes, bool cap, bool mutual = false,
                UserSamplers users = {}, bool once = false)
       : stage_(stage),
@@ -40,7 +41,8 @@ class StageBuilder {
     return counts;
   }
 
-  /// A census is capped under any method, since it leaves nothing to chance.
+  /// Adds the next group, from which n units are drawn. A census is capped under any method, since
+  /// it leaves nothing to chance.
   void add_group(double n, bool census) {
     const bool cap = cap_ || census;
     const std::span<const double> sizes = sizes_of(stage_.groups.size());
@@ -82,7 +84,7 @@ class StageBuilder {
     return pi;
   }
 
-  /// Groups with equal probabilities and the same numbers share one sampler.
+  /// Groups of equal probabilities share one sampler if they have as many units and the same pi.
   std::shared_ptr<const Sampler> sampler_for(const Group& group, const std::vector<double>& pi) {
     Selection selection{pi, group.n};
     selection.once = once_;

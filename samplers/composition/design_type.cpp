@@ -11,7 +11,7 @@ ValueType one_or_more(const ValueType& item) {
   return ValueType::either({item, ValueType::list(item, 1)});
 }
 
-/// The keys that a stage and a second phase share.
+/// The keys that a stage and a second phase share. The first word of `if_fewer` is its default.
 std::vector<Option> selection_options(std::vector<std::string> if_fewer) {
   using T = ValueType;
   const T by_stratum = T::labelled(T::whole(0).swept()).with_rules(R"({"minProperties": 1})");

@@ -9,8 +9,8 @@ namespace {
 /// Every group's samples are held in memory, at 4 bytes a unit.
 constexpr double kMostListedUnits = 5e8;
 
-/// The outcomes of a group whose unit k has `below[k]` outcomes. Exact where every subset of the
-/// right size can occur, and otherwise an upper bound.
+/// How many outcomes a group has, if the later stages have `below[k]` within unit k. Exact where
+/// every subset of the right size can occur, and otherwise an upper bound.
 double count_outcomes(const Stage& stage, const Group& group, const std::vector<double>& below) {
   double count = 1;
   for (const Index unit : group.certain) count *= below[unit];
@@ -25,7 +25,7 @@ double count_outcomes(const Stage& stage, const Group& group, const std::vector<
   const double bound = group.sampler->support_size() * std::pow(most, group.n);
   if (most == 1 || stage.method->replacement || 1.0 * group.n * group.sampler_units() > 1e8)
     return count * bound;
-  // The elementary symmetric polynomial of degree n.
+  // The sum over all subsets of n units of the product of their `below`.
   std::vector<double> subsets(group.n + 1, 0);
   subsets[0] = 1;
   for (Index k = 0; k < group.sampler_units(); ++k) {
@@ -108,7 +108,6 @@ void Enumeration::add_sample(std::size_t stage, const Group& group, std::span<co
   law.before.push_back(law.before.back() + outcomes);
 }
 
-/// `index` holds, in mixed radix, one digit for each group below.
 double Enumeration::descend(std::size_t stage, Index group, std::uint64_t index,
                             NestedSample& out) const {
   const Law& law = laws_[stage][group];

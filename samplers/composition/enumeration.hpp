@@ -39,6 +39,8 @@ class Enumeration {
   void add_sample(std::size_t stage, const Group& group, std::span<const Index> drawn,
                   double probability, Law& law) const;
   double first_phase(std::uint64_t index, NestedSample& out) const;
+  /// Appends a group's outcome number `index` to `out`, and returns its probability. The number
+  /// gives the group's sample and then, in mixed radix, an outcome within each unit drawn.
   double descend(std::size_t stage, Index group, std::uint64_t index, NestedSample& out) const;
 
   /// By stage and group.

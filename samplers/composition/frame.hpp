@@ -24,8 +24,9 @@ class Frame {
   struct UnitCategories {
     /// In their natural order.
     std::vector<std::string> labels;
-    /// One for each unit if `is_own`, and otherwise for each of its rows.
+    /// Positions in `labels`: one for each unit if `is_own`, and otherwise for each of its rows.
     std::vector<Index> codes;
+    /// Whether the rows of every unit agree. If not, a unit's codes begin at its `starts`.
     bool is_own = true;
     std::span<const Index> starts = {};
 
@@ -61,6 +62,7 @@ class Frame {
   const Population& population() const { return population_; }
 
  private:
+  /// As unit_values(), but the values need not be finite.
   std::vector<double> any_unit_values(std::size_t stage, const Settings& setting,
                                       std::string_view pooling, Warnings& warnings) const;
   /// Sorts the units of the last stage so far within their groups.

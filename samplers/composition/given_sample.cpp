@@ -42,7 +42,7 @@ std::vector<Index> sorted_elements(const Design& design, std::span<const Index> 
   return elements;
 }
 
-/// A cluster has all its strata, whether or not they yield rows.
+/// All the strata within these clusters, whether or not they yield rows.
 std::vector<Index> strata_of(const Stage& stage, std::span<const Index> clusters) {
   std::vector<Index> strata;
   for (const Index cluster : clusters) {

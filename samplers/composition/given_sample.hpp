@@ -8,7 +8,7 @@
 namespace jackpot {
 
 /// Arranges a sample given as rows, counted from 0, by stratum and cluster. Refuses, with a message
-/// that starts with `place`, one that has not the sizes or the certain units that the design gives.
+/// that starts with `place`, a sample that lacks the design's sizes or certain units.
 NestedSample nest_rows(const Design& design, std::span<const Index> rows, std::string_view place);
 
 }  // namespace jackpot

@@ -26,13 +26,13 @@ class RowJoints {
     std::vector<double> values;
   };
 
-  /// pi_kl of the sampler's unit k with each of its units.
+  /// pi_kl for each l, where k and l number the units of the group's sampler. It is 0 for l = k.
   std::span<const double> matrix_row(std::size_t stage, const Group& group, Index k);
 
   const Design& design_;
   JointChoice choice_;
   std::vector<Index> element_of_row_;
-  /// The latest of each stage.
+  /// By stage: the strip last computed.
   std::vector<Strip> strips_;
   Scratch scratch_;
 };

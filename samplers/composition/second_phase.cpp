@@ -1,7 +1,7 @@
 #include "samplers/composition/second_phase.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <map>
 #include <numeric>
 #include <optional>
 
@@ -9,41 +9,17 @@
 #include "core/base/options/registry.hpp"
 #include "core/design/inclusion.hpp"
 #include "core/statistics/domains.hpp"
-#include "samplers/composition/allocation.hpp"
 #include "samplers/composition/design_type.hpp"
+#include "samplers/composition/frame.hpp"
 #include "samplers/registry.hpp"
 
 namespace jackpot {
 namespace {
 
-constexpr Index kMostInSecondPhase = 1'000'000'000;
-
-using SampleSizes = std::function<std::vector<double>(const SecondSample&)>;
-
-/// size(stratum) for each of a sample's strata.
-template <class Size>
-SampleSizes for_each_stratum(Size size) {
-  return [size = std::move(size)](const SecondSample& sample) {
-    std::vector<double> sizes(sample.strata().size());
-    std::ranges::transform(sample.strata(), sizes.begin(), size);
-    return sizes;
-  };
-}
-
-/// n_g s_g, over the first phase's rows.
-double neyman_share(std::span<const SecondSample::Unit> units, const std::vector<double>& y) {
-  const double count = units.size();
-  double mean = 0;
-  double squares = 0;
-  for (const auto& unit : units) mean += y[unit.row] / count;
-  for (const auto& unit : units) squares += (y[unit.row] - mean) * (y[unit.row] - mean);
-  return count > 1 ? count * std::sqrt(squares / (count - 1)) : 0;
-}
-
 /// By stratum: about how many of the second phase's units the first phase is expected to give.
 std::vector<double> expected_units(const SecondPhase& phase, const Design& first) {
   std::vector<double> units(phase.strata.size());
-  // The chances of a cluster's rows add up to at least its own.
+  // A cluster's chance of being reached is taken as the sum of its rows' chances, up to 1.
   std::vector<double> of_cluster(phase.cluster_of_row.size());
   for (Index k = 0; k < first.rows.size(); ++k) {
     const Index row = first.rows[k];
@@ -57,80 +33,7 @@ std::vector<double> expected_units(const SecondPhase& phase, const Design& first
   return units;
 }
 
-/// The total is shared out afresh for each sample, among the strata that it reached.
-SampleSizes allocating(const Settings& n, SecondPhase& phase, const Population& population) {
-  n.allow(allocation_type().keys());
-  const std::string rule = n["allocation"].choice(allocation_type().member("allocation")->words);
-  if (rule != "neyman" && n.has("variable")) n["variable"].fail("only \"neyman\" uses a variable");
-  std::vector<double> y;
-  if (rule == "neyman") {
-    if (!phase.cluster_of_row.empty())
-      n["allocation"].fail("\"neyman\" needs a second phase of rows");
-    y = population.evaluate(parse_formula(n["variable"]), n["variable"].place());
-  }
-  const Index total = n["total"].whole(1, kMostInSecondPhase);
-  const Index minimum = n.has("minimum") ? n["minimum"].whole(1, kMostInSecondPhase) : 1;
-  SecondPhase::SizeRule& size_rule = phase.size_rule;
-  size_rule.follows_first_phase = rule != "equal";
-  size_rule.minimum = minimum;
-  size_rule.neyman_variable = y;
-  size_rule.shares_total = true;
-  const double all = std::reduce(size_rule.usual.begin(), size_rule.usual.end());
-  for (double& usual : size_rule.usual)
-    usual = std::max<double>(minimum,
-                             total * (rule == "equal" ? 1.0 / phase.strata.size() : usual / all));
-  return [y = std::move(y), total, minimum, equal = rule == "equal"](const SecondSample& sample) {
-    const std::size_t count = sample.strata().size();
-    std::vector<double> shares(count, 1);
-    std::vector<Index> least(count);
-    std::vector<Index> most(count);
-    for (std::size_t g = 0; g < count; ++g) {
-      const SecondSample::Stratum& stratum = sample.strata()[g];
-      if (!equal) shares[g] = y.empty() ? stratum.count : neyman_share(sample.units(stratum), y);
-      least[g] = std::min(stratum.available, minimum);
-      most[g] = stratum.available;
-    }
-    // Asking each stratum for the whole total marks the sample as short.
-    if (total > std::reduce(most.begin(), most.end())) return std::vector<double>(count, total);
-    const std::vector<Index> sizes =
-        allocate(std::max(total, std::reduce(least.begin(), least.end())), shares, least, most);
-    return std::vector<double>(sizes.begin(), sizes.end());
-  };
-}
-
-/// It also fills in phase.size_rule, whose `usual` comes with the strata's expected units.
-SampleSizes read_sample_sizes(const Settings& settings, SecondPhase& phase,
-                              const Population& population) {
-  using Stratum = SecondSample::Stratum;
-  if (settings.has("n") == settings.has("fraction"))
-    settings.fail("needs \"n\" or \"fraction\", and not both");
-  if (settings.has("fraction")) {
-    const double fraction = settings["fraction"].number();
-    if (fraction <= 0 || fraction > 1)
-      settings["fraction"].fail("a fraction is above 0 and at most 1, not {}", fraction);
-    phase.size_rule.follows_first_phase = true;
-    for (double& usual : phase.size_rule.usual) usual = std::max(1.0, fraction * usual);
-    return for_each_stratum([fraction, whole = phase.method->fixed_size](const Stratum& stratum) {
-      const double n = fraction * stratum.count;
-      return whole ? std::max(1.0, std::round(n * (1 + 1e-14))) : n;
-    });
-  }
-  const Settings n = settings["n"];
-  if (n.is_object() &&
-      (n.has("allocation") || (n.has("total") && std::ranges::count(phase.strata, "total") == 0)))
-    return allocating(n, phase, population);
-  if (n.is_object() && phase.stratum_of_row.empty())
-    n.fail("sizes by stratum need \"strata\" in the second phase");
-  if (n.is_object()) n.allow(phase.strata);
-  std::vector<double> sizes;
-  sizes.reserve(phase.strata.size());
-  for (const std::string& label : phase.strata)
-    sizes.push_back((n.is_object() ? n[label] : n).whole(1, kMostInSecondPhase));
-  phase.size_rule.usual = sizes;
-  return for_each_stratum([sizes](const Stratum& stratum) { return sizes[stratum.number]; });
-}
-
-/// A row whose value differs from that of an earlier row in its cluster.
+/// The first row whose value differs from that of an earlier row in its cluster, if any.
 template <class Value>
 std::optional<Index> first_to_differ(const std::vector<Index>& clusters,
                                      const std::vector<Value>& values) {
@@ -163,6 +66,7 @@ void read_clusters(const Settings& settings, const Population& population, const
   phase.is_within_psus = !first_to_differ(phase.cluster_of_row, psu_of_row);
 }
 
+/// Each row's place, from 0, when the population is sorted by the formulas of `order`.
 std::vector<Index> rank_rows(const Settings& order, const Population& population) {
   std::vector<Index> rows(population.rows());
   std::iota(rows.begin(), rows.end(), 0);
@@ -228,11 +132,50 @@ std::shared_ptr<const SecondPhase> compose_second_phase(const Population& popula
   if (settings.has("size")) read_size_measure(settings["size"], population, *phase, warnings);
   if (settings.has("cluster")) read_clusters(settings, population, first, *phase);
   const std::vector<double> units = phase->size_rule.usual = expected_units(*phase, first);
-  phase->sample_sizes = read_sample_sizes(settings, *phase, population);
+  phase->sample_sizes = read_second_phase_sizes(settings, *phase, population);
   for (std::size_t g = 0; g < units.size(); ++g) {
     if (phase->size_rule.usual[g] >= units[g] * kCertain) phase->size_rule.usual[g] = 0;
   }
   return phase;
+}
+
+std::vector<Index> first_phase_rows(const Design& design, const NestedSample& sample) {
+  std::vector<Index> rows = sample[design.last()].units;
+  for (Index& row : rows) row = design.rows[row];
+  return rows;
+}
+
+void nest_second_phase(const Design& design, std::span<const Index> rows, std::string_view place,
+                       NestedSample& sample) {
+  const std::vector<Index> all = first_phase_rows(design, sample);
+  std::map<Index, Index> wanted;
+  for (const Index row : rows) ++wanted[row];
+  std::vector<Index>& taken = sample.emplace_back().units;
+  for (Index k = 0; k < all.size(); ++k) {
+    if (wanted[all[k]] == 0) continue;
+    --wanted[all[k]];
+    taken.push_back(k);
+  }
+  SecondSample second;
+  second.frame(*design.second_phase, all);
+  second.take(taken);
+  for (Index k = 0; k < all.size(); ++k) {
+    const SecondSample::Unit& unit = second.unit_of(k);
+    if (unit.drawn && unit.pi == 0)
+      throw InputError("{}: row {} has probability 0 in the second phase", place, all[k] + 1);
+    if (unit.drawn && !std::ranges::binary_search(taken, k)) {
+      throw InputError("{}: the second phase lacks row {}, {}", place, all[k] + 1,
+                       unit.pi == 1 ? "which is certain" : "whose cluster it has");
+    }
+  }
+  for (const SecondSample::Stratum& stratum : second.strata()) {
+    const auto units = second.units(stratum);
+    const Index found = std::ranges::count(units, true, &SecondSample::Unit::drawn);
+    const Index due = std::ranges::count(units, 1.0, &SecondSample::Unit::pi) + stratum.n;
+    if (!second.phase().method->fixed_size || found == due) continue;
+    throw InputError("{}: the second phase draws {} unit(s) from {}, but the sample has {}", place,
+                     due, second.phase().describe(stratum.number), found);
+  }
 }
 
 }  // namespace jackpot

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "core/base/warnings.hpp"
@@ -14,11 +15,18 @@ std::shared_ptr<const SecondPhase> compose_second_phase(const Population& popula
                                                         const Settings& settings,
                                                         const Design& first, Warnings& warnings);
 
+using SampleSizes = std::function<std::vector<double>(const SecondSample&)>;
+
+/// Reads a second phase's `n` or `fraction`, and fills in phase.size_rule, whose `usual` must hold
+/// each stratum's expected units beforehand. Defined in allocation.cpp, with the stages' sizes.
+SampleSizes read_second_phase_sizes(const Settings& settings, SecondPhase& phase,
+                                    const Population& population);
+
 /// The rows of a first-phase sample, in the order of its elements.
 std::vector<Index> first_phase_rows(const Design& design, const NestedSample& sample);
 
-/// Adds a second phase of the given rows, all of which are in the sample. Refuses, with a message
-/// that starts with `place`, one that the design cannot draw.
+/// Adds to `sample` a second phase of the given rows, all of which are in its first phase. Refuses,
+/// with a message that starts with `place`, a second phase that the design cannot draw.
 void nest_second_phase(const Design& design, std::span<const Index> rows, std::string_view place,
                        NestedSample& sample);
 

@@ -13,17 +13,17 @@ namespace jackpot {
 struct SecondPhaseOutcome {
   /// The number of the first phase's sample.
   std::uint64_t first;
-  /// A bit for each of its elements that the second phase takes.
+  /// Bit k is set if the second phase takes the first phase's element k.
   std::uint64_t elements;
-  /// Given the first phase.
+  /// Of this second phase, given the first.
   double probability;
 
-  /// Adds it to the first phase's sample.
+  /// Appends this second phase to its first phase's sample.
   void add_to(NestedSample& sample) const;
 };
 
 /// Every second phase of each of `count` first-phase samples, which `write` gives by number.
-/// Refuses more than `most`.
+/// Refuses more than `most` outcomes in all.
 std::vector<SecondPhaseOutcome> list_second_phases(
     const Design& design, std::uint64_t count,
     const std::function<void(std::uint64_t, NestedSample&)>& write, double most,

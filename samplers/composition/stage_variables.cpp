@@ -4,16 +4,16 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/base/expression/setting.hpp"
 #include "core/design/balancing_basis.hpp"
-#include "core/statistics/compiler.hpp"
 
 namespace jackpot {
 namespace {
 
-/// In one stratum or cluster. The landing's time grows as the fourth power of the variables.
+/// Variables in one stratum or cluster: the cube's landing takes time as their fourth power.
 constexpr std::size_t kMostBalancing = 200;
 constexpr std::size_t kMostBalancingValues = std::size_t{1} << 28;
-/// So that no squared distance overflows.
+/// The largest coordinate, so that no squared distance overflows.
 constexpr double kFarthest = 1e150;
 
 /// One item of `balance`: a number for each unit, or the units' categories.

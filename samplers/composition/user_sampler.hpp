@@ -11,7 +11,7 @@ namespace jackpot {
 /// The method of a stage that has a `function`.
 struct UserSamplers {
   const SamplerMethod* method = nullptr;
-  /// In place of the method's. It needs Selection::units.
+  /// Replaces SamplerMethod::make. It needs Selection::units.
   std::function<std::unique_ptr<Sampler>(const Selection&)> make;
 };
 

@@ -12,7 +12,7 @@
 namespace jackpot {
 namespace {
 
-/// What both ways of drawing share: the law. See BrewerStep.
+/// The law of Brewer's method (see BrewerStep), which BrewerUniform and BrewerSkewed both draw.
 class BrewerLaw : public Sampler {
  public:
   explicit BrewerLaw(const Selection& selection)
@@ -40,6 +40,7 @@ class BrewerLaw : public Sampler {
   Index n_;
 
  private:
+  /// Adds to `law` each sample that one more draw makes of `sample`.
   void extend(const std::vector<Index>& sample, double probability,
               std::map<std::vector<Index>, double>& law) const {
     BrewerStep step{static_cast<double>(n_)};
@@ -87,9 +88,9 @@ class BrewerUniform final : public BrewerLaw {
   }
 };
 
-/// For any frame, in O(n). Light units are proposed in proportion to pi, since their boost is
-/// below 2. Heavy ones, fewer than 2n, lie in bands within which 1 - pi varies at most twofold, and
-/// are proposed uniformly from those of a band that are still undrawn.
+/// For any frame, in O(n). Light units, with pi up to 1/2, are proposed in proportion to pi, since
+/// their BrewerStep::boost is below 2. Heavy ones, fewer than 2n, lie in bands within which 1 - pi
+/// varies at most twofold, and are proposed uniformly from those of a band that are still undrawn.
 class BrewerSkewed final : public BrewerLaw {
  public:
   explicit BrewerSkewed(const Selection& selection) : BrewerLaw(selection) {

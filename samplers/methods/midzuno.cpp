@@ -13,8 +13,8 @@
 namespace jackpot {
 namespace {
 
-/// pi_kl as a sum of positive terms, by conditioning on the step that releases the later unit.
-/// The usual pi_k + pi_l - 1 + product cancels when pi is small.
+/// pi_kl as a sum of positive terms, by conditioning on the step that releases the later unit (see
+/// Elimination). The usual pi_k + pi_l - 1 + P(neither is taken) cancels when pi is small.
 class MidzunoPairs {
  public:
   explicit MidzunoPairs(const Elimination& plan) : units_(plan.population()) {

@@ -67,7 +67,7 @@ class MidzunoSen final : public Sampler {
   std::size_t bytes() const override { return bytes_in(share_) + tables_.bytes(); }
 
  private:
-  /// The probability that the random sample holds a given unit, once `known` others are in.
+  /// The chance that the simple random part holds a given unit, once `known` others are drawn.
   double later(Index known) const {
     if (n_ == population_) return 1;
     return n_ > known ? static_cast<double>(n_ - known) / (population_ - known) : 0;

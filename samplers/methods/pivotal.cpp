@@ -96,7 +96,7 @@ class Pivotal final : public Sampler {
     return product;
   }
 
-  /// N, which stands for the carried unit in a table of rivals.
+  /// The number of units, which also stands for the carried unit in a table of rivals.
   Index carried_;
   std::vector<LinePoint> points_;
   std::vector<Stretch> stretches_;

@@ -15,9 +15,10 @@ namespace {
 /// The odds w for which Poisson sampling, given that it yields n units, has these probabilities.
 ///
 /// Unit k is then included with odds w_k F_k(n - 1) / F_k(n), where F_k is the law of the count
-/// without k, and each round corrects w_k by its miss. The round is a monotone map of log w that
-/// commutes with shifts, so any damping makes it converge. The misses' slopes lie between about 1
-/// and 2, and approach 1 as the variance of the count grows, which sets the damping.
+/// without k. Each round corrects w_k by its miss: the log of the wanted odds over those. The round
+/// is a monotone map of log w that commutes with shifts, so any damping makes it converge. The
+/// misses' slopes lie between about 1 and 2, and approach 1 as the variance of the count grows,
+/// which sets the damping.
 std::vector<double> working_odds(std::span<const double> pi, Index n) {
   constexpr int kMostRounds = 1000;
   constexpr double kSolved = 1e-14;

@@ -78,7 +78,8 @@ class SrsSampler final : public Sampler {
     for (std::size_t i = 0; i < end; i += stride) taken.forget(draws[i]);
   }
 
-  /// Without a branch, unless the sampling fraction makes it predictable.
+  /// Floyd's rule: a draw that repeats an earlier unit becomes its own j. There is no branch,
+  /// unless a small sampling fraction makes one predictable.
   void replace_repeats(Index* draws, std::size_t stride, Scratch& scratch) const {
     if (units_ / 32 > n_) return replace_rare_repeats(draws, stride, scratch);
     Index* taken = scratch.zeros(units_).data();

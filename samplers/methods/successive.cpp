@@ -13,8 +13,8 @@ namespace {
 
 /// Each draw takes one of the units not yet drawn, in proportion to size.
 ///
-/// It draws with replacement and passes over repeats. Once those would be nearly all, the units
-/// with the smallest exponential keys of rate pi complete the sample, which has the same law.
+/// It draws with replacement and passes over repeats. Once nearly all draws would be repeats, the
+/// units with the smallest exponential keys of rate pi complete the sample, which has the same law.
 class Successive final : public Sampler {
  public:
   explicit Successive(const Selection& selection)

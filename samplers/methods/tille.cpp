@@ -13,8 +13,9 @@
 namespace jackpot {
 namespace {
 
-/// pi_kl is the product over the steps of 1 - r_k - r_l. It telescopes up to the step that
-/// releases the larger unit, and is the same for all pairs after it.
+/// pi_kl is the product over the steps of 1 - r_k - r_l, where r is a unit's risk of elimination
+/// at that step. It telescopes up to the step that releases the larger unit (see Elimination), and
+/// is the same for all pairs after it.
 class TillePairs {
  public:
   explicit TillePairs(const Elimination& plan) : units_(plan.population()) {

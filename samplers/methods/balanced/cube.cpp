@@ -4,13 +4,13 @@
 namespace jackpot {
 namespace {
 
-/// The flight over the units in a random order, and the landing.
+/// The cube method: a Flight over the units in a random order, then Selected::land().
 class Cube final : public Sampler {
  public:
   explicit Cube(const Selection& selection) : n_(selection.n), equations_(selection) {}
 
   Index draw(Stream& stream, Scratch& scratch, Index* out) const override {
-    // How far ahead a unit's x are fetched, since a large frame's are not in the cache.
+    // Units' balancing values are fetched this far ahead: a large frame's are not in the cache.
     constexpr Index kAhead = 8;
     const Index units = equations_.units();
     const std::span<Index> order = scratch.filled<Index>(units + kAhead, 0);

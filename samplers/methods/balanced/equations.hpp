@@ -1,14 +1,14 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "core/design/sampler.hpp"
 
 namespace jackpot {
 
-/// The independent balancing equations of one selection problem: the sum of p x / pi is to stay
-/// that of x. The first x is pi, which fixes the size.
+/// The independent balancing equations of one selection problem. For each variable x, the sum of
+/// p x / pi over the units must stay the sum of x while their probabilities p move from pi to 0
+/// or 1. The first x is pi, which fixes the sample size.
 class BalancingEquations {
  public:
   explicit BalancingEquations(const Selection& selection);

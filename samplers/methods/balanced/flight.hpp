@@ -72,7 +72,7 @@ class Flight {
   }
 
  private:
-  /// A coefficient of x, scaled to at most 1, that is taken for 0.
+  /// With x scaled to at most 1, a coefficient up to this is taken for 0.
   static constexpr double kNoise = 1e-12;
   static constexpr double kAlmostOne = 1 - 0x1p-51;
   /// Past an inverse this large, rounding would show in the balance.
@@ -208,15 +208,16 @@ class Flight {
   Room<Index> units_;
   Room<double> p_;
   Room<double> reach_;
-  /// With one to spare, so that it is filled without a branch.
+  /// The vacant places, with room for one more, so that they are listed without a branch.
   Room<Index, kFixed + 1> vacant_;
   std::size_t vacancies_ = 0;
   /// Column after column. A vacancy keeps the column that it last had.
   Room<double, kFixed * kFixed> matrix_;
   Room<double, kFixed * kFixed> inverse_;
-  /// While so, each solution is refined, and the inverse is then made afresh.
+  /// Whether the inverse has passed kDoubtful. While so, each solution is refined, and add() then
+  /// makes the inverse afresh.
   bool doubtful_ = false;
-  /// The newcomer's x, its coefficients, and the direction of the held units' p.
+  /// The newcomer's x, its coefficients in the matrix's columns, and the direction of the held p.
   Room<double> x_;
   Room<double> d_;
   Room<double> u_;

@@ -16,8 +16,8 @@ class Selected {
     count_ += selected ? 1 : 0;
   }
 
-  /// Decides the units left by flying again and again, each time without the last equation, and
-  /// writes the sample of n.
+  /// The landing: decides the units `left` by repeated flights, each with one equation fewer, and
+  /// writes all n selected units to `out`.
   void land(const BalancingEquations& equations, std::span<const OpenUnit> left, Index n,
             Stream& stream, Scratch& scratch, Index* out);
 

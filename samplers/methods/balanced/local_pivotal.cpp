@@ -8,7 +8,7 @@
 namespace jackpot {
 namespace {
 
-/// The duels of one draw among the points of a tree. `lists` may be null.
+/// One draw among the points of a tree, by duel() between neighbours. `lists` may be null.
 class LocalDuels {
  public:
   LocalDuels(const PointTree& tree, const NeighbourLists* lists, std::span<const double> p,
@@ -34,6 +34,7 @@ class LocalDuels {
   }
 
  private:
+  /// Selects n of the points `left`, in a new tree of those alone.
   void select_among(std::span<const Index> left, Index n, bool mutual) {
     const std::span<Index> order = scratch_.take<Index>(left.size());
     const PointTree tree(
@@ -46,7 +47,7 @@ class LocalDuels {
     for (Index i = 0; i < n; ++i) rest[i] = left[order[rest[i]]];
   }
 
-  /// A random unit meets its nearest neighbour.
+  /// A random unit meets its nearest neighbour, again and again until `until` units are undecided.
   void meet_nearest(Index until) {
     while (open_.size() > until) {
       const Index point = pick();

@@ -38,12 +38,12 @@ class NeighbourLists {
  private:
   static constexpr Index kLongest = 29;
 
-  /// Points that tie are in it all together, or not at all.
+  /// One point's neighbours, nearest first. Of those that tie, it holds all or none.
   struct alignas(64) List {
     /// Bit i is set if neighbour i ties with the one before.
     std::uint32_t ties;
     std::uint16_t size;
-    /// From the point's own number. The list ends before any that does not fit.
+    /// Each neighbour's number less the point's own. The list ends before any that does not fit.
     std::array<std::int16_t, kLongest> offsets;
   };
 

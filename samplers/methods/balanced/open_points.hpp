@@ -27,9 +27,10 @@ struct SpatialFrame {
 
   std::size_t bytes() const { return bytes_in(units, pi, room); }
 
-  /// By point.
+  /// By point: its unit in the selection, and that unit's pi.
   std::vector<Index> units;
   std::vector<double> pi;
+  /// The tree's memory.
   std::vector<double> room;
   PointTree tree;
 };
@@ -56,7 +57,7 @@ class OpenPoints {
     --size_;
   }
 
-  /// All of them.
+  /// The undecided points.
   std::span<const Index> list() {
     std::size_t count = 0;
     for (const Index point : listed_) {
@@ -66,8 +67,8 @@ class OpenPoints {
     return listed_ = listed_.first(count);
   }
 
-  /// One at random. Candidates are drawn ahead, from a list that may hold closed points too, so
-  /// that expect(point) can fetch what will be needed of each.
+  /// An undecided point at random. Candidates are drawn ahead, from a list that may hold closed
+  /// points too, so that expect(point) can fetch what will be needed of each.
   template <class Expect>
   Index pick(Stream& stream, Expect expect) {
     for (;;) {

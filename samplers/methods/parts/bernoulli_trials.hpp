@@ -8,8 +8,8 @@
 namespace jackpot {
 
 /// One independent trial for each unit, in time proportional to the successes. The units are
-/// sorted into runs of similar probability; geometric jumps at a run's largest find candidates,
-/// which are thinned to their own.
+/// sorted into runs of similar probability; geometric jumps at a run's largest probability find
+/// candidates, and each is then accepted with its own probability over that largest.
 class BernoulliTrials {
  public:
   explicit BernoulliTrials(std::span<const double> probabilities);

@@ -78,9 +78,9 @@ double CountLaw::without(double odds, int count) const {
   return quotient_coefficient(mass, odds, count - first);
 }
 
-// The quotient g obeys f(j) = g(j) + odds g(j - 1). Solved upwards, this damps errors only while
-// odds f(j) <= f(j + 1); solved downwards, only beyond that point. As f is log-concave there is
-// one such point, and each coefficient is reached from its stable side.
+// The mass f and the quotient g obey f(j) = g(j) + odds g(j - 1). Solved upwards, this damps errors
+// only while odds f(j) <= f(j + 1); solved downwards, only beyond that point. As f is log-concave
+// there is one such point, and each coefficient is reached from its stable side.
 void CountLaw::divide(double odds, double* quotient) const {
   const std::size_t top = mass.size() - 1;
   std::size_t turn = 0;
@@ -94,7 +94,7 @@ void CountLaw::divide(double odds, double* quotient) const {
   for (std::size_t j = top; j > turn; --j) quotient[j - 1] = above = (mass[j] - above) * inverse;
 }
 
-// The same recurrence unrolled: an alternating series whose terms fall from the first on.
+// The recurrence of divide(), unrolled: an alternating series whose terms fall from the first on.
 double quotient_coefficient(std::span<const double> coefficients, double odds, int at) {
   const auto size = static_cast<int>(coefficients.size());
   if (at < 0 || at >= size) return 0;

@@ -12,7 +12,8 @@ namespace {
 /// releasing the unit for it would turn impossible pairs into nearly impossible ones.
 constexpr double kNoRisk = 1e-14;
 
-/// x and 1 - x, for one unit or summed. Both are kept because either may be tiny.
+/// The chances x of staying to the end and 1 - x of going, for one unit or summed. Both are kept
+/// because either may be tiny. Elimination introduces x and c; the `excess` is c - 1.
 struct Fate {
   long double stays = 0;
   long double goes = 0;

@@ -8,7 +8,7 @@
 
 namespace jackpot {
 
-/// Two laws on the samples of n units, both in terms of the units' odds p / q.
+/// Two laws on the samples of n units, both in terms of the units' odds p / q, where q = 1 - p.
 enum class OddsLaw {
   /// p(s) is proportional to the product of the odds over s.
   kConditionalPoisson,

@@ -38,7 +38,8 @@ std::unique_ptr<JointProbabilities> joint_from_formula(Formula formula,
   return std::make_unique<PairFormula<Formula>>(std::move(formula), constant_d);
 }
 
-/// The D_kl of simple random sampling if all sizes are equal, for methods that then reduce to it.
+/// For methods that reduce to simple random sampling when all sizes are equal: its
+/// D_kl = 1 - pi_k pi_l / pi_kl. Nothing if the sizes differ, or n < 2.
 inline std::optional<double> d_if_equal(std::span<const double> sizes, Index n) {
   if (n < 2 || std::ranges::adjacent_find(sizes, std::not_equal_to{}) != sizes.end()) return {};
   const auto population = static_cast<double>(sizes.size());

@@ -9,8 +9,8 @@ namespace jackpot {
 /// The first n steps of a Fisher-Yates shuffle of 0 ... N - 1, in O(n). Step i takes the value at
 /// positions[i] >= i, calls take(i, value), and moves the value at i to that position.
 ///
-/// `zeros` has N of them, and is left so: a position holds its value XOR its own number. With all
-/// positions known beforehand, the steps' cache misses overlap.
+/// `zeros` holds N zeros before and after; in between, a position holds its value XOR its own
+/// number. With all positions known beforehand, the steps' cache misses overlap.
 template <class Take>
 void sparse_shuffle(std::span<const Index> positions, Index* zeros, Take take) {
   for (Index i = 0; i < positions.size(); ++i) {

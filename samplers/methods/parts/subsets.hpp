@@ -7,7 +7,7 @@
 
 namespace jackpot {
 
-/// N choose n, or infinity.
+/// `population` choose n; infinity if that overflows.
 double count_subsets(double population, double n);
 
 /// Visits each subset of n units to which `probability`, given it in ascending order, assigns more
