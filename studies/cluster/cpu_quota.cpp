@@ -13,14 +13,15 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Version 1 has a hierarchy for the cpu controller; version 2 has one for all, and names none.
+/// Version 1 has a hierarchy for the cpu controller; version 2 has one for all controllers.
 enum class CgroupVersion { kOne, kTwo };
 
 bool lists_cpu(const std::string& commas) {
   return ("," + commas + ",").find(",cpu,") != std::string::npos;
 }
 
-/// Each line is "ID:CONTROLLERS:PATH". Empty if the process is in no such hierarchy.
+/// This process's control group; empty if it has none of that version. Each line of the file is
+/// "ID:CONTROLLERS:PATH", with no controllers under version 2.
 fs::path own_group(const fs::path& root, CgroupVersion version) {
   std::ifstream lines(root / "proc/self/cgroup");
   std::string id, controllers, path;
@@ -55,7 +56,7 @@ std::vector<fs::path> group_folders(const fs::path& root, CgroupVersion version)
   return folders;
 }
 
-/// No quota is written "max" in version 2, and -1 in version 1.
+/// In processors. A group without a quota has "max" in version 2, and -1 in version 1.
 std::optional<double> quota_of(const fs::path& folder, CgroupVersion version) {
   double time = 0;
   double period = 0;

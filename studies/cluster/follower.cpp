@@ -24,7 +24,7 @@ class RemoteTasks final : public TaskSource {
   explicit RemoteTasks(Messenger& messenger)
       : messenger_(messenger), courier_([this] { carry(); }) {}
 
-  /// Asks for tasks.
+  /// Tells the leader that this rank is ready for tasks.
   void start(const MeasureLayout& layout, int threads) {
     layout_ = layout;
     Encoder ready;
@@ -64,7 +64,7 @@ class RemoteTasks final : public TaskSource {
     set_interrupted(true);
   }
 
-  /// Says the last word, and waits for the leader's.
+  /// Sends kDone, and waits until the leader's kEnd has come.
   void finish() {
     post(protocol::kDone, {});
     courier_.join();

@@ -16,7 +16,7 @@ class Leader {
 
   /// Books what has arrived and sends out what is ready. Never waits.
   void serve();
-  /// Whether the scheduler is settled, and every follower knows it and has had its last word.
+  /// Whether the scheduler is settled, and every follower has been told so and has sent kDone.
   bool is_done() const { return told_to_end_ && working_ == 0; }
 
  private:
@@ -27,6 +27,7 @@ class Leader {
   };
 
   void receive(const Messenger::Message& message);
+  /// Gives each follower a task for each thread, or with `spare` a quarter more.
   void hand_out(bool spare);
   void tell_all(int kind, const std::string& bytes = {});
 
@@ -35,6 +36,7 @@ class Leader {
   Scheduler& scheduler_;
   /// By rank.
   std::vector<Follower> followers_;
+  /// The followers that have not sent kDone.
   int working_;
   bool told_to_stop_ = false;
   bool told_to_end_ = false;

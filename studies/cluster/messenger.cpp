@@ -13,7 +13,7 @@
 #include <stdexcept>
 #include <thread>
 
-#include "studies/cluster/environment.hpp"
+#include "studies/cluster/launch.hpp"
 #include "studies/engine/signals.hpp"
 
 namespace jackpot {

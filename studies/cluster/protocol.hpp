@@ -16,14 +16,14 @@ enum Kind : int {
   kEnd,
   kQuit,
   // From a follower.
-  /// It has prepared the study: the number of its threads.
+  /// The follower has prepared the study. Holds its number of threads.
   kReady,
   kDelivery,
-  /// A signal has told it to stop.
+  /// A signal has told the follower to stop.
   kStopping,
   /// An exit status and the error's message.
   kFailed,
-  /// Its last word on a study.
+  /// The follower's last message about a study.
   kDone
 };
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "studies/cluster/cpu_quota.hpp"
-#include "studies/cluster/environment.hpp"
+#include "studies/cluster/launch.hpp"
 #include "studies/cluster/messenger.hpp"
 
 namespace jackpot {

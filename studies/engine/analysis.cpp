@@ -10,6 +10,7 @@
 namespace jackpot {
 namespace {
 
+/// An estimate within its rounding error of the truth is written as the truth.
 void write_estimates(const Realisation& drawn, ResultKey key, const Results::Estimates& out) {
   Batch& batch = drawn.samples;
   const double* const estimates = batch.estimate(key.statistic).data();
@@ -30,8 +31,8 @@ void write_estimates(const Realisation& drawn, ResultKey key, const Results::Est
   }
 }
 
-/// By statistic and lane: why it failed under the last estimator's replicate weights. Empty if no
-/// statistic says.
+/// By statistic and lane: why the statistic failed in the last estimator's reweightings, which is
+/// then forgotten. Empty if no statistic names its failures.
 std::span<const Failure> take_causes(Batch& batch) {
   const std::vector<Statistic>& statistics = batch.plan().statistics;
   if (std::ranges::none_of(statistics, &Statistic::names_failures)) return {};
@@ -46,9 +47,11 @@ std::span<const Failure> take_causes(Batch& batch) {
   return causes;
 }
 
-/// Gives each statistic what befell the whole sample. Its first cause of failure stands.
-void share_fates(Batch& batch, const Output& output, std::span<const std::span<Failure>> failures,
-                 std::span<const std::span<std::uint8_t>> events) {
+/// Copies the failures and events of each lane's whole sample to every statistic's `failures` and
+/// `events`. A statistic that has failed already keeps its cause.
+void spread_failures_and_events(Batch& batch, const Output& output,
+                                std::span<const std::span<Failure>> failures,
+                                std::span<const std::span<std::uint8_t>> events) {
   const std::span<const Failure> causes = take_causes(batch);
   batch.report_replicates(output.events, output.failure);
   const std::size_t lanes = batch.lanes();
@@ -129,7 +132,7 @@ void Analysis::write_variances(const Realisation& drawn, std::size_t procedure,
   batch.allow(method.allowance());
   method.estimate(batch, output);
   if (method.needs_second_phase_pairs()) fail_lonely_second_phases(batch, output);
-  share_fates(batch, output, failures, events);
+  spread_failures_and_events(batch, output, failures, events);
 }
 
 std::string Analysis::explain(const Realisation& drawn, ResultKey key, std::size_t lane) {

@@ -6,8 +6,8 @@
 
 namespace jackpot {
 
-/// The second stage of a replicate, for a procedure of built-in steps. It takes the samples through
-/// the three rooms: the steps, the statistics and the variance estimators.
+/// The second stage of a replicate, after Drawer. It takes the samples through a procedure's steps,
+/// the statistics and the variance estimators.
 class Analysis {
  public:
   /// Writes all the results of one procedure.

@@ -36,7 +36,7 @@ class BlockTallies {
     Tally tally;
   };
 
-  /// Adds blocks that it does not hold yet.
+  /// Adds blocks, none of which may be held already.
   void add(std::uint64_t first_block, Tree tree);
   void set_tail(std::optional<Tail> tail) { tail_ = std::move(tail); }
   void absorb(BlockTallies other);
@@ -46,9 +46,9 @@ class BlockTallies {
   const std::optional<Tail>& tail() const { return tail_; }
 
   std::uint64_t replicates() const;
-  /// The parts of `wanted` that it does not hold.
+  /// The parts of `wanted` that are not held.
   std::vector<BlockRange> missing(BlockRange wanted) const;
-  /// Everything merged, in order. It must hold some block.
+  /// Everything merged, in order. At least one block must be held.
   Tally total() const;
 
  private:

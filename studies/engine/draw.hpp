@@ -5,8 +5,8 @@
 
 namespace jackpot {
 
-/// What chance gave in some consecutive replicates that have the same population. It lasts until
-/// the next one is drawn.
+/// The population and samples of some consecutive replicates that share that population. It lasts
+/// until the next realisation is drawn.
 struct Realisation {
   /// The scenario as prepared on that population, with its truths.
   const Scenario& scenario;
@@ -35,7 +35,7 @@ class Drawer {
     return scenario.redraw ? replicate : replicate - replicate % scenario.plan.lanes;
   }
 
-  /// Draws from replicate `first` on, which is such a start: at least one, and at most `most`.
+  /// Draws from 1 to `most` replicates, beginning with number `first`, a value of start_of().
   Realisation draw(const Scenario& scenario, std::uint64_t first, std::size_t most);
   /// A realisation of one given sample, on the first population.
   Realisation take(const Scenario& scenario, const NestedSample& sample);

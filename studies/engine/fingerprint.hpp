@@ -8,7 +8,7 @@ namespace jackpot {
 /// samples that it draws for the study. Runs with one fingerprint give the same bytes.
 struct ProgramFingerprint {
   std::string fingerprint;
-  /// Its name in version 0.1. A copy must refer to its own text, hence the members below.
+  /// Version 0.1's name for `fingerprint`. A copy must refer to its own, hence the members below.
   std::string& origin = fingerprint;
 
   ProgramFingerprint() = default;

@@ -21,13 +21,13 @@ class IntervalMaker {
     double estimate;
     double se;
     double critical;
-    /// Of the domain; NaN if it has none.
+    /// The domain's degrees of freedom; NaN if it has none.
     double degrees;
   };
 
   Limits find_limits(const Realisation& drawn, std::size_t statistic, std::size_t lane,
                      const Basis& basis);
-  /// NaN if the degrees of freedom are.
+  /// NaN if `degrees` is NaN.
   double critical_value(const IntervalRule& rule, double degrees);
 
   /// By confidence and degrees of freedom. A t quantile costs more than a replicate.

@@ -10,7 +10,8 @@ namespace jackpot {
 struct Scenario;
 class Simulator;
 
-/// What a scenario's replicates cost. It falls wherever an estimator has had its own replicates.
+/// What a scenario's replicates cost. The cost of one falls wherever an estimator that is limited
+/// to the first replicates stops; a stretch lies between two such points.
 class Pace {
  public:
   /// Every replicate costs 1.
@@ -19,7 +20,7 @@ class Pace {
   Pace(const Scenario& scenario, const MeasureLayout& layout, std::uint64_t replicates,
        double budget, Simulator& simulator);
 
-  /// Of the replicates from `begin` up to `end`.
+  /// The cost of the replicates from `begin` up to `end`.
   double cost(std::uint64_t begin, std::uint64_t end) const;
 
  private:

@@ -26,7 +26,7 @@ class Progress {
   Stopwatch stopwatch_;
 };
 
-/// To standard error. A log that cannot be written must not end the run, so this never throws.
+/// Prints to standard error. It never throws: a log that cannot be written must not end the run.
 void print_note(const std::string& text);
 
 /// "0.35 s", "42 s", "7 min 05 s" or "3 h 20 min".

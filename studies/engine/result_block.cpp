@@ -33,9 +33,9 @@ void ResultBlock::Table::reset(const Scenario& scenario, std::uint64_t first, st
       scenario.redraw ? std::optional<double>(NAN) : std::nullopt;
 
   const std::size_t outputs = plan.outputs();
-  // What befalls a sample is shared by the statistics of one procedure, unless they fail alone.
+  // All outputs share one row of failures, unless procedures or statistics can fail separately.
   const bool fail_alone = std::ranges::any_of(plan.statistics, &Statistic::names_failures);
-  const std::size_t states = plan.procedure_count() > 1 || fail_alone ? outputs : 1;
+  const std::size_t failure_rows = plan.procedure_count() > 1 || fail_alone ? outputs : 1;
   outcomes.first = first;
   outcomes.length = length;
   outcomes.weights = take(1, std::optional(1.0), false);
@@ -47,7 +47,7 @@ void ResultBlock::Table::reset(const Scenario& scenario, std::uint64_t first, st
       take(scenario.critical_by_domain ? outputs : 1, std::optional(scenario.critical.value_or(0)));
   outcomes.estimates = take(outputs, unwritten);
   outcomes.rounding = take(outputs, unwritten);
-  outcomes.failures = take(states, kNoFailure);
+  outcomes.failures = take(failure_rows, kNoFailure);
   outcomes.truths = take(has_truths ? outputs : 0, std::optional<double>());
   for (std::size_t output = 0; has_truths && output < outputs; ++output)
     std::fill_n(&outcomes.truths[output * length], length,
@@ -59,11 +59,11 @@ void ResultBlock::Table::reset(const Scenario& scenario, std::uint64_t first, st
     const Estimator* const estimator = scenario.estimators[e].get();
     const std::size_t limits =
         estimator != nullptr && (all_have_limits || estimator->gives_intervals()) ? outputs : 0;
-    const std::size_t fates =
-        estimator != nullptr && estimator->reports_events() ? outputs : states;
+    const std::size_t estimator_rows =
+        estimator != nullptr && estimator->reports_events() ? outputs : failure_rows;
     Outcomes::OfEstimator& own = outcomes.estimators.emplace_back();
-    own = {take(outputs, kZero), take(limits, kZero), take(limits, kZero), take(fates, kNoFailure),
-           take(fates, std::optional<std::uint8_t>(0))};
+    own = {take(outputs, kZero), take(limits, kZero), take(limits, kZero),
+           take(estimator_rows, kNoFailure), take(estimator_rows, std::optional<std::uint8_t>(0))};
     if (!scenario.skipped.empty()) own.skipped = scenario.skipped[e];
     if (!scenario.own_replicates.empty())
       own.count = std::max(scenario.own_replicates[e], first) - first;

@@ -44,6 +44,7 @@ class Results {
     std::span<std::uint8_t> events;
   };
 
+  /// `place` is where the realisation's first replicate stands in the outcomes' arrays.
   Results(const Outcomes& outcomes, const Plan& plan, std::size_t place)
       : outcomes_(outcomes), plan_(plan), place_(place) {}
 
@@ -95,7 +96,7 @@ class ResultBlock {
   /// Makes room for `count` replicates from number `first`, with so many sample measures.
   void reset(const Scenario& scenario, std::uint64_t first, std::size_t count,
              std::size_t sample_measures);
-  /// What is written to a realisation's results counts once they are closed.
+  /// Where to write a realisation's results. They are sure to be in outcomes() only after close().
   Results open(const Realisation& drawn);
   void close(const Realisation& drawn);
 
@@ -107,7 +108,7 @@ class ResultBlock {
     /// One of the members of the outcomes, as bytes.
     struct Array {
       std::byte* data;
-      /// Of one value.
+      /// The size of one value.
       std::size_t bytes;
       std::size_t rows;
       bool is_by_output;

@@ -52,7 +52,7 @@ void RunState::look(std::size_t scenario) {
   const WatchedMeasures watched(outline, *outline.precision, state.done.total(), scenario);
   const double excess = watched.excess;
   if (watched.are_settled()) return;
-  // The SE falls as 1 / sqrt(R). Aim a little past that, but trust it only so far.
+  // The SE falls as 1 / sqrt(replicates). Aim a little past that, but trust it only so far.
   const double growth = std::clamp(1.05 * excess * excess, watched.rest_on_few ? 2.0 : 1.1, 8.0);
   const std::uint64_t block = outline.scenarios[scenario].block;
   state.next_look = blocks_for(std::ceil(growth * state.next_look), block) * block;
@@ -73,9 +73,9 @@ std::uint64_t RunState::replicates_done() const {
 
 WatchedMeasures::WatchedMeasures(const Outline& outline, const Precision& precision,
                                  const Tally& tally, std::size_t scenario) {
-  Cautions of_v = 0;
+  Cautions variance_cautions = 0;
   for (const Measurement& m : outline.measures(scenario, tally)) {
-    if (m.measure == "variance") of_v = m.cautions;
+    if (m.measure == "variance") variance_cautions = m.cautions;
     if (!is_watched(m, outline, precision)) continue;
     const double se = std::isnan(m.mcse) ? INFINITY : m.mcse;
     largest_se = std::max(largest_se, se);
@@ -88,12 +88,13 @@ WatchedMeasures::WatchedMeasures(const Outline& outline, const Precision& precis
       stopped_se = se;
       stopped_estimator = m.estimator;
     }
-    // Only V still gains. If the target is out of reach, come within 5% of the least SE.
+    // The estimator has stopped, so more replicates improve only the estimates' variance. If the
+    // target is out of reach, come within 5% of the least SE.
     const double least = *m.least_mcse * *m.least_mcse;
     if (!(m.mcse * m.mcse > least)) continue;
     const double allowed = std::max(precision.se * precision.se - least, 0.1 * least);
     excess = std::max(excess, std::sqrt((se * se - least) / allowed));
-    rest_on_few |= (of_v & kFewReplicates) != 0;
+    rest_on_few |= (variance_cautions & kFewReplicates) != 0;
   }
 }
 

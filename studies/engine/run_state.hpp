@@ -23,8 +23,8 @@ struct Shard {
 struct RunState : ProgramFingerprint {
   struct Scenario {
     BlockTallies done;
-    /// With a precision target, the replicates at which the SE is next looked at. The maximum does
-    /// not enter it, so raising the maximum continues the same sequence of looks.
+    /// With a precision target: after how many replicates the Monte-Carlo SE is next looked at. It
+    /// does not depend on the most replicates allowed, so raising that continues the same looks.
     std::uint64_t next_look = 0;
   };
 
@@ -40,7 +40,7 @@ struct RunState : ProgramFingerprint {
 
   /// The replicates that a scenario should reach before it is next looked at, over all shards.
   std::uint64_t goal(std::size_t scenario) const;
-  /// This shard's blocks of that goal.
+  /// This shard's blocks of goal().
   BlockRange share(std::size_t scenario) const;
   /// If the scenario has reached its look and is not yet precise enough, sets the next look.
   void look(std::size_t scenario);
@@ -53,13 +53,14 @@ struct WatchedMeasures {
   WatchedMeasures(const Outline& outline, const Precision& precision, const Tally& tally,
                   std::size_t scenario = 0);
 
-  /// One that has no SE yet, as in a domain that is seldom sampled, counts as infinite.
+  /// Of their Monte-Carlo SEs. A missing SE, as in a seldom sampled domain, counts as infinite.
   double largest_se = 0;
   /// Whether some SE rests on a few replicates, and so cannot be trusted to be small.
   bool rest_on_few = false;
   /// The noise that more replicates can remove, over what the target allows of it.
   double excess = 0;
-  /// Of those whose estimator has had all its own replicates, the one with the largest SE.
+  /// Among the measures of estimators that have had all their own replicates: the estimator of the
+  /// one with the largest SE, and that SE.
   std::optional<std::size_t> stopped_estimator;
   double stopped_se = 0;
 

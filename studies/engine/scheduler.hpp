@@ -28,7 +28,7 @@ class Scheduler final : public TaskSource {
   std::optional<Task> try_next(bool spare);
   /// Whether no task is out and none will follow, because all is done or the run must stop.
   bool is_settled() const;
-  /// Waits up to `seconds` for that.
+  /// Waits up to `seconds` for is_settled().
   void wait_until_settled(double seconds);
 
   RunState snapshot() const;
@@ -36,7 +36,7 @@ class Scheduler final : public TaskSource {
   std::exception_ptr failure() const;
   /// The share of the work that is done, weighing replicates by their sample size.
   double progress() const;
-  /// The same, weighing them by a pace too.
+  /// The share done, weighing replicates by their sample size and by their cost under `pace`.
   double progress(const Pace& pace) const;
 
  private:

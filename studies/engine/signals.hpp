@@ -9,16 +9,16 @@ inline constexpr int kExitStopped = 3;
 /// set_interrupted().
 void stop_on_signals(double seconds);
 
-/// Keeps those signals waiting until stop_on_signals().
+/// Holds back the signals that end a job until stop_on_signals() is called.
 void hold_stop_signals();
 
-/// Whether such a signal has come. An error also sets is_interrupted(), but not this.
+/// Whether a signal to stop has come. An error also sets is_interrupted(), but not this.
 bool was_signalled();
 
-/// Acts on a signal that came while the last study was being saved. Safe in a signal handler.
+/// Exits if a signal to stop has come and no WorkInProgress lives. Safe in a signal handler.
 void exit_if_signalled();
 
-/// While one lives, a signal leaves the stopping to the code that owns it.
+/// While one lives, a signal to stop does not exit: the owner must save its work and then stop.
 class WorkInProgress {
  public:
   WorkInProgress();

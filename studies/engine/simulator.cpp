@@ -50,7 +50,7 @@ struct Simulator::Stages {
   Analysis analysis;
   ResultBlock block;
   DoubleSums double_sums;
-  /// Those of the layout last tallied, which may be those of several designs.
+  /// The names of the sample measures in the layout last tallied. A design may have only some.
   std::vector<std::string> sample_measures;
 };
 

@@ -11,7 +11,7 @@ struct SampledRow {
   /// From 0.
   Index row;
   double weight;
-  /// Under two phases: whether the second has it, and its probability given the first.
+  /// Under two phases: whether the second has the row, and its probability given the first.
   bool is_in_second_phase = false;
   double second_pi = 0;
 };
@@ -31,7 +31,7 @@ class Simulator {
   /// until the next call.
   const Outcomes& simulate(const Scenario& scenario, std::uint64_t first, std::size_t count);
 
-  /// The same for one given sample, which becomes the first outcome.
+  /// Analyses one given sample, which becomes the first outcome.
   const Outcomes& simulate(const Scenario& scenario, const NestedSample& sample);
 
   Tally tally(const Scenario& scenario, const MeasureLayout& layout, std::uint64_t first,

@@ -14,7 +14,7 @@ struct Task {
   /// Replicates in a block. A run keeps the size with which it was begun.
   std::uint64_t block = 0;
   BlockRange blocks;
-  /// The scenario's replicates, where its last block may be cut short.
+  /// The replicates that the scenario is to reach, which may cut its last block short.
   std::uint64_t goal = 0;
 };
 

@@ -20,7 +20,7 @@ std::string FailureCauses::place(std::size_t index, std::size_t output) const {
          outline_.describe_output(outline_.output_of(index, output));
 }
 
-bool FailureCauses::has_news(std::size_t index, const Tally& tally) const {
+bool FailureCauses::has_unexplained(std::size_t index, const Tally& tally) const {
   const std::vector<PointTally>& points = tally.subsets.front().points;
   for (std::size_t i = 0; i < points.size(); ++i) {
     for (std::size_t c = 0; c < kFailureNames.size(); ++c) {

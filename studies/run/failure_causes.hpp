@@ -17,9 +17,9 @@ class FailureCauses {
  public:
   explicit FailureCauses(const Outline& outline) : outline_(outline) {}
 
-  /// Whether an estimate failed in a way that has not been explained yet.
-  bool has_news(std::size_t index, const Tally& tally) const;
-  /// Explains those. `index` is the scenario's number.
+  /// Whether an estimate of scenario number `index` failed in a way not yet explained.
+  bool has_unexplained(std::size_t index, const Tally& tally) const;
+  /// Adds a warning for each kind of failed estimate that is not yet explained.
   void explain_estimates(std::size_t index, const Scenario& scenario, const Tally& tally);
   /// Adds the estimators' failures, for a trial that has no other report of them.
   void list_estimators(std::size_t index, const Tally& tally);

@@ -55,7 +55,7 @@ void print_failure_causes(Study& study, const RunState& state) {
     for (std::size_t s = 0; s < state.scenarios.size(); ++s) {
       if (state.scenarios[s].done.replicates() == 0) continue;
       const Tally tally = state.scenarios[s].done.total();
-      if (causes.has_news(s, tally)) causes.explain_estimates(s, *study.scenario(s), tally);
+      if (causes.has_unexplained(s, tally)) causes.explain_estimates(s, *study.scenario(s), tally);
     }
   } catch (const Interrupted&) {
     return;  // The results are saved, and the run has succeeded.
@@ -200,15 +200,14 @@ RunState run_study(const StudyRequest& request, const std::filesystem::path& pat
   std::optional<WorkInProgress> unsaved(std::in_place);
   state = Invocation(study, folder, std::move(state), options, messenger, preparing.seconds())
               .run(fresh);
-  if (state.is_complete()) {
-    folder.remove_earlier_results();
-    print_warnings(result_warnings(state));
-    print_failure_causes(study, state);
-  } else {
+  if (!state.is_complete()) {
     print_stopped(state, folder, options);
-  }
-  if (!state.is_complete() || (loaded_scripts().empty() && options.kept_replicates == 0))
     return state;
+  }
+  folder.remove_earlier_results();
+  print_warnings(result_warnings(state));
+  print_failure_causes(study, state);
+  if (loaded_scripts().empty() && options.kept_replicates == 0) return state;
   unsaved.reset();
   exit_if_signalled();
   if (!loaded_scripts().empty()) {

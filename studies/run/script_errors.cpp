@@ -14,7 +14,8 @@ namespace {
 constexpr std::size_t kMostReplays = 25;
 constexpr std::size_t kMostErrors = 100;
 
-/// Those in which a function may be what failed. Each output's first comes before any's second.
+/// Up to kMostReplays replicates in which a script's function may have failed. Every result's first
+/// failure is chosen before any result's second.
 std::vector<std::uint64_t> suspect_replicates(const Outline& outline, const SubsetTally& tally) {
   const auto is_function = [&](const char* section, const std::string& label) {
     return outline.study.at(section).at(label).contains("function");

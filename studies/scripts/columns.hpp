@@ -15,7 +15,7 @@ class ScriptColumns {
  public:
   struct Column {
     std::string name;
-    /// One of the two, by row.
+    /// By row. A column has either numbers or categories.
     std::vector<double> numbers;
     Categories categories;
 
@@ -23,14 +23,14 @@ class ScriptColumns {
   };
 
   ScriptColumns(const Settings& entry, const Population& population);
-  /// Signatures point into it.
+  /// Not copied, because a Signature points to its labels.
   ScriptColumns(const ScriptColumns&) = delete;
   ScriptColumns& operator=(const ScriptColumns&) = delete;
 
   std::vector<Column>& all() { return columns_; }
   const std::vector<Column>& all() const { return columns_; }
 
-  /// Those columns, and then the others.
+  /// The signature of a function that receives these columns, and then `others`.
   Signature signature(const std::string& function, std::string_view role,
                       const std::vector<Signature::Column>& others) const;
   /// Points the first entries of `out` to the columns' values in these rows.
@@ -40,7 +40,7 @@ class ScriptColumns {
   std::vector<Column> columns_;
 };
 
-/// The options `function` and `columns`, where `reads` says how those columns are seen.
+/// The options `function` and `columns`. `reads` goes into the type of each column's name.
 std::vector<Option> function_options(ValueType::Reads reads);
 
 /// What a statistic's or an estimator's function learns of the design, in this order.
@@ -64,8 +64,9 @@ struct ElementDesign {
   std::span<Index> psus;
 };
 
-/// The `count` columns of a call on some of a sample's elements, in ascending order. Those after
-/// the design's are left for the caller. `multipliers` is empty for the design weights.
+/// The `count` columns of a call on `members`, which are some of a sample's elements in ascending
+/// order: `own`, then each DesignColumn, then any left for the caller to set. `multipliers` scale
+/// the design weights, unless empty.
 std::span<const void*> sample_columns(const ScriptColumns& own, const Elements& elements,
                                       std::span<const double> multipliers,
                                       const ElementDesign& design, std::span<const Index> members,

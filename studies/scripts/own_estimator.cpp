@@ -34,6 +34,7 @@ void try_functions(const Plan& plan) {
   settle_parts(1);
 }
 
+/// Whether some statistic returns at least so many numbers: see Functional::parts.
 bool any_returns(const Plan& plan, std::size_t parts) {
   try_functions(plan);
   return std::ranges::any_of(plan.statistics,

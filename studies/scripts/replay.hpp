@@ -26,13 +26,13 @@ struct FailedCall {
 /// only, and keeps the calls that fail. In a batch's other lanes they have no value.
 class Replay {
  public:
-  /// `first` counts from 1.
+  /// For `count` replicates from number `first`, counted from 1.
   Replay(std::uint64_t first, std::uint64_t count);
   ~Replay();
   Replay(const Replay&) = delete;
   Replay& operator=(const Replay&) = delete;
 
-  /// This thread's latest; null if it has none.
+  /// This thread's innermost Replay; null if it has none.
   static Replay* active();
 
   bool covers(std::uint64_t replicate) const { return replicate - first_ < count_; }

@@ -5,7 +5,7 @@
 namespace jackpot {
 namespace {
 
-/// A square for some units of one group: pi_ij / (pi_i pi_j), given that the group is sampled.
+/// The matrix of pi_ij / (pi_i pi_j) for some units of one group, given that the group is sampled.
 std::span<const double> dependence(const Stage& stage, const Group& group,
                                    const JointProbabilities* joint, std::span<const Index> units,
                                    Scratch& scratch) {

@@ -70,8 +70,8 @@ class FittedScript final : public FittedFunctional {
 
   /// Each call differs from the sample's own in its weights alone. It keeps the seed, so that a
   /// jackknife does not take the function's noise for the influence of a unit.
-  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                 EightLanes* replicate_errors) const override {
+  void replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                 EightLanes* reweighted_errors) const override {
     Scratch& scratch = weights.scratch();
     const std::span<const EightLanes> multipliers = weights.written_out();
     const std::size_t weight_column = script_.columns.all().size() + kWeightColumn;
@@ -79,8 +79,8 @@ class FittedScript final : public FittedFunctional {
     std::vector<std::pair<Index, std::size_t>> places;
     for (Index d = 0; d < calls_.size(); ++d) {
       const std::span<const Index> members = members_[d];
-      replicate_values[d] = EightLanes::all(members.empty() ? values_[d] : NAN);
-      replicate_errors[d] = EightLanes::all(0);
+      reweighted_values[d] = EightLanes::all(members.empty() ? values_[d] : NAN);
+      reweighted_errors[d] = EightLanes::all(0);
       if (members.empty() || !std::isfinite(values_[d])) continue;
       for (std::size_t lane = 0; lane < weights.used(); ++lane) {
         const std::span<double> own = scratch.take<double>(members.size());
@@ -96,21 +96,21 @@ class FittedScript final : public FittedFunctional {
     const auto receive = [&](std::size_t i, const CallResult& result) {
       if (result.values.empty()) return;
       const auto [d, lane] = places[i];
-      replicate_values[d][lane] = result.values[0];
-      replicate_errors[d][lane] = error_of(result.values[0], d);
-      script_.function.note_replicate(result.values[0] != values_[d]);
+      reweighted_values[d][lane] = result.values[0];
+      reweighted_errors[d][lane] = error_of(result.values[0], d);
+      script_.function.note_reweighting(result.values[0] != values_[d]);
     };
     script_.function.call(script_.signature, calls, UserFunction::Use::kReplicateWeights, receive);
   }
 
-  /// Only an estimator that is skipped for this statistic asks.
+  /// All NaN: only an estimator that is skipped for this statistic asks for them.
   std::span<const double> slopes(Index /*domain*/, Index /*term*/,
                                  Scratch& scratch) const override {
     return scratch.filled<double>(sample_.elements.size(), NAN);
   }
 
  private:
-  /// The function's own arithmetic is unknown; this is the error of a sum of terms of one sign.
+  /// The function's arithmetic is unknown, so this is the rounding of a sum of terms of one sign.
   double error_of(double value, Index domain) const {
     if (!std::isfinite(value)) return 0;
     return std::abs(value) * (blocked_rounding(members_[domain].size()) + sample_.rounding);
@@ -176,8 +176,7 @@ class ScriptStatistic final : public Functional {
   std::string objection(VarianceApproach approach) const override {
     if (approach == VarianceApproach::kReplicates) return "";
     return "a script's function has no linearised values. Use a jackknife or a bootstrap, or let "
-           "it "
-           "return its variance";
+           "it return its variance";
   }
   std::string caution(Index /*term*/) const override {
     if (!has_random_truth_) return "";

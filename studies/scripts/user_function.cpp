@@ -9,7 +9,8 @@
 namespace jackpot {
 namespace {
 
-/// A function that fails nine times in ten starts with such a run once in 38,000 studies.
+/// Failures without a success after which a function is refused. One that fails nine times in ten
+/// starts with such a run once in 38,000 studies.
 constexpr std::uint64_t kHopelessRun = 100;
 constexpr std::size_t kMostBlockBytes = std::size_t{1} << 24;
 
@@ -78,7 +79,7 @@ void UserFunction::judge(const Signature& signature, const FunctionCall& call, U
   const bool has_value = !result.values.empty() && std::isfinite(result.values[0]);
   if (has_value && !record.succeeded) record.succeeded = true;
   if (!has_value && call.may_fail) return;
-  // Replicate weights need the estimate alone.
+  // A reweighting needs only the estimate.
   const auto needed = use == Use::kSample || !has_value ? result.values : result.values.first(1);
   if (has_value && std::ranges::none_of(needed, [](double x) { return std::isnan(x); })) return;
 
@@ -116,7 +117,7 @@ void UserFunction::settle_parts(std::size_t otherwise) {
   if (parts_ == 0) parts_ = most_parts_ > 0 ? most_parts_ : otherwise;
 }
 
-void UserFunction::note_replicate(bool moved) {
+void UserFunction::note_reweighting(bool moved) {
   if (moved_) return;
   if (moved) moved_ = true;
   ++unmoved_;

@@ -16,7 +16,7 @@ class UserFunction {
   enum class Use {
     kSample,
     kReplicateWeights,
-    /// A call that is no replicate's: it cannot be left out, nor its failure counted.
+    /// A sampler's call, or one for a truth. No Replay leaves it out, and no failure is counted.
     kIndispensable
   };
   /// Receives a call's number and its result, which lasts until it returns.
@@ -34,17 +34,20 @@ class UserFunction {
   bool call(const Signature& signature, std::span<const FunctionCall> calls, Use use,
             const Receiver& receive);
 
-  /// Throws an InputError if it has failed so many times in one use, and never succeeded.
+  /// Throws an InputError if, in some Use, the function has failed at least `calls` times and
+  /// never succeeded.
   void refuse_if_always_failing(std::uint64_t calls) const;
 
-  void note_replicate(bool moved);
+  /// Records whether one reweighting of a sample changed the function's value.
+  void note_reweighting(bool moved);
+  /// Whether many reweightings were noted, and none changed the value.
   bool ignores_weights() const;
 
   /// How many values it returns as a statistic: see Functional::parts. Protocol 1 has no way to
   /// declare that, so it is the most that were noted beside an estimate before it was settled.
   std::size_t parts() const { return parts_; }
   void note_parts(std::span<const double> returned);
-  /// If nothing was noted, it becomes `otherwise`; with 0 it stays open.
+  /// Fixes parts(). If nothing was noted it becomes `otherwise`, where 0 leaves it unsettled.
   void settle_parts(std::size_t otherwise);
 
  private:
@@ -64,7 +67,7 @@ class UserFunction {
   std::string name_;
   bool refuses_random_;
   mutable std::mutex mutex_;
-  /// By use, but for the last.
+  /// By Use, except kIndispensable.
   std::array<Record, 2> records_;
   std::atomic<std::size_t> parts_ = 0;
   std::size_t most_parts_ = 0;

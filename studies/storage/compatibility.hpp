@@ -8,10 +8,10 @@
 
 namespace jackpot {
 
-/// Whether both are one study of one population. Their replicates may differ in number.
+/// Whether both are one study of one population. The numbers of replicates may differ.
 bool is_same_study(const Outline& one, const Outline& other);
 
-/// How they differ, for a message: "another study (it differs in seed)", for example.
+/// How two studies differ, for a message: "another study (it differs in seed)", for example.
 std::string describe_difference(const Outline& one, const Outline& other);
 
 /// The fingerprint of a run to which several versions of the program have added replicates.

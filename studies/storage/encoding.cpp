@@ -64,7 +64,7 @@ struct TallyFields {
     if (!layout.own_replicates.empty()) code(tally.drawn);
   }
 
-  /// They have this number of variables, or none.
+  /// A flag, and then moments of this many `variables` if it is set, or of none.
   template <class Moments>
   void folds(Moments& m, std::size_t variables) const {
     bool is_kept = m.variables > 0;

@@ -18,7 +18,7 @@ class Encoder {
   void operator()(double number);
   void text(std::string_view text);
   void block_tallies(const BlockTallies& tallies, const MeasureLayout& layout);
-  /// Its name in version 0.1.
+  /// Version 0.1's name for block_tallies().
   void forest(const BlockTallies& tallies, const MeasureLayout& layout) {
     block_tallies(tallies, layout);
   }
@@ -43,7 +43,7 @@ class Decoder {
   std::string text();
   /// `block` is the scenario's replicates in a block.
   BlockTallies block_tallies(const MeasureLayout& layout, std::uint64_t block);
-  /// Its name in version 0.1.
+  /// Version 0.1's name for block_tallies().
   BlockTallies forest(const MeasureLayout& layout, std::uint64_t block) {
     return block_tallies(layout, block);
   }

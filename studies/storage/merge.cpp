@@ -13,7 +13,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Why `shard` cannot join `kin`; empty if it can.
+/// Why `shard` cannot be merged with `kin`, another shard; empty if it can.
 std::string objection_to(const RunState& shard, const RunState& kin) {
   if (!is_same_study(shard.outline, kin.outline))
     return "holds a shard of " + describe_difference(shard.outline, kin.outline);
@@ -33,6 +33,7 @@ std::string objection_to(const RunState& shard, const RunState& kin) {
   return "";
 }
 
+/// Where the studies' checkpoints lie, relative to the shards' folders: "" for directly in them.
 std::set<fs::path> study_subfolders(const std::vector<fs::path>& folders) {
   std::set<fs::path> subfolders;
   for (const fs::path& folder : folders) {
@@ -47,45 +48,39 @@ std::set<fs::path> study_subfolders(const std::vector<fs::path>& folders) {
 }
 
 /// Shards that belong together. Each is added as it is read, so they are never all in memory.
-class Family {
- public:
-  explicit Family(const RunState& first) : whole_(first.outline, first.shard) {
-    whole_.fingerprint = first.fingerprint;
+struct Family {
+  explicit Family(const RunState& first) : whole(first.outline, first.shard) {
+    whole.fingerprint = first.fingerprint;
   }
 
-  const RunState& whole() const { return whole_; }
-  const std::vector<std::string>& folders() const { return folders_; }
-  const std::vector<std::string>& problems() const { return problems_; }
-  bool has(std::uint64_t number) const { return found_.contains(number); }
-
   void add(const std::string& folder, RunState shard) {
-    folders_.push_back(folder);
+    folders.push_back(folder);
     const std::string name = fmt::format("shard {}/{}", shard.shard.number, shard.shard.count);
     if (!shard.is_complete()) {
-      problems_.push_back(fmt::format("{}: {} has not finished", folder, name));
-    } else if (const auto [earlier, is_new] = found_.emplace(shard.shard.number, folder); !is_new) {
-      problems_.push_back(fmt::format("{}: repeats {} of {}", folder, name, earlier->second));
+      problems.push_back(fmt::format("{}: {} has not finished", folder, name));
+    } else if (const auto [earlier, is_new] = found.emplace(shard.shard.number, folder); !is_new) {
+      problems.push_back(fmt::format("{}: repeats {} of {}", folder, name, earlier->second));
     } else {
       absorb(std::move(shard));
     }
   }
 
- private:
   void absorb(RunState shard) {
-    if (shard.fingerprint != whole_.fingerprint) whole_.fingerprint = kSeveralPrograms;
-    if (whole_.fingerprint == kSeveralPrograms) warn_of_other_program(whole_.outline);
-    whole_.seconds += shard.seconds;
-    for (std::size_t s = 0; s < whole_.scenarios.size(); ++s) {
-      RunState::Scenario& scenario = whole_.scenarios[s];
+    if (shard.fingerprint != whole.fingerprint) whole.fingerprint = kSeveralPrograms;
+    if (whole.fingerprint == kSeveralPrograms) warn_of_other_program(whole.outline);
+    whole.seconds += shard.seconds;
+    for (std::size_t s = 0; s < whole.scenarios.size(); ++s) {
+      RunState::Scenario& scenario = whole.scenarios[s];
       scenario.done.absorb(std::move(shard.scenarios[s].done));
       scenario.next_look = std::max(scenario.next_look, shard.scenarios[s].next_look);
     }
   }
 
-  RunState whole_;
-  std::vector<std::string> folders_;
-  std::vector<std::string> problems_;
-  std::map<std::uint64_t, std::string> found_;
+  RunState whole;
+  std::vector<std::string> folders;
+  std::vector<std::string> problems;
+  /// The folder of each finished shard, by its number.
+  std::map<std::uint64_t, std::string> found;
 };
 
 /// What stands in the way of a merge, over all its studies.
@@ -124,7 +119,7 @@ std::vector<Family> read_families(const std::vector<fs::path>& folders, Obstacle
     try {
       RunState shard = decode_checkpoint(read_file(file), file.string());
       const auto kin = std::ranges::find_if(
-          families, [&](const Family& f) { return objection_to(shard, f.whole()).empty(); });
+          families, [&](const Family& f) { return objection_to(shard, f.whole).empty(); });
       Family& family = kin == families.end() ? families.emplace_back(shard) : *kin;
       family.add(folder.string(), std::move(shard));
     } catch (const InputError& error) {
@@ -139,16 +134,16 @@ RunState merge_study(const std::vector<fs::path>& folders, Obstacles& obstacles)
   const std::vector<Family> families = read_families(folders, obstacles);
   if (families.empty()) return {};
   const Family& usual =
-      *std::ranges::max_element(families, {}, [](const Family& f) { return f.folders().size(); });
+      *std::ranges::max_element(families, {}, [](const Family& f) { return f.folders.size(); });
   for (const Family& family : families) {
     if (&family == &usual) continue;
-    for (const std::string& folder : family.folders())
-      obstacles.add(fmt::format("{}: {}", folder, objection_to(family.whole(), usual.whole())));
+    for (const std::string& folder : family.folders)
+      obstacles.add(fmt::format("{}: {}", folder, objection_to(family.whole, usual.whole)));
   }
-  for (const std::string& problem : usual.problems()) obstacles.add(problem);
-  RunState whole = usual.whole();
+  for (const std::string& problem : usual.problems) obstacles.add(problem);
+  RunState whole = usual.whole;
   for (std::uint64_t number = 1; number <= whole.shard.count; ++number) {
-    if (!usual.has(number)) obstacles.add_missing({number, whole.shard.count});
+    if (!usual.found.contains(number)) obstacles.add_missing({number, whole.shard.count});
   }
   whole.shard = {};
   return whole;

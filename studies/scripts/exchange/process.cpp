@@ -22,7 +22,8 @@ extern char** environ;
 namespace jackpot {
 namespace {
 
-/// $0 is the interpreter's temporary folder. A scheduler may signal every process of a job.
+/// Waits for the end of its input, removes the interpreter's temporary folder $0 and kills the
+/// process group. It ignores signals, since a scheduler may send them to every process of a job.
 constexpr const char* kGuardScript =
     "trap '' HUP INT TERM USR1 USR2 XCPU; read -r line; rm -rf \"$0\"; kill -s KILL 0";
 
@@ -35,7 +36,7 @@ struct Pipe {
   PipeEnd writer;
 };
 
-/// Its ends lie above the numbers that the child gives them.
+/// Both ends get descriptors above 4, so that setting up the child's 0 to 4 cannot overwrite them.
 Pipe make_pipe() {
   std::array<int, 2> ends = {};
   if (::pipe2(ends.data(), O_CLOEXEC) != 0) throw_system_error(errno);

@@ -1,18 +1,38 @@
 #pragma once
 
 #include <sys/types.h>
+#include <unistd.h>
 
 #include <cstddef>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
-
-#include "studies/scripts/exchange/pipe_end.hpp"
 
 namespace jackpot {
 
-/// The other side ended, or took too long.
+/// Owns a file descriptor.
+class PipeEnd {
+ public:
+  explicit PipeEnd(int number = -1) : number_(number) {}
+  ~PipeEnd() { close(); }
+  PipeEnd(PipeEnd&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+  PipeEnd& operator=(PipeEnd&& other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+
+  int number() const { return number_; }
+  void close() {
+    if (number_ >= 0) ::close(std::exchange(number_, -1));
+  }
+
+ private:
+  int number_;
+};
+
+/// The interpreter ended, took too long or broke the protocol.
 class ProcessLost : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -37,13 +57,13 @@ class InterpreterProcess {
   void write(std::string_view bytes);
   void read(void* out, std::size_t bytes);
 
-  /// Asks it to end.
+  /// Asks the process to end.
   void hang_up() { requests_.close(); }
   bool is_running() const { return id_ > 0; }
 
  private:
   void await(const PipeEnd& end, short event);
-  /// Waits about so long. Says how it ended, or nothing if it has not.
+  /// Waits about so long for the process to end. Returns how it ended; empty if it has not.
   std::string await_end(int milliseconds);
   [[noreturn]] void lose(const std::string& how);
   void kill();

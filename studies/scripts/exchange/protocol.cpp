@@ -14,7 +14,7 @@ namespace {
 
 constexpr const char* kBrokenReply = "sent a reply that does not follow the protocol";
 
-/// These are R's, so that one call of its unserialize() reads a whole request.
+/// R's serialisation codes, so that one call of unserialize() reads a whole request.
 enum class Tag : std::int32_t {
   kIntegers = 13,
   kNumbers = 14,

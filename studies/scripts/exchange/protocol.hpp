@@ -20,7 +20,7 @@ enum class ColumnKind : std::int32_t {
   kNumber,
   /// An Index for each row.
   kInteger,
-  /// Likewise: the position of the row's label.
+  /// An Index for each row: the position of its label.
   kLabel,
   /// Rows times rows doubles, symmetric.
   kMatrix
@@ -47,7 +47,7 @@ struct FunctionCall {
   Index rows;
   /// Where the values of each of the signature's columns start.
   std::span<const void* const> columns;
-  /// Whether no value is a natural answer, which is no fault to report. The worker is not told.
+  /// Whether a lack of a value is natural here, and so is not reported. The worker is not told.
   bool may_fail = false;
 };
 
@@ -76,7 +76,8 @@ struct CallResult {
   const std::string* error = nullptr;
 };
 
-/// Cuts a reply to so many calls into views of it. Throws ProcessLost if its parts do not add up.
+/// The result of each of the `calls` calls, as views of their reply.
+/// Throws ProcessLost if the reply's parts do not add up.
 std::vector<CallResult> split_reply(const Reply& reply, std::size_t calls);
 
 }  // namespace jackpot

@@ -19,7 +19,7 @@ Script::Script(std::filesystem::path file, std::vector<std::string> command, std
 }
 
 Script::~Script() {
-  // They then end side by side.
+  // Hanging up on all first lets the interpreters end at the same time.
   for (const auto& [thread, interpreter] : interpreters_) {
     if (interpreter) interpreter->hang_up();
   }

@@ -15,8 +15,8 @@ namespace jackpot {
 /// A file of a user's functions, and the interpreters that serve it: one for each thread that asks.
 class Script {
  public:
-  /// Loads it in the calling thread's interpreter, which `command` starts. `advice` follows the
-  /// error if that cannot start.
+  /// Loads the file in the calling thread's interpreter, which `command` starts. `advice` follows
+  /// the error if that cannot start. For `patience`, see InterpreterProcess.
   Script(std::filesystem::path file, std::vector<std::string> command, std::string advice,
          double patience);
   ~Script();
@@ -30,7 +30,7 @@ class Script {
 
  private:
   std::unique_ptr<InterpreterProcess>& own_interpreter();
-  /// Returns the names of the functions.
+  /// Starts an interpreter, and returns the names of the script's functions.
   std::vector<std::string> start(std::unique_ptr<InterpreterProcess>& interpreter) const;
 
   std::filesystem::path file_;
