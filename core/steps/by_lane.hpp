@@ -4,7 +4,7 @@
 
 namespace jackpot {
 
-/// The plain way to repeat a step: one replicate at a time. `adjust(lane, multipliers, counts)`
+/// The plain way to repeat a step: one reweighting at a time. `adjust(lane, multipliers, counts)`
 /// changes the multipliers, and returns a Failure. Both arrays are by element.
 template <class Adjust>
 void repeat_by_lane(ReplicateWeights& weights, Adjust adjust) {

@@ -22,7 +22,8 @@ struct StepMethod;
 /// The step that a study's own key `calibration` stands for.
 const StepMethod& shorthand_step();
 
-/// A study file's `procedures`; or the one that its `calibration`, or the lack of both, stands for.
+/// A study file's `procedures`. Without that key there is one procedure, whose only step is the
+/// study's `calibration`, if it has one.
 std::vector<Procedure> read_procedures(const Settings& study, const Population& population,
                                        Warnings& warnings);
 

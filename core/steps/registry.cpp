@@ -1,6 +1,6 @@
 #include "core/steps/registry.hpp"
 
-#include <algorithm>
+#include "core/base/options/registry.hpp"
 
 // One line a step. Its own file defines the function.
 // clang-format off
@@ -11,8 +11,6 @@
   METHOD(trim_step) \
   METHOD(imputation_step)
 // clang-format on
-
-#include "core/base/options/registry.hpp"
 
 namespace jackpot {
 

@@ -19,18 +19,18 @@ class FittedStep {
   /// Whether it reads ReplicateWeights::counts(), and not the factors, beside the multipliers.
   bool reads_counts = false;
 
-  /// Forwards: does the step again on each replicate, to its weights or its imputed values.
+  /// Forwards: does the step again in each reweighting, to its weights or its imputed values.
   virtual void repeat(ReplicateWeights& weights) const = 0;
 
-  /// Backwards: `slopes` holds a statistic's derivative by each multiplier that comes out, and
-  /// becomes that by each that goes in. If the step also reads the design weights, it then adds to
-  /// `direct` the derivative by a factor on each of those; or by each element's count, if it
-  /// reads those. The two may be one array.
+  /// Backwards, by the chain rule. On entry `slopes` holds a statistic's derivative by each
+  /// multiplier that comes out of the step; on return, by each that goes in. A step that also reads
+  /// the design weights then adds to `direct` the derivative by a factor on each of them, or by
+  /// each element's count if it `reads_counts`. `slopes` and `direct` may be one array.
   virtual void pull_back(std::span<double> slopes, std::span<double> direct,
                          Scratch& scratch) const = 0;
 
-  /// The same for `values`: from a statistic's derivative by each, it adds to `slopes` that by each
-  /// multiplier that goes in.
+  /// Backwards, for a step that imputes: from a statistic's derivative by each of `values`, adds to
+  /// `slopes` the derivative by each multiplier that goes in.
   virtual void pull_back_values(ByFeature /*by_value*/, std::span<double> /*slopes*/,
                                 Scratch& /*scratch*/) const {}
 
@@ -60,13 +60,13 @@ class Step {
   /// grow with the design weights.
   virtual bool fixes_totals() const { return false; }
   virtual Imputes imputes() const { return {}; }
-  /// Why estimators that take this route cannot allow for it; empty if they can.
-  virtual std::string objection(VarianceApproach /*route*/) const { return ""; }
+  /// Why estimators that take this approach cannot allow for it; empty if they can.
+  virtual std::string objection(VarianceApproach /*approach*/) const { return ""; }
   /// Why estimators that look at it in this way may mislead; usually empty.
   virtual std::string caution_for(const Scrutiny& /*scrutiny*/) const { return ""; }
   /// Whether the respondents' weights that come out stand for the nonrespondents too.
   virtual bool makes_up_for_nonresponse() const { return false; }
-  /// Whether it requires that those which go in do not.
+  /// Whether no earlier step may have made up for the nonrespondents.
   virtual bool needs_unadjusted_weights() const { return false; }
 };
 

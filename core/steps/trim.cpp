@@ -1,5 +1,5 @@
 // The step `trim`: a respondent's weight w becomes min(cap, w + shift), where the cap is a multiple
-// of the mean weight and the shift keeps the total. In a replicate, an element that counts as c
+// of the mean weight and the shift keeps the total. In a reweighting, an element that counts as c
 // rows gives each the weight w / c.
 
 #include <algorithm>

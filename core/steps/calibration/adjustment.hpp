@@ -7,7 +7,8 @@
 
 namespace jackpot {
 
-/// The weight-adjustment function f(u), u = g . x, and its derivative.
+/// The weight-adjustment function f(u) and its derivative. u = g . x, where x holds a row's model
+/// variables and g the coefficients that the calibration solves for.
 class Adjustment {
   using Kind = kernels::AdjustmentForm::Kind;
 
@@ -65,7 +66,7 @@ class Adjustment {
   /// Whether f' is 0 over a range of u, where Newton's method has nothing to go by.
   bool has_flats() const { return form_.kind == Kind::kTruncated; }
   bool is_exponential() const { return form_.kind == Kind::kLogistic; }
-  /// u as kernels::adjust takes a start.
+  /// u in the form in which kernels::adjust takes a starting point.
   double as_start(double u) const {
     return is_exponential() ? std::exp(std::clamp(form_.rate * u, -600.0, 600.0)) : u;
   }

@@ -84,7 +84,8 @@ Cells::Cells(std::span<CalibrationVariable> variables)
     counts.assign(rows, 1);
     return;
   }
-  // Neighbours in a frame share categories. Scattered, their sums do not wait for one another.
+  // Neighbouring rows tend to share categories. Scattering the cells' numbers keeps consecutive
+  // additions from waiting for the same sum.
   std::uint64_t stride = count * 0.618;
   while (std::gcd(stride, count) != 1) ++stride;
   std::vector<Index> scattered(count);

@@ -34,7 +34,7 @@ struct Cells {
   bool are_rows() const { return size() == of_row.size(); }
 
   std::vector<Index> of_row;
-  /// The rows in each.
+  /// By cell, its number of rows.
   std::vector<double> counts;
 };
 

@@ -6,8 +6,9 @@
 
 namespace jackpot {
 
-/// Eight matrices Z' diag(w) X, and the solution of linear equations in them. A column that the
-/// sample lacks, or that others span, gets the coefficient 0.
+/// Eight matrices J = Z' diag(w) X, and the solution of linear equations in them. Z and X hold the
+/// cells' calibration and model variables. A column that the sample lacks, or that others span,
+/// gets the coefficient 0.
 ///
 /// Where x = z the largest factor is eliminated, and the rest is factorised. Where that rest is
 /// large, conjugate gradients go first, since they cost only a few passes over the cells.

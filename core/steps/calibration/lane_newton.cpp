@@ -8,7 +8,7 @@
 namespace jackpot {
 namespace {
 
-/// Shares of the sum of the weights.
+/// Residuals, as shares of the sum of the weights.
 constexpr double kMet = 1e-10;
 constexpr double kOnlyRounding = 1e-14;
 
@@ -119,7 +119,8 @@ bool LaneNewton::update_stages() {
   return std::ranges::count(stages_, Stage::kDone) < std::ssize(stages_);
 }
 
-/// By a bound that takes no pass over the cells.
+/// Whether the step may change some cell's u by more than `trusted`, by a bound that takes no pass
+/// over the cells.
 bool LaneNewton::may_overreach(double trusted) const {
   const std::size_t indicators = cells_.x.columns - cells_.x.reals;
   for (std::size_t lane = 0; lane < equations_.used; ++lane) {

@@ -19,8 +19,8 @@ struct LaneEquations {
   std::span<EightLanes> targets(Scratch& scratch) const;
 };
 
-/// Newton's method on all eight side by side. The equations count as met when the residual is
-/// within 1e-10 of the weights' total, and one more step then leaves only rounding.
+/// Newton's method on eight sets of equations side by side. The equations count as met when the
+/// residual is within 1e-10 of the weights' total, and one more step then leaves only rounding.
 class LaneNewton {
  public:
   /// Starts from `start`, which has Adjustment::as_start of u = g . x by cell. Writes f by cell to

@@ -17,7 +17,7 @@ struct LinearSolution {
   std::size_t rank;
 };
 
-/// The same, with the number of pivots that are not zero.
+/// solve_linear_system(), which also returns the number of pivots that are not zero.
 LinearSolution solve_and_rank(const double* matrix, bool transposed, std::span<double> r,
                               double floor = 0);
 

@@ -15,8 +15,9 @@ inline std::vector<std::string> calibration_functions() {
   return {"linear", "raking", "logit", "truncated", "empirical-likelihood"};
 }
 
-/// All of a calibration that no sample changes: the sum over respondents of w f(g . x) z is to be
-/// the target.
+/// All of a calibration that no sample changes. It seeks the coefficients g for which the sum over
+/// respondents of w f(g . x) z is the target. w is the incoming weight, f the Adjustment, z the
+/// study's `variables`, and x its `model` or else z.
 class CalibrationModel {
  public:
   CalibrationModel(const Settings& settings, const Population& population, Warnings& warnings);
@@ -53,7 +54,7 @@ class CalibrationModel {
   std::string bounds_;
   Adjustment adjustment_;
   bool to_sample_;
-  /// Those of z, then any of x.
+  /// The variables of z, then any of x.
   std::vector<CalibrationVariable> variables_;
   std::size_t z_count_;
   Cells cells_;

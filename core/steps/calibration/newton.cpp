@@ -11,7 +11,7 @@ namespace {
 
 constexpr int kIterations = 50;
 constexpr int kHalvings = 20;
-/// Shares of the sum of the weights.
+/// Residuals, as shares of the sum of the weights.
 constexpr double kTolerance = 1e-10;
 constexpr double kRounding = 1e-15;
 
@@ -36,7 +36,8 @@ class Newton {
 
   /// Halves each step until the residual falls.
   Failure reduce_residual(Stop stop) {
-    // Equations that no step can meet from the start are the sample's doing; later, the bounds'.
+    // If even the first linear equations have no solution, the respondents do not determine the
+    // calibration. Any later failure is put down to the bounds.
     Failure cause = Failure::kNoSolution;
     for (int iteration = 0; !is_met(); ++iteration) {
       if (iteration == kIterations) return cause;

@@ -8,7 +8,8 @@
 
 namespace jackpot {
 
-/// The calibration equations: the sum over respondents of d f(g . x) z is the target.
+/// The calibration equations: the sum over respondents of d f(g . x) z is the target. d is the
+/// incoming weight, and g the unknown coefficients.
 struct CalibrationEquations {
   const Adjustment& adjustment;
   std::span<const double> d;

@@ -5,8 +5,8 @@
 
 namespace jackpot {
 
-/// The cells on which one sample and its replicates are calibrated: those that it holds, or all of
-/// them where they are few.
+/// The cells on which one sample and its reweightings are calibrated: those that it holds, or all
+/// of the population's where they are few.
 struct SampleCells {
   SampleCells(const CalibrationModel& model, const Elements& elements, Memory memory);
 
@@ -17,6 +17,7 @@ struct SampleCells {
   const CalibrationModel& model;
   /// Each element's cell.
   std::span<const Index> of_element;
+  /// Each cell's number in the population; empty if all of the population's are used.
   std::span<const Index> chosen;
   SparseMatrix z;
   SparseMatrix x;

@@ -19,7 +19,8 @@ const T* copy_rows(const T* table, std::size_t width, std::span<const Index> cho
 
 SparseMatrix::SparseMatrix(const kernels::SparseRows& by_row, Scratch& home)
     : kernels::SparseRows(by_row) {
-  // Counted two places on, each start is in its place once the rows are listed.
+  // A counting sort. Column j is counted at j + 2 and filled through j + 1, which leaves its start
+  // at j.
   const std::span<Index> starts = home.filled<Index>(columns - reals + 2, 0);
   const std::span<Index> listed = home.take<Index>(rows * factors);
   for (std::size_t i = 0; i < listed.size(); ++i) ++starts[indicators[i] + 2];

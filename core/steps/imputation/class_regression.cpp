@@ -97,7 +97,7 @@ void ClassRegression::refit(ReplicateWeights& weights, std::span<EightLanes> out
       const Failure cause = solve(weights, sums, c, lane, own, failed);
       weights.fail(lane, cause);
       if (cause != Failure::kNone) continue;
-      // One that the replicate leaves out may have no fitted value there.
+      // A recipient that the reweighting leaves out may have no fitted value there.
       for (const Index k : recipients) {
         if (weights.count(k, lane) != 0) out[k][lane] = predict(k, own);
       }
@@ -105,7 +105,8 @@ void ClassRegression::refit(ReplicateWeights& weights, std::span<EightLanes> out
   }
 }
 
-/// With a donor's multiplier, b moves by (the sum of w z x')^-1 d z e.
+/// The derivative of b by a donor's multiplier is (the sum of w z x')^-1 d z e, where d is the
+/// donor's design weight and e its residual.
 void ClassRegression::pull_back(std::span<const double> by_fitted, std::span<double> slopes,
                                 Scratch& scratch) const {
   for (Index c = 0; c < classes_.size(); ++c) {

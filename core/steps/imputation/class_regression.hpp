@@ -5,8 +5,9 @@
 
 namespace jackpot {
 
-/// A linear model in each class that has recipients, fitted to its donors: the sum over them of
-/// w z (y - x . b) is 0. Means and ratios are the cases of one column.
+/// A linear model in each class that has recipients, fitted to its donors: the sum over them of w z
+/// (y - x . b) is 0, where z is SamplePredictors::instrument. Means and ratios are the cases of one
+/// column.
 class ClassRegression {
  public:
   /// `y` is by row, and only the donors' are read. `classes` must outlive it.
@@ -21,19 +22,20 @@ class ClassRegression {
   std::span<const double> fitted() const { return fitted_; }
   double residual(Index donor) const { return y_[donor] - fitted_[donor]; }
 
-  /// Writes the recipients' fitted values in each replicate. A class that fails in a replicate
-  /// keeps those of the sample.
+  /// Writes the recipients' fitted values in each reweighting. A class that fails in one keeps
+  /// those of the sample.
   void refit(ReplicateWeights& weights, std::span<EightLanes> out) const;
   /// From the derivatives by the recipients' fitted values, adds those by the donors' multipliers.
   void pull_back(std::span<const double> by_fitted, std::span<double> slopes,
                  Scratch& scratch) const;
 
  private:
-  /// The numbers of a class's equations: the triangle of z x', then z y.
+  /// How many sums a class's equations have: the triangle of z x', then z y.
   std::size_t width() const;
-  /// By number of the equations, then by class.
+  /// Those sums under the given weights: by sum, then by class.
   std::span<const EightLanes> sum_equations(const ReplicateWeights& weights) const;
-  /// Leaves the factors and then b in `out`. If it fails, `failed` is the recipient.
+  /// Solves class c in one lane. Leaves the factorised matrix and then b in `out`. On a failure,
+  /// `failed` is a recipient that has no fitted value.
   Failure solve(const ReplicateWeights& weights, std::span<const EightLanes> sums, Index c,
                 std::size_t lane, double* out, Index& failed) const;
   double predict(Index element, const double* solved) const;

@@ -1,7 +1,7 @@
 // The weighted hot deck: each recipient draws a donor of its class, with replacement and in
 // proportion to the weights.
 //
-// A replicate keeps the donors, and adds to each imputed value the change in their weighted mean
+// A reweighting keeps the donors, and adds to each imputed value the change in their weighted mean
 // (Rao and Shao's adjustment). Each feature has its own mean, so that a share or a sum of squares
 // is adjusted as a total is.
 

@@ -1,5 +1,5 @@
 // Nearest-neighbour imputation: a recipient takes the value of the nearest donor in its class that
-// has any weight. So does it in a replicate.
+// has any weight, in the sample and again in each reweighting.
 
 #include <algorithm>
 #include <array>
@@ -59,7 +59,7 @@ class FromNearest final : public FittedImputation {
   }
 
  private:
-  /// The nearest first. A replicate seldom leaves out all of so many.
+  /// A recipient's nearest donors, the nearest first. A reweighting seldom leaves out all of them.
   struct Shortlist {
     static constexpr Index kLength = 8;
 
@@ -128,7 +128,8 @@ class FromNearest final : public FittedImputation {
     return list;
   }
 
-  /// With no donor left, the replicate fails and the recipient keeps its value.
+  /// Recipient r's donor in one reweighting. If none is left, that fails and the recipient keeps
+  /// its value.
   Index donor_in(ReplicateWeights& weights, std::size_t lane, std::size_t r) const {
     const auto usable = [&](Index donor) { return weights.multiplier(donor, lane) != 0; };
     for (Index i = 0; i < shortlists_[r].size; ++i) {

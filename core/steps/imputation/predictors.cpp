@@ -9,7 +9,7 @@
 namespace jackpot {
 namespace {
 
-/// Each replicate costs the square of this for each element.
+/// Each fit costs the square of this for each element.
 constexpr std::size_t kMostPredictors = 100;
 
 double inverse_spread(const std::vector<double>& values) {

@@ -30,7 +30,7 @@ class Predictors {
   /// An intercept, numbers in units of their standard deviation, and an indicator for each category
   /// of a factor but the first.
   static Predictors with_intercept(const Settings& list, const Population& population);
-  /// The same of numbers only, between which distances are taken.
+  /// with_intercept(), but it refuses categories, which have no distance.
   static Predictors of_numbers(const Settings& list, const Population& population);
   static Predictors of_ratio(const Settings& list, const Population& population);
 

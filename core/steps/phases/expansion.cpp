@@ -1,13 +1,14 @@
-// In a replicate, a first-phase unit with the factor a stands for a units; a cluster's a is the
-// mean over its rows. Within a stratum of the second phase, and over its uncertain units, let
+// In a reweighting, a first-phase unit with the factor a stands for a units; a cluster's a is the
+// mean over its rows. pi is a unit's probability in the second phase. Within a stratum of that
+// phase, and over its uncertain units, let
 //
 //   E = the sum of a pi over the first phase,   D = the sum of a over the second,
-//   m = the number that the design would draw from the replicate's units: see ReplicateSizes.
+//   m = the number that the design would draw from the reweighted units: see ReweightedSizes.
 //
 // In the sample E = m, and so is D if that number is fixed. A row then gets the weight
-// (a / pi) (E / D), which is a n_g / m_g under simple random sampling, with both counted in the
-// replicate. It counts as a m / D rows, because no sample could have more or fewer than m. Where
-// the number is random, E stands in for D.
+// (a / pi) (E / D), which under simple random sampling is a times the first phase's size over the
+// second's, both counted in the reweighting. It counts as a m / D rows, because no sample could
+// have more or fewer than m. Where the number is random, E stands in for D.
 
 #include "core/steps/phases/expansion.hpp"
 
@@ -15,7 +16,7 @@
 
 #include "core/base/error.hpp"
 #include "core/design/second_phase.hpp"
-#include "core/steps/phases/replicate_sizes.hpp"
+#include "core/steps/phases/reweighted_sizes.hpp"
 
 namespace jackpot {
 namespace {
@@ -53,7 +54,7 @@ class FittedExpansion final : public FittedStep {
                           nullptr);
     const std::span<const EightLanes> drawn =
         is_fixed() ? count_drawn(weights, weight_ratios, out) : weight_ratios;
-    const std::span<const EightLanes> sizes = sizes_.replicate(weights.factors(), scratch);
+    const std::span<const EightLanes> sizes = sizes_.reweight(weights.factors(), scratch);
     for (std::size_t g = 0; g < sizes.size(); ++g) {
       for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
         const double divisor = drawn[g][lane];
@@ -75,7 +76,7 @@ class FittedExpansion final : public FittedStep {
     weights.recount(counts);
   }
 
-  /// A row's count is its multiplier times its probability in the replicate, pi m / E.
+  /// A row's count is its multiplier times its probability in the reweighting, pi m / E.
   void pull_back_counts(std::span<const double> by_count, std::span<double> slopes,
                         std::span<double> direct, Scratch& scratch) const override {
     const Scratch::Scope scope(scratch);
@@ -109,12 +110,13 @@ class FittedExpansion final : public FittedStep {
   }
 
  private:
-  /// The uncertain units of each stratum, and last all that are not rescaled.
+  /// Elements are rescaled in pools: one for the uncertain units of each stratum, and a last one
+  /// for all others, which is not rescaled.
   Index pools() const { return sample_.strata().size() + 1; }
 
   bool is_fixed() const { return sample_.phase().method->fixed_size; }
 
-  /// D by pool, given E. A replicate that keeps some of a stratum's first phase and none of its
+  /// D by pool, given E. A reweighting that keeps some of a stratum's first phase and none of its
   /// second has failed. It goes on with the sample's own second phase there, which is put into
   /// `incoming`, since losing the stratum would count its whole total as an error. A lonely unit is
   /// kept in that way too, and is no failure: the estimator's `lonely` has decided on it.
@@ -155,7 +157,7 @@ class FittedExpansion final : public FittedStep {
   }
 
   const SecondSample& sample_;
-  ReplicateSizes sizes_;
+  ReweightedSizes sizes_;
   /// By element: 1 / pi in the second phase, and its pool.
   std::span<double> expansions_;
   std::span<Index> pool_of_;

@@ -7,8 +7,9 @@ namespace jackpot {
 
 /// A logistic model of responding, fitted to one sample with case weights v.
 ///
-/// Its score equations, sum of v p x = sum of v r x, are those of a calibration of the whole sample
-/// to its respondents, with the logistic function as the adjustment. So it shares that solver.
+/// With p the fitted chance and r 1 for a respondent, its score equations are sum of v p x = sum of
+/// v r x. They are those of a calibration of the whole sample to its respondents, with the logistic
+/// function as the adjustment. So it shares that solver.
 class ResponseModel {
  public:
   /// `model` comes from CalibrationModel::logistic. `case_weights` is by element.
@@ -20,7 +21,8 @@ class ResponseModel {
   /// By cell: the fitted chance of responding.
   std::span<const double> chances() const { return chances_; }
 
-  /// The same in each replicate. The case weights are its weights, or else its counts of rows.
+  /// chances() in each reweighting. The case weights are its weights if `weighted`, else its counts
+  /// of rows.
   std::span<EightLanes> refit(ReplicateWeights& weights, bool weighted) const;
 
   /// From a statistic's derivative by each cell's chance, that by each element's case weight.

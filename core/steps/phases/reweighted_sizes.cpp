@@ -1,10 +1,10 @@
-#include "core/steps/phases/replicate_sizes.hpp"
+#include "core/steps/phases/reweighted_sizes.hpp"
 
 #include <algorithm>
 
 namespace jackpot {
 
-ReplicateSizes::ReplicateSizes(const SecondSample& sample, std::size_t elements, Scratch& kept)
+ReweightedSizes::ReweightedSizes(const SecondSample& sample, std::size_t elements, Scratch& kept)
     : strata_(kept.filled(sample.strata().size(), Stratum{})),
       stratum_of_(kept.take<Index>(elements)),
       in_size_(kept.filled(elements, 0.0)),
@@ -26,7 +26,7 @@ ReplicateSizes::ReplicateSizes(const SecondSample& sample, std::size_t elements,
 
 /// A size in proportion to n S, for n units with the standard deviation S, moves with a unit as
 /// (1 + z^2) / 2n, where z is the unit's standard score. One in proportion to n moves as 1 / n.
-void ReplicateSizes::describe_elements(const SecondSample& sample, Index stratum) {
+void ReweightedSizes::describe_elements(const SecondSample& sample, Index stratum) {
   const std::span<const SecondSample::Unit> units = sample.units(sample.strata()[stratum]);
   const std::vector<double>& y = sample.phase().size_rule.neyman_variable;
   const double n = units.size();
@@ -47,7 +47,7 @@ void ReplicateSizes::describe_elements(const SecondSample& sample, Index stratum
   }
 }
 
-std::span<EightLanes> ReplicateSizes::replicate(const kernels::Lookup& factors,
+std::span<EightLanes> ReweightedSizes::reweight(const kernels::Lookup& factors,
                                                 Scratch& scratch) const {
   const std::span<EightLanes> sizes = scratch.take<EightLanes>(strata_.size());
   for (std::size_t g = 0; g < sizes.size(); ++g)
@@ -75,7 +75,8 @@ std::span<EightLanes> ReplicateSizes::replicate(const kernels::Lookup& factors,
   return sizes;
 }
 
-void ReplicateSizes::pull_back(std::span<const double> by_size, std::span<double> by_factor) const {
+void ReweightedSizes::pull_back(std::span<const double> by_size,
+                                std::span<double> by_factor) const {
   if (!varies_) return;
   double by_total = 0;
   for (std::size_t g = 0; g < strata_.size(); ++g) {

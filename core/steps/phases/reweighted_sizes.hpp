@@ -6,18 +6,18 @@
 namespace jackpot {
 
 /// How many units the second phase would draw at random from each of a sample's strata, had the
-/// first phase given a replicate's units. That is the stratum's size by the design's rule, less its
-/// certain units. Nothing is rounded.
-class ReplicateSizes {
+/// first phase given a reweighting's units. That is the stratum's size by the design's rule, less
+/// its certain units. Nothing is rounded.
+class ReweightedSizes {
  public:
   /// `sample` must outlive it.
-  ReplicateSizes(const SecondSample& sample, std::size_t elements, Scratch& kept);
+  ReweightedSizes(const SecondSample& sample, std::size_t elements, Scratch& kept);
 
   /// The sample's own number.
   double at_random(Index stratum) const { return strata_[stratum].at_random; }
 
-  /// Forwards: the number by stratum, from a replicate's factors on the first phase's elements.
-  std::span<EightLanes> replicate(const kernels::Lookup& factors, Scratch& scratch) const;
+  /// Forwards: the number by stratum, from a reweighting's factors on the first phase's elements.
+  std::span<EightLanes> reweight(const kernels::Lookup& factors, Scratch& scratch) const;
   /// Backwards: from the derivatives by those numbers, adds that by each element's factor.
   void pull_back(std::span<const double> by_size, std::span<double> by_factor) const;
 
@@ -37,7 +37,7 @@ class ReplicateSizes {
   std::span<Stratum> strata_;
   /// The sum of the sizes that give way; 0 unless the strata share a total.
   double shared_ = 0;
-  /// False where the numbers are the same in every replicate.
+  /// False where the numbers are the same in every reweighting.
   bool varies_ = false;
   /// By element: its stratum, its part in that stratum's size if that follows the first phase, and
   /// its part in the number of certain units.
