@@ -25,7 +25,7 @@ bool Batch::has_closed_form(std::size_t statistic) const {
 
 void Batch::apply(std::size_t procedure) {
   plan().list_steps(procedure, steps_);
-  allowance_ = StepTreatment::kRepeat;
+  treatment_ = StepTreatment::kRepeat;
   const Memory memory{workspace().kept(), workspace().temporary()};
   if (are_new()) {
     samples_ = &memory.make<LaneSamples>(*this);

@@ -18,13 +18,13 @@ class LaneSamples;
 /// sample's FittedProcedure.
 class Batch : public DrawnSamples {
  public:
-  /// Replicates that each change one unit's weight, taken through the steps.
+  /// Reweightings that each change one unit's weight, taken through the steps.
   struct Recalibrated {
     /// For each statistic, by unit, as deletions(). A failed step counts with its last iterate.
     std::span<const LaneMatrix> changes;
     /// By unit: 1 where a step failed.
     LaneMatrix failed;
-    /// For each lane, Event bits, and why a step failed in some replicate.
+    /// For each lane, Event bits, and why a step failed in some reweighting.
     std::span<const std::uint8_t> events;
     std::span<const Failure> failures = {};
   };
@@ -44,14 +44,14 @@ class Batch : public DrawnSamples {
   /// One lane as steps and statistics see it.
   const Elements& elements(std::size_t lane);
 
-  /// For a loop over their numbers, each round of which gives back the temporary arrays it took.
+  /// For a loop over the statistics' numbers. Each round gives back the temporary arrays it took.
   ScopedRounds each_statistic() { return {plan().statistics.size(), workspace().temporary()}; }
   LaneMatrix estimate(std::size_t statistic) const { return estimates_.row(statistic); }
   /// A bound on the estimate's rounding error.
   LaneMatrix rounding(std::size_t statistic) const { return rounding_.row(statistic); }
   /// Why a step failed in a lane; its estimates are then NaN.
   Failure failure(std::size_t lane) const { return failures_[lane]; }
-  /// The same in words, if the step has any.
+  /// failure() in words, if the step has any.
   std::string explain_failure(std::size_t lane);
   /// The statistics on one lane's sample, in which no step failed.
   const FittedStatistics& evaluation(std::size_t lane);
@@ -67,23 +67,25 @@ class Batch : public DrawnSamples {
   /// By unit: the estimate less the estimate without it, with the other weights of its stratum
   /// times n_h / (n_h - 1). 0 where n_h = 1.
   LaneMatrix deletions(std::size_t statistic, std::size_t stage);
-  /// The deletions of PSUs, with those in which a step failed marked. The three above give NaN
-  /// there.
+  /// The deletions of PSUs, with those in which a step failed marked. slopes(), removals() and
+  /// deletions() give NaN there.
   const Recalibrated& recalibrated();
 
   /// Sets how the answers that follow allow for the steps.
-  void allow(StepTreatment allowance) { allowance_ = allowance; }
-  StepTreatment allowance() const { return allowance_; }
-  /// Adds, by lane, what befell the replicates behind the answers since the last call.
+  void allow(StepTreatment treatment) { treatment_ = treatment; }
+  StepTreatment allowance() const { return treatment_; }
+  /// Adds, by lane, the Event bits and failures of the reweightings behind the answers since the
+  /// last call.
   void report_replicates(std::span<std::uint8_t> events, std::span<Failure> failures);
-  /// Why a statistic's functionals failed in those replicates, if they say. Ask before that call.
+  /// Why a statistic's functionals failed in those reweightings, if they say. Ask before
+  /// report_replicates().
   Failure replicate_failure(std::size_t statistic, std::size_t lane);
 
  private:
   bool has_closed_form(std::size_t statistic) const;
 
   std::vector<const Step*> steps_;
-  StepTreatment allowance_ = StepTreatment::kRepeat;
+  StepTreatment treatment_ = StepTreatment::kRepeat;
   /// These last until the next batch.
   LaneSamples* samples_ = nullptr;
   ClosedForms* closed_forms_ = nullptr;

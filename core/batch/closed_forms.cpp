@@ -29,27 +29,26 @@ LaneMatrix* ClosedForms::place_for(Kind kind, std::size_t statistic, std::size_t
 }
 
 LaneMatrix ClosedForms::along_units(std::size_t statistic, const Perturbation& change,
-                                    Lifetime lifetime, bool& unsure) {
+                                    LaneMatrix* known, bool& unsure) {
+  if (known != nullptr && *known) return *known;
   Workspace& workspace = batch_.workspace();
   std::optional<Scratch::Scope> scope;
-  if (lifetime == Lifetime::kLasting) scope.emplace(workspace.temporary());
+  if (known != nullptr) scope.emplace(workspace.temporary());
   const Statistic& h = batch_.plan().statistics[statistic];
   const std::span<LaneMatrix> directions =
       workspace.temporary().take<LaneMatrix>(batch_.plan().weighted.size());
   for (const Index q : h.totals())
     directions[q] = totals_.by_unit(q, h, change.stage, change.rescales);
-  return h.slopes(nodes_[statistic], directions, change.step ? change.step : workspace.filled(1, 1),
-                  lifetime, unsure);
+  const LaneMatrix step = change.step ? change.step : workspace.filled(1, 1);
+  if (known == nullptr)
+    return h.slopes(nodes_[statistic], directions, step, Lifetime::kTemporary, unsure);
+  return *known = h.slopes(nodes_[statistic], directions, step, Lifetime::kLasting, unsure);
 }
 
 LaneMatrix ClosedForms::linearized(std::size_t statistic, std::size_t stage) {
-  LaneMatrix* const known = place_for(kLinearized, statistic, stage);
-  if (known != nullptr && *known) return *known;
   bool unsure = false;
-  const LaneMatrix answer =
-      along_units(statistic, {stage, false, batch_.workspace().filled(1, 0)},
-                  known != nullptr ? Lifetime::kLasting : Lifetime::kTemporary, unsure);
-  return known != nullptr ? *known = answer : answer;
+  return along_units(statistic, {stage, false, batch_.workspace().filled(1, 0)},
+                     place_for(kLinearized, statistic, stage), unsure);
 }
 
 LaneMatrix ClosedForms::slopes(std::size_t statistic, Perturbation change, Influences& influences) {
@@ -62,12 +61,10 @@ LaneMatrix ClosedForms::slopes(std::size_t statistic, Perturbation change, Influ
   LaneMatrix* const known =
       change.step ? nullptr
                   : place_for(change.rescales ? kRescaled : kRemoved, statistic, change.stage);
-  if (known != nullptr && *known) return *known;
   bool unsure = false;
-  const LaneMatrix answer = along_units(
-      statistic, change, known != nullptr ? Lifetime::kLasting : Lifetime::kTemporary, unsure);
+  const LaneMatrix answer = along_units(statistic, change, known, unsure);
   if (unsure) influences.settle(statistic, change, answer);
-  return known != nullptr ? *known = answer : answer;
+  return answer;
 }
 
 }  // namespace jackpot

@@ -12,10 +12,12 @@ class ClosedForms {
  public:
   explicit ClosedForms(Batch& batch);
 
-  /// Writes a row of each. It comes before the other questions about a statistic.
+  /// Writes by lane the estimate and a bound on its rounding error. Call it before linearized() or
+  /// slopes() of the statistic.
   void estimate(std::size_t statistic, const LaneMatrix& estimates, const LaneMatrix& rounding);
   LaneMatrix linearized(std::size_t statistic, std::size_t stage);
-  /// As Influences::slopes, which settles those that cancel too much.
+  /// As Influences::slopes. `influences` works out again any slope whose closed form cancels too
+  /// much.
   LaneMatrix slopes(std::size_t statistic, Perturbation change, Influences& influences);
 
   DomainIndex& index_of(const Domains& domains) { return totals_.index_of(domains); }
@@ -23,9 +25,11 @@ class ClosedForms {
  private:
   enum Kind { kLinearized, kRemoved, kRescaled, kKinds };
 
-  /// Where to keep an answer; null for a domain.
+  /// Where to keep an answer; null for a statistic of a domain, whose answers are not kept.
   LaneMatrix* place_for(Kind kind, std::size_t statistic, std::size_t stage);
-  LaneMatrix along_units(std::size_t statistic, const Perturbation& change, Lifetime lifetime,
+  /// Statistic::slopes along each unit's totals. `known` is null, or the place that keeps the
+  /// answer.
+  LaneMatrix along_units(std::size_t statistic, const Perturbation& change, LaneMatrix* known,
                          bool& unsure);
 
   Batch& batch_;

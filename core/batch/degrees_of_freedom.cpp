@@ -8,67 +8,65 @@
 namespace jackpot {
 namespace {
 
+/// By lane, from the number of PSUs in each stratum.
 LaneMatrix psus_less_strata(const LaneMatrix& psus) { return sum(psus - at_least(psus, 1)); }
 
-double of_domain(double degrees, double psus, double of_sample) {
-  return degrees == 0 && (of_sample > 0 || psus < 2) ? NAN : degrees;
+/// By lane, from the number of PSUs that a domain occupies in each stratum.
+LaneMatrix of_domain(Batch& batch, const LaneMatrix& by_stratum) {
+  const LaneMatrix of_sample = psus_less_strata(batch.counts(0));
+  const LaneMatrix psus = sum(by_stratum);
+  const LaneMatrix degrees = psus_less_strata(by_stratum);
+  for (std::size_t lane = 0; lane < batch.lanes(); ++lane) {
+    if (degrees(0, lane) == 0 && (of_sample(0, lane) > 0 || psus(0, lane) < 2))
+      degrees(0, lane) = NAN;
+  }
+  return degrees;
 }
 
 double count_marked(std::span<const double> marks) {
   return marks.size() - std::ranges::count(marks, 0.0);
 }
 
-/// Of the elements whose marks are not 0.
-double of_marked(const Sample& sample, std::span<const double> marks) {
-  const auto holds_any = [&](Index first_psu, Index end_psu) {
-    const Index first = sample.psu_elements[first_psu];
-    return count_marked(marks.subspan(first, sample.psu_elements[end_psu] - first)) > 0 ? 1 : 0;
-  };
-  double psus = 0;
-  double strata = 0;
-  double of_sample = 0;
-  for (std::size_t h = 0; h + 1 < sample.strata().size(); ++h) {
-    const Index first = sample.strata()[h];
-    const Index end = sample.strata()[h + 1];
-    if (first == end) continue;
-    for (Index j = first; j < end; ++j) psus += holds_any(j, j + 1);
-    strata += holds_any(first, end);
-    of_sample += end - first - 1;
+/// Writes one lane of `by_stratum`: how many PSUs hold an element whose mark is not 0.
+void count_marked_psus(const Sample& sample, std::span<const double> marks,
+                       const LaneMatrix& by_stratum, std::size_t lane) {
+  const Segments starts = sample.psu_elements;
+  for (std::size_t h = 0; h < by_stratum.rows(); ++h) {
+    double& psus = by_stratum(h, lane) = 0;
+    for (Index j = sample.strata()[h]; j < sample.strata()[h + 1]; ++j)
+      psus += count_marked(marks.subspan(starts[j], starts[j + 1] - starts[j])) > 0 ? 1 : 0;
   }
-  return of_domain(psus - strata, psus, of_sample);
 }
 
 }  // namespace
 
 LaneMatrix degrees_of_freedom(Batch& batch, std::size_t statistic) {
-  const LaneMatrix of_sample = psus_less_strata(batch.counts(0));
   const LaneMatrix occupied = batch.occupied(statistic);
-  if (!occupied) return of_sample;
+  if (!occupied) return psus_less_strata(batch.counts(0));
   const LaneMatrix by_stratum = sums(batch.strata(0), occupied);
-  const LaneMatrix psus = sum(by_stratum);
-  const LaneMatrix degrees = psus_less_strata(by_stratum);
-  // Such a statistic may be of the complete cases, which only the sample's evaluation knows.
+  // Such a statistic may be of the complete cases, which only its FittedStatistics knows.
   const bool reads_items = !batch.plan().statistics[statistic].items().empty();
   Scratch& scratch = batch.workspace().temporary();
-  for (std::size_t lane = 0; lane < batch.lanes(); ++lane) {
+  for (std::size_t lane = 0; reads_items && lane < batch.lanes(); ++lane) {
+    if (batch.failure(lane) != Failure::kNone) continue;
     const Scratch::Scope scope(scratch);
-    degrees(0, lane) =
-        reads_items && batch.failure(lane) == Failure::kNone
-            ? of_marked(batch.sample(lane), batch.evaluation(lane).members(statistic, scratch))
-            : of_domain(degrees(0, lane), psus(0, lane), of_sample(0, lane));
+    const std::span<const double> members = batch.evaluation(lane).members(statistic, scratch);
+    count_marked_psus(batch.sample(lane), members, by_stratum, lane);
   }
-  return degrees;
+  return of_domain(batch, by_stratum);
 }
 
 ProportionBase proportion_base(Batch& batch, std::size_t statistic, std::size_t lane,
                                double degrees) {
-  const FittedStatistics& evaluation = batch.evaluation(lane);
+  const FittedStatistics& fitted = batch.evaluation(lane);
   Scratch& scratch = batch.workspace().temporary();
   const Scratch::Scope scope(scratch);
-  const std::span<const double> marks = evaluation.base(statistic, scratch);
+  const std::span<const double> marks = fitted.base(statistic, scratch);
   const double rows = count_marked(marks);
-  const bool is_whole = rows == evaluation.respondents(statistic);
-  return {rows, is_whole ? degrees : of_marked(batch.sample(lane), marks)};
+  if (rows == fitted.respondents(statistic)) return {rows, degrees};
+  const LaneMatrix by_stratum = batch.workspace().filled(batch.strata(0).size() - 1, 0);
+  count_marked_psus(batch.sample(lane), marks, by_stratum, lane);
+  return {rows, of_domain(batch, by_stratum)(0, lane)};
 }
 
 }  // namespace jackpot

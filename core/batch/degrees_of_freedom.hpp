@@ -17,7 +17,8 @@ struct ProportionBase {
   double degrees;
 };
 
-/// `degrees` is the domain's, which stands unless the proportion's formula leaves out some of it.
+/// `degrees` is degrees_of_freedom() in this lane. It stands unless the base is only part of the
+/// domain: see FittedStatistics::base.
 ProportionBase proportion_base(Batch& batch, std::size_t statistic, std::size_t lane,
                                double degrees);
 

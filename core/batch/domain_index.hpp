@@ -17,7 +17,7 @@ class DomainIndex {
 
   /// By lane, from a sorted array: a domain's total and a bound on its error.
   void total(Index domain, std::span<const double> values, double* totals, double* errors) const;
-  /// By unit of a stage: the same total within the unit.
+  /// By unit of a stage, from a sorted array: a domain's total within the unit.
   LaneMatrix unit_totals(Index domain, std::span<const double> values, std::size_t stage);
   /// By PSU: 1 if it holds any of the domain.
   LaneMatrix occupied(Index domain);

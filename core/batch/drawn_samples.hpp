@@ -19,7 +19,7 @@ class DrawnSamples {
  public:
   /// Draws the samples of plan.lanes replicates. The plan must outlive their use.
   void select(const Plan& plan, std::uint64_t first_replicate);
-  /// Takes given samples in their place, plan.lanes of them.
+  /// Takes plan.lanes given samples instead of drawing them.
   void place(const Plan& plan, std::span<const NestedSample> samples);
 
   const Plan& plan() const { return *plan_; }
@@ -41,7 +41,8 @@ class DrawnSamples {
   LaneMatrix counts(std::size_t stage);
   /// By unit, the entries of a finite table that has one for each of the stage's units.
   LaneMatrix gather(std::size_t stage, std::span<const double> table);
-  /// The same for a table that several estimators or statistics read. Do not write to the result.
+  /// gather(), kept for a table that several estimators or statistics read. Do not write to the
+  /// result.
   LaneMatrix gather_once(std::size_t stage, std::span<const double> table);
   /// Sums an array by element into an array by unit of a stage.
   LaneMatrix sum_to(std::size_t stage, LaneMatrix by_element);
@@ -53,7 +54,7 @@ class DrawnSamples {
   }
 
  protected:
-  /// Whether the samples are others than at the last call.
+  /// Whether select() or place() has run since the last call.
   bool are_new() { return std::exchange(are_new_, false); }
 
  private:

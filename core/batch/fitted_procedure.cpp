@@ -84,10 +84,10 @@ void FittedProcedure::reweight(ReplicateWeights& weights, std::size_t first,
 }
 
 void FittedProcedure::pull_back(const FittedStep& step, std::size_t statistic,
-                                StepTreatment allowance, std::span<double> slopes,
+                                StepTreatment treatment, std::span<double> slopes,
                                 const Direct& direct, Scratch& scratch) const {
   step.pull_back(slopes, step.reads_counts ? direct.by_count : direct.by_factor, scratch);
-  if (!step.item || !imputes_again(allowance)) return;
+  if (!step.item || !imputes_again(treatment)) return;
   const Scratch::Scope scope(scratch);
   const auto by_value = scratch.take<std::span<double>>(step.values.size());
   for (std::span<double>& feature : by_value) feature = scratch.filled(slopes.size(), 0.0);
@@ -95,7 +95,7 @@ void FittedProcedure::pull_back(const FittedStep& step, std::size_t statistic,
   step.pull_back_values(by_value, slopes, scratch);
 }
 
-void FittedProcedure::pull_back_to_expansion(std::size_t statistic, StepTreatment allowance,
+void FittedProcedure::pull_back_to_expansion(std::size_t statistic, StepTreatment treatment,
                                              std::span<double> slopes, std::span<double> by_factor,
                                              Scratch& scratch) const {
   const Scratch::Scope scope(scratch);
@@ -104,45 +104,45 @@ void FittedProcedure::pull_back_to_expansion(std::size_t statistic, StepTreatmen
   statistics_->add_direct_slopes(statistic, direct.by_count, scratch);
   // The first step is the expansion.
   for (std::size_t s = steps_.size(); s-- > 1;)
-    pull_back(*steps_[s], statistic, allowance, slopes, direct, scratch);
+    pull_back(*steps_[s], statistic, treatment, slopes, direct, scratch);
   steps_[0]->pull_back_counts(direct.by_count, slopes, by_factor, scratch);
 }
 
 FittedProcedure::Phases FittedProcedure::linearize_by_phase(std::size_t statistic,
-                                                            StepTreatment allowance,
+                                                            StepTreatment treatment,
                                                             Scratch& scratch) const {
   assert(elements_.second_phase != nullptr);
   const Phases phases{scratch.filled(elements_.size(), 0.0),
                       scratch.take<double>(elements_.size())};
-  if (allowance == StepTreatment::kFixed) {
-    linearize(statistic, allowance, phases.second, scratch);
+  if (treatment == StepTreatment::kFixed) {
+    linearize(statistic, treatment, phases.second, scratch);
     return phases;
   }
-  pull_back_to_expansion(statistic, allowance, phases.second, phases.first, scratch);
+  pull_back_to_expansion(statistic, treatment, phases.second, phases.first, scratch);
   for (std::size_t k = 0; k < phases.second.size(); ++k)
     phases.second[k] *= steps_[0]->multipliers[k];
   return phases;
 }
 
-void FittedProcedure::linearize(std::size_t statistic, StepTreatment allowance,
+void FittedProcedure::linearize(std::size_t statistic, StepTreatment treatment,
                                 std::span<double> out, Scratch& scratch) const {
   assert(failure() == Failure::kNone && out.size() == elements_.size());
   const Scratch::Scope scope(scratch);
-  if (elements_.second_phase != nullptr && allowance != StepTreatment::kFixed) {
+  if (elements_.second_phase != nullptr && treatment != StepTreatment::kFixed) {
     const std::span<double> by_factor = scratch.filled(out.size(), 0.0);
-    pull_back_to_expansion(statistic, allowance, out, by_factor, scratch);
+    pull_back_to_expansion(statistic, treatment, out, by_factor, scratch);
     steps_[0]->pull_back(out, by_factor, scratch);
     kernels::add_multiple(1, by_factor, out);
     return;
   }
   statistics_->differentiate(statistic, out, scratch);
-  if (allowance == StepTreatment::kFixed) {
+  if (treatment == StepTreatment::kFixed) {
     for (std::size_t k = 0; k < out.size(); ++k) out[k] *= multipliers_[k];
   } else {
     // What goes into the first step is the factor on the design weight itself.
     const std::span<double> direct = scratch.filled(steps_.size() > 1 ? out.size() : 0, 0.0);
     for (std::size_t s = steps_.size(); s-- > 0;) {
-      pull_back(*steps_[s], statistic, allowance, out,
+      pull_back(*steps_[s], statistic, treatment, out,
                 s > 0 ? Direct{direct, direct} : Direct{out, out}, scratch);
     }
     kernels::add_multiple(1, direct, out);

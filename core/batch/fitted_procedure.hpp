@@ -33,18 +33,19 @@ class FittedProcedure {
   /// Takes the weights through the steps, and writes the estimates of statistics `first` onwards.
   void reweight(ReplicateWeights& weights, std::size_t first, std::span<EightLanes> out) const;
   /// By element: the estimate's derivative by a factor on its design weight.
-  void linearize(std::size_t statistic, StepTreatment allowance, std::span<double> out,
+  void linearize(std::size_t statistic, StepTreatment treatment, std::span<double> out,
                  Scratch& scratch) const;
-  /// The same under two phases, as if each row entered the second by a draw of its own. It comes in
-  /// two parts: what all of the first phase gives, and the second phase's expanded values.
+  /// linearize() under two phases, as if each row entered the second by a draw of its own. It comes
+  /// in two parts: what all of the first phase gives, and the second phase's expanded values.
   struct Phases {
     std::span<double> first;
     std::span<double> second;
   };
-  Phases linearize_by_phase(std::size_t statistic, StepTreatment allowance, Scratch& scratch) const;
+  Phases linearize_by_phase(std::size_t statistic, StepTreatment treatment, Scratch& scratch) const;
 
  private:
-  /// Derivatives by element. Without a second phase a count is a factor, and they are one array.
+  /// By element: the derivatives by its factor and by its count, where a step reads those beside
+  /// the multipliers. Without a second phase the count is the factor, and they are one array.
   struct Direct {
     std::span<double> by_factor;
     std::span<double> by_count;
@@ -52,11 +53,11 @@ class FittedProcedure {
 
   const Elements& with_imputed_values(Memory memory) const;
   /// Backwards through one step: see FittedStep::pull_back.
-  void pull_back(const FittedStep& step, std::size_t statistic, StepTreatment allowance,
+  void pull_back(const FittedStep& step, std::size_t statistic, StepTreatment treatment,
                  std::span<double> slopes, const Direct& direct, Scratch& scratch) const;
   /// Under two phases: writes the derivatives by the multipliers that come out of the expansion,
   /// and adds to `by_factor` all that reaches the factors in another way.
-  void pull_back_to_expansion(std::size_t statistic, StepTreatment allowance,
+  void pull_back_to_expansion(std::size_t statistic, StepTreatment treatment,
                               std::span<double> slopes, std::span<double> by_factor,
                               Scratch& scratch) const;
 

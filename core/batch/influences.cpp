@@ -29,8 +29,8 @@ LaneMatrix Influences::linearized(std::size_t statistic, std::size_t stage) {
   const std::size_t statistics = batch_.plan().statistics.size();
   if (linearized_.empty())
     linearized_ = workspace.kept().filled(3 * stages * statistics, LaneMatrix());
-  const StepTreatment allowance = batch_.allowance();
-  const std::size_t way = imputes_again(allowance) ? 0 : allowance == StepTreatment::kFixed ? 1 : 2;
+  const StepTreatment treatment = batch_.allowance();
+  const std::size_t way = imputes_again(treatment) ? 0 : treatment == StepTreatment::kFixed ? 1 : 2;
   const auto known = [&](std::size_t s) -> LaneMatrix& {
     return linearized_[(way * stages + s) * statistics + statistic];
   };
@@ -60,14 +60,14 @@ LaneMatrix Influences::linearized(std::size_t statistic, std::size_t stage) {
 Influences::Family& Influences::family(const Perturbation& change) {
   Family* found = families_;
   while (found != nullptr &&
-         !(found->allowance == batch_.allowance() && is_same(found->change, change)))
+         !(found->treatment == batch_.allowance() && is_same(found->change, change)))
     found = found->next;
   if (found == nullptr) {
     Workspace& workspace = batch_.workspace();
     found = &Memory{workspace.kept(), workspace.temporary()}.make<Family>();
     found->change = {change.stage, change.rescales,
                      change.step ? workspace.keep(change.step) : LaneMatrix()};
-    found->allowance = batch_.allowance();
+    found->treatment = batch_.allowance();
     found->next = std::exchange(families_, found);
     fill(*found);
   }
@@ -93,31 +93,27 @@ void Influences::fill(Family& family) {
     PerturbedUnits(batch_, samples_, lane, family.change)
         .run(
             0, changes.size(), [](Index) { return true; },
-            [&](Index row, const auto& change, Failure failure, std::uint8_t befell) {
+            [&](Index row, const auto& change, Failure failure, std::uint8_t own_events) {
               for (std::size_t i = 0; i < changes.size(); ++i) changes[i](row, lane) = change(i);
               // One linear step that fails leaves no weights, and ends the sample's events.
               const bool ended =
-                  takes_one_step(family.allowance) && failures[lane] != Failure::kNone;
+                  takes_one_step(family.treatment) && failures[lane] != Failure::kNone;
               if (!ended)
-                events[lane] |= takes_one_step(family.allowance) && failure != Failure::kNone
+                events[lane] |= takes_one_step(family.treatment) && failure != Failure::kNone
                                     ? std::uint8_t{kReplicateFailed}
-                                    : befell;
+                                    : own_events;
               if (failure == Failure::kNone) return;
               failed(row, lane) = 1;
               failures[lane] = failure;
               family.any_failed = true;
             });
-    const FittedStatistics& evaluation = samples_.fitted(lane).statistics();
+    const FittedStatistics& fitted = samples_.fitted(lane).statistics();
     for (std::size_t i = 0; i < changes.size(); ++i) {
       clear_if_unmoved(changes[i].data() + lane, rows, batch_.lanes(), batch_.rounding(i)(0, lane));
-      family.causes[lane * changes.size() + i] = evaluation.replicate_failure(i);
+      family.causes[lane * changes.size() + i] = fitted.replicate_failure(i);
     }
-    evaluation.clear_replicate_failures();
+    fitted.clear_replicate_failures();
   }
-}
-
-const Batch::Recalibrated& Influences::all(const Perturbation& change) {
-  return family(change).results;
 }
 
 LaneMatrix Influences::slopes(std::size_t statistic, const Perturbation& change) {

@@ -4,7 +4,8 @@
 
 namespace jackpot {
 
-/// A family of replicates, one for each sampled unit of a stage.
+/// A family of reweightings, one for each sampled unit of a stage, which takes weight from that
+/// unit.
 struct Perturbation {
   std::size_t stage;
   /// Whether the other weights of the unit's stratum are multiplied by n_h / (n_h - 1).
@@ -13,17 +14,18 @@ struct Perturbation {
   LaneMatrix step;
 };
 
-/// A batch's linearised values and jackknife replicates, from each sample's FittedProcedure. It
+/// A batch's linearised values and jackknife deletions, from each sample's FittedProcedure. It
 /// serves any steps and any statistic.
 class Influences {
  public:
   Influences(Batch& batch, LaneSamples& samples) : batch_(batch), samples_(samples) {}
 
   LaneMatrix linearized(std::size_t statistic, std::size_t stage);
-  /// By unit: (estimate - the replicate's estimate) / step; NaN where a step failed.
+  /// By unit: (estimate - the reweighted estimate) / step; NaN where a step of the procedure
+  /// failed.
   LaneMatrix slopes(std::size_t statistic, const Perturbation& change);
-  /// The differences themselves for all statistics, with failures kept.
-  const Batch::Recalibrated& all(const Perturbation& change);
+  /// By statistic and unit: estimate - the reweighted estimate, also where a step failed.
+  const Batch::Recalibrated& all(const Perturbation& change) { return family(change).results; }
   /// Works out again the NaN among slopes that came from a closed form.
   void settle(std::size_t statistic, const Perturbation& change, const LaneMatrix& slopes);
 
@@ -34,13 +36,14 @@ class Influences {
  private:
   struct Family {
     Perturbation change;
-    StepTreatment allowance;
+    StepTreatment treatment;
     Batch::Recalibrated results;
     /// By lane, then by statistic: see FittedStatistics::replicate_failure.
     std::span<Failure> causes;
     bool any_failed;
-    /// Since the last report: whether it was asked for, and with NaN for its failures.
+    /// Whether it has been asked for since the last report().
     bool consulted;
+    /// Whether slopes() has asked for it since then, and so has given NaN for its failures.
     bool failures_count;
     Family* next;
   };
@@ -51,7 +54,8 @@ class Influences {
   Batch& batch_;
   LaneSamples& samples_;
   Family* families_ = nullptr;
-  /// By the way to allow for the steps, by stage and by statistic.
+  /// By treatment of the steps (imputing again, fixed, or imputed values as observed), by stage and
+  /// by statistic.
   std::span<LaneMatrix> linearized_;
 };
 

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "core/base/look_up.hpp"
-#include "core/batch/sampled_items.hpp"
 
 namespace jackpot {
 namespace {
@@ -23,7 +22,8 @@ std::span<T> by_group(const Sample& sample, const std::vector<T>& table, Scratch
   return out;
 }
 
-/// One lane's filled slots below the given filled slots of the stage before.
+/// One lane's sampled units at a stage. `filled` comes in as the lane's filled slots of the stage
+/// before, and leaves as those of this stage.
 Sample::Level unpack_level(const StageSlots& slots, std::size_t lane, std::size_t lanes,
                            std::span<const Index>& filled, Scratch& kept) {
   const std::span<Index> own = kept.take<Index>(slots.starts.back());
@@ -40,6 +40,40 @@ Sample::Level unpack_level(const StageSlots& slots, std::size_t lane, std::size_
   }
   filled = own.first(count);
   return {units.first(count), groups};
+}
+
+/// Draws who leaves each of the plan's items blank in one replicate. Every element takes its random
+/// numbers, so that they do not depend on who responds.
+std::span<const SampledItem> draw_items(const Plan& plan, std::uint64_t replicate,
+                                        const Elements& elements, Scratch& kept) {
+  const std::size_t n = elements.size();
+  const std::span<SampledItem> sampled = kept.take<SampledItem>(plan.items.size());
+  for (std::size_t i = 0; i < sampled.size(); ++i) {
+    const Item& item = plan.items[i];
+    Stream answers(plan.seed, item.response_purpose, replicate);
+    Stream choices(plan.seed, item.donor_purpose, replicate);
+    const std::span<std::uint8_t> is_blank = kept.filled<std::uint8_t>(n, 0);
+    const std::span<Index> donors = kept.take<Index>(n);
+    const std::span<Index> recipients = kept.take<Index>(n);
+    const std::span<double> uniforms = kept.take<double>(n);
+    std::size_t observed = 0;
+    std::size_t blank = 0;
+    for (Index k = 0; k < n; ++k) {
+      const bool answered = answers.uniform() < item.chances[elements.rows[k]];
+      const double uniform = choices.uniform();
+      if (elements.responds[k] == 0) continue;
+      if (answered) {
+        donors[observed++] = k;
+      } else {
+        is_blank[k] = 1;
+        uniforms[blank] = uniform;
+        recipients[blank++] = k;
+      }
+    }
+    sampled[i] = {&item, is_blank, donors.first(observed), recipients.first(blank),
+                  uniforms.first(blank)};
+  }
+  return sampled;
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ class LaneSamples {
   /// All that an estimator may read.
   const Sample& sample(std::size_t lane);
 
-  /// For another procedure on the same samples.
+  /// Drops what depends on the procedure, before another is applied to the same samples.
   void forget_estimates();
 
   /// Where each of a stage's sampled units stands among the batch's rows.

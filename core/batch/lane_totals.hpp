@@ -12,8 +12,8 @@ class LaneTotals {
 
   /// By lane: a variable's total over the statistic's domain, and a bound on its error.
   void total(Index variable, const Statistic& statistic, double* totals, double* errors);
-  /// By unit: the same total within the unit. If `rescaled`, what a deletion with rescaling takes
-  /// from the total: n_h / (n_h - 1) (t_hj - mean of t_h).
+  /// By unit: the part of that total within the unit. If `rescaled`, what a deletion with rescaling
+  /// takes from the total: n_h / (n_h - 1) (t_hj - mean of t_h), for unit j of stratum h.
   LaneMatrix by_unit(Index variable, const Statistic& statistic, std::size_t stage, bool rescaled);
   DomainIndex& index_of(const Domains& domains);
 

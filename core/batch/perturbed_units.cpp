@@ -6,7 +6,7 @@ PerturbedUnits::PerturbedUnits(Batch& batch, LaneSamples& samples, std::size_t l
                                const Perturbation& change)
     : change_(change),
       lane_(lane),
-      allowance_(batch.allowance()),
+      treatment_(batch.allowance()),
       scratch_(batch.workspace().temporary()),
       fitted_(samples.fitted(lane)),
       slots_(samples.slots(lane, change.stage)),

@@ -5,7 +5,7 @@
 
 namespace jackpot {
 
-/// Runs one sample's replicates of a Perturbation, eight at a time.
+/// Runs one sample's reweightings of a Perturbation, eight at a time.
 class PerturbedUnits {
  public:
   /// The change from a smaller step than this would be lost in rounding.
@@ -17,14 +17,14 @@ class PerturbedUnits {
   PerturbedUnits(Batch& batch, LaneSamples& samples, std::size_t lane, const Perturbation& change);
 
   /// Calls visit(row, change, failure, events) for each unit whose row of the batch is `wanted`.
-  /// change(i) is the estimate less the replicate's, for `count` statistics from `first`.
+  /// change(i) is the estimate less the reweighted one, for `count` statistics from `first`.
   template <class Wanted, class Visit>
   void run(std::size_t first, std::size_t count, Wanted wanted, Visit visit) {
     const std::span<double> estimates = scratch_.take<double>(count * EightLanes::kLanes);
     const auto flush = [&] {
       const Scratch::Scope scope(scratch_);
       const Reweighting::Fates fates =
-          Reweighting(fitted_, allowance_, row_of_.data())
+          Reweighting(fitted_, treatment_, row_of_.data())
               .run(factors(), first, count, estimates.data(), scratch_);
       for (std::size_t b = 0; b < waiting_; ++b) {
         const auto change = [&](std::size_t i) {
@@ -50,13 +50,13 @@ class PerturbedUnits {
     Index stratum;
   };
 
-  /// A set for each unit that waits in the group.
+  /// A set of factors for each unit that waits in group_.
   WeightFactors factors();
   void assign_row(Index first_unit, Index end_unit, Index row);
 
   const Perturbation& change_;
   std::size_t lane_;
-  StepTreatment allowance_;
+  StepTreatment treatment_;
   Scratch& scratch_;
   const FittedProcedure& fitted_;
   std::span<const Index> slots_;
@@ -68,7 +68,7 @@ class PerturbedUnits {
   std::span<Index> row_of_;
   std::array<Member, EightLanes::kLanes> group_ = {};
   std::size_t waiting_ = 0;
-  /// The units whose elements do not have the first row.
+  /// The run of units whose elements may have other factors than the row of ones.
   Index touched_begin_ = 0;
   Index touched_end_ = 0;
 };

@@ -45,8 +45,9 @@ struct Plan {
     double most;
   };
   std::vector<Range> ranges = {};
-  /// By group of the last stage, where that spares a look-up in a long table; else empty. The
-  /// weight that its elements share, and what to add to an element's number to get its row.
+  /// By group of the last stage: the weight that its elements share, and what to add to an
+  /// element's number to get its row. They spare a look-up in a long table. Each is empty unless it
+  /// is constant within every group.
   std::vector<double> group_weights = {};
   std::vector<Index> row_shifts = {};
   /// Whether the plan holds for one replicate alone, as where each has its own population. A batch
@@ -63,14 +64,15 @@ struct Plan {
     bool has_jumps;
     /// Whether it is a sum of products with one function of the item in each.
     bool is_linear = true;
-    /// Whether it has a derivative by the item's values, and whether replicates can have their own.
+    /// Whether it has a derivative by the item's values, and whether a reweighting can bring its
+    /// own.
     bool has_slopes = true;
     bool can_refit = true;
   };
   std::vector<std::vector<ItemUse>> item_uses = {};
 
-  /// Fills `weighted`, and the members from `centring` on. The design and the weights must be in
-  /// place.
+  /// Fills `weighted`, and the members from `centring` to `row_shifts`. The design and the weights
+  /// must be in place.
   void add_variables(const Variables& variables);
   /// Sets `calibration` from `procedures`.
   void note_calibration();
@@ -89,7 +91,7 @@ struct Plan {
   void list_steps(std::size_t procedure, std::vector<const Step*>& steps) const;
   /// Whether any procedure has a step.
   bool has_steps() const;
-  /// Whether every procedure does: see Step::fixes_totals.
+  /// Whether every procedure has a step that does: see Step::fixes_totals.
   bool fixes_totals() const;
 };
 

@@ -15,8 +15,7 @@ struct WeightFactors {
   std::size_t sets;
   /// False saves the search for negative weights, where there are no steps to make any.
   bool may_be_negative = true;
-  /// If given: the elements from the first up to the second are the only ones whose factor is
-  /// not 1.
+  /// If given: the run of elements, [first, second), outside which every factor is 1.
   std::optional<std::pair<Index, Index>> changed = {};
   /// Whether they act on the second phase alone, and leave the first as it is.
   bool spare_first_phase = false;
@@ -26,7 +25,7 @@ struct WeightFactors {
 /// is no step and all statistics are plain, each unit's totals stand in for its rows.
 class Reweighting {
  public:
-  /// What befell each set: the first failure of a step, and Event bits.
+  /// By set: the first failure of a step, and Event bits.
   struct Fates {
     std::span<Failure> failures;
     std::span<std::uint8_t> events;
@@ -44,8 +43,8 @@ class Reweighting {
   Fates run(const WeightFactors& factors, std::size_t first, std::size_t count, double* out,
             Scratch& scratch) const;
 
-  /// Only if the sample has no `estimation`: a row of totals for each variable, laid out likewise,
-  /// and then a row of bounds on their rounding errors for each.
+  /// Only if the sample has no `estimation`: for each variable a row of totals, laid out like the
+  /// factors, and then for each a row of bounds on their rounding errors.
   std::span<double> totals(const WeightFactors& factors, Scratch& scratch) const;
 
  private:
@@ -58,11 +57,12 @@ class Reweighting {
   StepTreatment treatment_;
   const Index* row_of_ = nullptr;
 
-  /// The rest is for the shortcut. By unit: each variable's weighted total, and then the sizes of
-  /// those that are not of one sign.
+  /// The rest is for from_totals().
   const Sample* sample_ = nullptr;
+  /// By unit: each variable's weighted total, and then the absolute values of those that are not of
+  /// one sign.
   std::span<const double*> columns_;
-  /// For each variable, the column that has its sizes.
+  /// For each variable, the column that has its absolute values.
   std::span<Index> size_columns_;
 };
 

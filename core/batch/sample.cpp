@@ -1,9 +1,9 @@
 #include "core/batch/sample.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
-#include "core/base/error.hpp"
 #include "core/batch/reweighting.hpp"
 
 namespace jackpot {

@@ -73,7 +73,7 @@ struct Sample {
   /// takes the weights through the procedure's steps, and writes each statistic's estimate.
   Reweighted reweight_elements(std::span<const double> factors, std::span<double> out) const;
 
-  /// The same with one factor for each PSU.
+  /// reweight_elements() with one factor for each PSU.
   Reweighted reweight_psus(std::span<const double> factors, std::span<double> out) const;
 
   /// Each statistic at the given totals. All must be plain.

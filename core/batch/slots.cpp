@@ -70,7 +70,7 @@ void draw_strata(const Stage& stage, LaneStreams streams, Scratch& scratch, Stag
   }
 }
 
-/// The same simple random sample size in every cluster: one kernel draws the whole stage.
+/// Where every cluster takes a simple random sample of one size, one kernel draws the whole stage.
 void draw_equal_subsamples(const Stage& stage, const StageSlots& above, LaneStreams streams,
                            StageSlots& slots) {
   const Index n = stage.groups[0].sample_size();

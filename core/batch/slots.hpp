@@ -17,7 +17,7 @@ struct StageSample {
 /// among the last stage's units. Without that, the second phase is drawn at random.
 using NestedSample = std::vector<StageSample>;
 
-/// The same for a batch of samples, side by side. Each parent has as many slots as its fullest lane
+/// One stage of a batch of samples, side by side. Each parent has as many slots as its fullest lane
 /// needs, so that all lanes share one shape.
 struct StageSlots {
   /// The unit in slot s of a lane is units[s * lanes + lane]; 0 where the slot is empty.

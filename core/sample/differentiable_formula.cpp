@@ -7,34 +7,28 @@
 namespace jackpot {
 namespace {
 
-Expression applied(std::string name, std::vector<Expression> arguments) {
-  return {Expression::Kind::kCall, 0, std::move(name), std::move(arguments)};
-}
-
 void add_comparisons(const Expression& x, const Expression& list, std::vector<Expression>& out) {
   if (list.kind != Expression::Kind::kCall || list.name != "c")
-    return out.push_back(applied("==", {x, list}));
+    return out.push_back(call_of("==", {x, list}));
   for (const Expression& item : list.arguments) add_comparisons(x, item, out);
 }
 
-/// The same in RowFunctions, for the calls whose arguments are more than plain numbers.
+/// Rewrites with RowFunctions alone a call of %in%, or of a distribution that has a location and a
+/// scale. Gives nothing for any other call.
 std::optional<Expression> spelt_out(const Expression& call) {
   const std::vector<Expression>& given = call.arguments;
-  const auto number = [](double value) -> Expression {
-    return {Expression::Kind::kNumber, value, "", {}};
-  };
   if (call.name == "%in%") {
-    Expression any = applied("max", {number(0), number(0)});
+    Expression any = call_of("max", {literal(0), literal(0)});
     add_comparisons(given[0], given[1], any.arguments);
     return any;
   }
   const bool is_probability = call.name == "pnorm" || call.name == "plogis";
   const bool is_quantile = call.name == "qnorm" || call.name == "qlogis";
   if (!(is_probability || is_quantile) || given.size() < 2 || given.size() > 3) return std::nullopt;
-  const Expression scale = given.size() == 3 ? given[2] : number(1);
+  const Expression scale = given.size() == 3 ? given[2] : literal(1);
   if (is_probability)
-    return applied(call.name, {applied("/", {applied("-", {given[0], given[1]}), scale})});
-  return applied("+", {given[1], applied("*", {scale, applied(call.name, {given[0]})})});
+    return call_of(call.name, {call_of("/", {call_of("-", {given[0], given[1]}), scale})});
+  return call_of("+", {given[1], call_of("*", {scale, call_of(call.name, {given[0]})})});
 }
 
 bool has_derivative(const RowFunction* function, std::size_t arguments) {
@@ -50,9 +44,9 @@ DifferentiableFormula::DifferentiableFormula(const Expression& formula, const Is
                                              std::string_view place)
     : root_(compile(formula, {is_input, what, population, place})) {}
 
-bool DifferentiableFormula::Source::is_live(const Expression& formula) const {
+bool DifferentiableFormula::Source::reads_input(const Expression& formula) const {
   return is_input(formula) || std::ranges::any_of(formula.arguments, [&](const Expression& part) {
-           return is_live(part);
+           return reads_input(part);
          });
 }
 
@@ -64,7 +58,7 @@ DifferentiableFormula::Node DifferentiableFormula::compile(const Expression& for
     if (input == inputs_.size()) inputs_.push_back(formula);
     return {.kind = Kind::kInput, .input = input};
   }
-  if (!source.is_live(formula))
+  if (!source.reads_input(formula))
     return {.kind = Kind::kColumn, .column = source.population.evaluate(formula, source.place)};
   if (const std::optional<Expression> plain = spelt_out(formula)) return compile(*plain, source);
   const std::size_t count = formula.arguments.size();
@@ -72,7 +66,7 @@ DifferentiableFormula::Node DifferentiableFormula::compile(const Expression& for
   Node node{Kind::kCall, find_row_function(formula.name)};
   if (formula.name == "ifelse" && count == 3) {
     node.kind = Kind::kIfElse;
-    may_jump_ = may_jump_ || source.is_live(formula.arguments[0]);
+    may_jump_ = may_jump_ || source.reads_input(formula.arguments[0]);
   } else if (has_derivative(node.function, count)) {
     may_jump_ = may_jump_ || node.function->jumps;
   } else {

@@ -8,6 +8,12 @@
 
 namespace jackpot {
 
+/// The parts from which formulas are put together without parsing.
+inline Expression literal(double value) { return {Expression::Kind::kNumber, value, "", {}}; }
+inline Expression call_of(std::string name, std::vector<Expression> arguments) {
+  return {Expression::Kind::kCall, 0, std::move(name), std::move(arguments)};
+}
+
 /// A row's formula with parts that only a sample gives, such as weight() or an imputed value: its
 /// inputs. The other parts are evaluated once, on the population.
 class DifferentiableFormula {
@@ -45,7 +51,7 @@ class DifferentiableFormula {
     const Population& population;
     std::string_view place;
 
-    bool is_live(const Expression& formula) const;
+    bool reads_input(const Expression& formula) const;
   };
 
   Node compile(const Expression& formula, const Source& source);

@@ -30,7 +30,7 @@ struct SampleOrigin {
 
 /// One sample as steps and statistics see it. Arrays are by element, and hold nonrespondents too.
 ///
-/// Both rooms speak of a weight by its *multiplier*: the weight over the design weight.
+/// Steps and statistics speak of a weight by its *multiplier*: the weight over the design weight.
 struct Elements {
   /// Each element's row in the population.
   std::span<const Index> rows;
@@ -38,7 +38,7 @@ struct Elements {
   std::span<const double> weights;
   /// 1 or 0 for responding. A row outside a second phase counts as a nonrespondent.
   std::span<const double> responds;
-  /// Whether that is 1 for all, by design.
+  /// Whether the plan makes every element respond.
   bool all_respond = true;
   /// For each variable of the statistics, design weight * value; 0 for a nonrespondent.
   std::span<const std::span<const double>> weighted;
@@ -60,7 +60,7 @@ struct Elements {
   double count(std::size_t element) const {
     return in_second_phase.empty() ? 1 : in_second_phase[element];
   }
-  /// The same by element.
+  /// count() for every element.
   std::span<const double> counts(Scratch& scratch) const {
     return in_second_phase.empty() ? scratch.filled(size(), 1.0) : in_second_phase;
   }

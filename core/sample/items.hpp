@@ -20,7 +20,7 @@ struct Item {
     Expression formula;
     /// Its true values. Only a donor's may be read.
     std::vector<double> by_row;
-    /// The same as a function of any number; null unless a model imputes the item.
+    /// The formula as a function of the item's value; null unless a model imputes the item.
     std::shared_ptr<const DifferentiableFormula> of_value;
   };
 

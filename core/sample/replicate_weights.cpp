@@ -8,10 +8,10 @@
 namespace jackpot {
 
 ReplicateWeights ReplicateWeights::unchanged(const Elements& elements, std::size_t used,
-                                             StepTreatment allowance, Scratch& scratch) {
+                                             StepTreatment treatment, Scratch& scratch) {
   const std::span<const EightLanes> ones = scratch.filled(1, EightLanes::all(1));
   return {elements, look_up_in(ones, scratch.filled<Index>(elements.size(), 0).data()), used,
-          allowance, scratch};
+          treatment, scratch};
 }
 
 std::span<EightLanes> ReplicateWeights::impute(Index item) {
@@ -51,7 +51,7 @@ void ReplicateWeights::sum_by_class(std::span<const double> values, const Index*
   kernels::fill_rows(own.data(), {own.size(), EightLanes::kLanes}, sums->lanes);
   kernels::add_weighted(changes_, {}, values.subspan(begin_, end_ - begin_), classes + begin_, sums,
                         nullptr);
-  // A class that a replicate empties has exactly nothing left.
+  // A class that a reweighting empties has exactly nothing left.
   const double share = 2 * running_rounding(end_ - begin_);
   for (std::size_t k = begin_; k < end_; ++k) {
     for (double& sum : sums[classes[k]].lanes) sum = unless_rounding(sum, share * own[classes[k]]);

@@ -9,7 +9,7 @@
 
 namespace jackpot {
 
-/// How a replicate allows for the steps of the procedure.
+/// How a variance estimator allows for the steps of the procedure.
 enum class StepTreatment : std::uint8_t {
   /// Each is done again.
   kRepeat,
@@ -23,11 +23,11 @@ enum class StepTreatment : std::uint8_t {
   kOneStepObserved
 };
 
-inline bool imputes_again(StepTreatment allowance) {
-  return allowance == StepTreatment::kRepeat || allowance == StepTreatment::kOneStep;
+inline bool imputes_again(StepTreatment treatment) {
+  return treatment == StepTreatment::kRepeat || treatment == StepTreatment::kOneStep;
 }
-inline bool takes_one_step(StepTreatment allowance) {
-  return allowance == StepTreatment::kOneStep || allowance == StepTreatment::kOneStepObserved;
+inline bool takes_one_step(StepTreatment treatment) {
+  return treatment == StepTreatment::kOneStep || treatment == StepTreatment::kOneStepObserved;
 }
 
 /// What a variance estimator asks of the steps and the statistics.
@@ -36,45 +36,45 @@ enum class VarianceApproach : std::uint8_t { kLinearized, kReplicates };
 /// How an estimator looks at a step or a statistic, which decides what it can miss.
 struct Scrutiny {
   VarianceApproach route;
-  /// Whether each replicate changes one unit alone, as a jackknife's does.
+  /// Whether each reweighting changes one unit alone, as a jackknife's does.
   bool moves_one_unit;
   /// Whether earlier steps have made the weights depend on the sample.
   bool weights_vary;
 };
 
-/// One sample's sums of some values by class, and those of their sizes. They are made once, and
-/// serve all its replicates.
+/// One sample's sums by class of some values, and of their absolute values. They are made once, and
+/// serve all its reweightings.
 struct ClassSums {
   const Index* classes = nullptr;
   std::span<double> sums;
   std::span<double> sizes;
 };
 
-/// Eight replicates of one sample, side by side. They start as an estimator's factors on the design
-/// weights, and each step of the procedure changes them in turn.
+/// Eight sets of replicate weights for one sample, a reweighting in each lane. They start as an
+/// estimator's factors on the design weights, and each step of the procedure changes them in turn.
 class ReplicateWeights {
  public:
   /// The first `used` lanes count; the others hold any finite numbers. Tables that are given here,
   /// and those taken from `scratch`, must last as long as the weights.
   ReplicateWeights(const Elements& elements, const kernels::Lookup& factors, std::size_t used,
-                   StepTreatment allowance, Scratch& scratch)
+                   StepTreatment treatment, Scratch& scratch)
       : elements_(elements),
         scratch_(scratch),
         factors_(factors),
         counts_(factors),
         first_(factors),
         used_(used),
-        allowance_(allowance) {
+        treatment_(treatment) {
     assert(used <= EightLanes::kLanes);
     assert(kernels::covers(factors, elements.size()));
   }
 
-  /// Replicates whose factors are all 1.
+  /// Reweightings whose factors are all 1.
   static ReplicateWeights unchanged(const Elements& elements, std::size_t used,
-                                    StepTreatment allowance, Scratch& scratch);
+                                    StepTreatment treatment, Scratch& scratch);
 
   std::size_t used() const { return used_; }
-  StepTreatment allowance() const { return allowance_; }
+  StepTreatment allowance() const { return treatment_; }
   Scratch& scratch() const { return scratch_; }
   /// The estimator's factors, as they were before any step.
   const kernels::Lookup& factors() const { return factors_; }
@@ -98,22 +98,23 @@ class ReplicateWeights {
   /// Before any step: makes the factors act on the second phase alone. The multipliers and counts
   /// keep them, and factors() becomes 1.
   void spare_first_phase() {
-    factors_ = unchanged(elements_, used_, allowance_, scratch_).factors_;
+    factors_ = unchanged(elements_, used_, treatment_, scratch_).factors_;
   }
 
   /// Writes the sums by class of multiplier * value, for values that are not negative. `own` has
   /// them for the sample's multipliers.
   void sum_by_class(std::span<const double> values, const Index* classes,
                     std::span<const double> own, EightLanes* sums) const;
-  /// sum(), with `known` kept from call to call in `home`.
+  /// As the sum() below, but after limit_to() and multiply_by_class() it starts from the sample's
+  /// sums by class. `known` keeps those from call to call, in memory from `home`.
   void sum(std::span<const double> values, ClassSums& known, Scratch& home, EightLanes& sum,
            EightLanes& size) const;
 
-  /// The sum of multiplier * value over the elements, and that of the terms' sizes.
+  /// The sum of multiplier * value over the elements, and the sum of the terms' absolute values.
   void sum(std::span<const double> values, EightLanes& sum, EightLanes& size) const {
     kernels::weighted_sum(first_, second_, values, &sum, &size);
   }
-  /// Adds each such term to its element's class.
+  /// Adds each element's multiplier * value to its class's sum, and the absolute value to `sizes`.
   void add(std::span<const double> values, const Index* classes, EightLanes* sums,
            EightLanes* sizes = nullptr) const {
     kernels::add_weighted(first_, second_, values, classes, sums, sizes);
@@ -123,22 +124,22 @@ class ReplicateWeights {
 
   /// Multiplies each element's multipliers by its row of a table.
   void multiply(std::span<const EightLanes> table, const Index* row_of);
-  /// The same for a table by class, where `classes` lasts as long as the sample.
+  /// multiply() for a table by class, where `classes` lasts as long as the sample.
   void multiply_by_class(std::span<const EightLanes> table, const Index* classes);
   /// Takes new multipliers by element.
   void replace(std::span<const EightLanes> multipliers);
   /// Takes new counts by element.
   void recount(std::span<const EightLanes> counts);
 
-  /// Room for an item's values in each replicate: by feature, then by element. The step that
-  /// imputes it fills in the recipients'.
+  /// Room for an item's values in each reweighting: by feature, then by element. The step that
+  /// imputes the item fills in the recipients'.
   std::span<EightLanes> impute(Index item);
-  /// Those values; null where the replicates keep the sample's.
+  /// What was written to impute(item); null where the reweightings keep the sample's values.
   const EightLanes* imputed(Index item) const {
     return imputed_.empty() ? nullptr : imputed_[item];
   }
 
-  /// A failed replicate keeps its first cause, and the weights that the step last tried.
+  /// A failed reweighting keeps its first cause, and the weights that the step last tried.
   void fail(std::size_t lane, Failure cause) {
     if (failures_[lane] == Failure::kNone) failures_[lane] = cause;
   }
@@ -159,13 +160,15 @@ class ReplicateWeights {
   /// The multipliers are the product of these two.
   kernels::Lookup first_;
   kernels::Lookup second_;
-  /// After limit_to(), and while first_ is the factors: those less 1, for the changed elements.
+  /// The factors less 1, for the elements from begin_ to end_. limit_to() sets it, and replace()
+  /// empties it.
   kernels::Lookup changes_;
   std::size_t begin_ = 0;
   std::size_t end_ = 0;
+  /// Whether second_ came from multiply_by_class().
   bool has_classes_ = false;
   std::size_t used_;
-  StepTreatment allowance_;
+  StepTreatment treatment_;
   std::array<Failure, EightLanes::kLanes> failures_ = {};
   std::span<const EightLanes*> imputed_;
 };

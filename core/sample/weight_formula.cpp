@@ -13,11 +13,8 @@ bool uses_weight(const Expression& formula) {
 WeightFormula::WeightFormula(const Expression& formula, const Population& population,
                              std::string_view place)
     : formula_(
-          formula,
-          [](const Expression& part) {
-            return part == Expression{Expression::Kind::kCall, 0, "weight", {}};
-          },
-          "weight()", population, place) {}
+          formula, [](const Expression& part) { return part == call_of("weight", {}); }, "weight()",
+          population, place) {}
 
 WeightFormula::Result WeightFormula::evaluate(const Elements& elements,
                                               std::span<const double> incoming,

@@ -21,13 +21,13 @@ class WeightFormula {
   struct Result {
     /// F over the design weight.
     std::span<double> multipliers;
-    /// The derivative of that by the incoming multiplier.
+    /// The derivative of each multiplier by the incoming one.
     std::span<double> slopes;
   };
 
   Result evaluate(const Elements& elements, std::span<const double> incoming,
                   Scratch& scratch) const;
-  /// Result::multipliers in each replicate.
+  /// Result::multipliers in each reweighting.
   std::span<EightLanes> evaluate(const Elements& elements, const ReplicateWeights& weights) const;
 
   /// Why an estimator may mislead where F jumps with the weight; else empty.

@@ -22,7 +22,7 @@ class Variables {
   /// start with `place`. `by` gives the domains in which it will be estimated, if any.
   Statistic compile(const Expression& formula, std::string_view place,
                     const std::shared_ptr<const Domains>& by = nullptr);
-  /// The same for one call of quantile() or median() that is to have Woodruff's interval.
+  /// compile() for one call of quantile() or median() that is to have Woodruff's interval.
   Statistic compile_woodruff(const Expression& formula, std::string_view place);
 
   std::size_t size() const { return columns_.size(); }

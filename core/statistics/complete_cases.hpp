@@ -8,8 +8,8 @@ namespace jackpot {
 std::span<const Index> unimputed_items(const Elements& elements, std::span<const Index> items,
                                        Scratch& kept);
 
-/// The same sample, in which a row that leaves any of those items blank counts as a nonrespondent.
-/// The others have their own values of them in `imputed`.
+/// A copy of the sample in which a row that leaves any `unimputed` item blank counts as a
+/// nonrespondent. Its `imputed` holds the observed values of those items.
 const Elements& complete_cases(const Elements& elements, std::span<const Index> unimputed,
                                Memory memory);
 

@@ -228,46 +228,42 @@ void FittedStatistics::reweight(const ReplicateWeights& weights, std::size_t fir
   }
 }
 
-void FittedStatistics::differentiate(std::size_t i, std::span<double> out, Scratch& scratch) const {
+template <class Visit>
+void FittedStatistics::each_leaf(std::size_t i, Scratch& scratch, Visit visit) const {
   const Statistic& statistic = statistics_[i];
   const Scratch::Scope scope(scratch);
   const std::span<const double> gradient = statistic.gradient(outputs_[i].values, scratch);
-  std::ranges::fill(out, 0);
   for (std::size_t l = 0; l < statistic.leaves().size(); ++l) {
     const Index node = statistic.leaves()[l];
     const Scratch::Scope own(scratch);
-    const std::span<const double> slopes = sources_[outputs_[i].sources[l]].fitted->slopes(
-        statistic.domain(), statistic.node(node).b, scratch);
-    assert(slopes.size() == out.size());
-    kernels::add_multiple(gradient[node], slopes, out);
+    visit(*sources_[outputs_[i].sources[l]].fitted, statistic.node(node).b, gradient[node]);
   }
+}
+
+void FittedStatistics::differentiate(std::size_t i, std::span<double> out, Scratch& scratch) const {
+  std::ranges::fill(out, 0);
+  each_leaf(i, scratch, [&](const FittedFunctional& leaf, Index term, double by_leaf) {
+    const std::span<const double> slopes = leaf.slopes(statistics_[i].domain(), term, scratch);
+    assert(slopes.size() == out.size());
+    kernels::add_multiple(by_leaf, slopes, out);
+  });
   clear_if_rounding(out.data(), out.size(), 1, rounding(i));
 }
 
 void FittedStatistics::add_value_slopes(std::size_t i, Index item, ByFeature out,
                                         Scratch& scratch) const {
-  const Statistic& statistic = statistics_[i];
-  const Scratch::Scope scope(scratch);
-  const std::span<const double> gradient = statistic.gradient(outputs_[i].values, scratch);
-  for (std::size_t l = 0; l < statistic.leaves().size(); ++l) {
-    const Index node = statistic.leaves()[l];
-    sources_[outputs_[i].sources[l]].fitted->add_value_slopes(
-        statistic.domain(), statistic.node(node).b, gradient[node], item, out, scratch);
-  }
+  each_leaf(i, scratch, [&](const FittedFunctional& leaf, Index term, double by_leaf) {
+    leaf.add_value_slopes(statistics_[i].domain(), term, by_leaf, item, out, scratch);
+  });
 }
 
 void FittedStatistics::add_direct_slopes(std::size_t i, std::span<double> out,
                                          Scratch& scratch) const {
-  const Statistic& statistic = statistics_[i];
-  if (statistic.is_function_of_totals()) return;
-  const Scratch::Scope scope(scratch);
-  const std::span<const double> gradient = statistic.gradient(outputs_[i].values, scratch);
-  for (std::size_t l = 0; l < statistic.leaves().size(); ++l) {
-    const Index node = statistic.leaves()[l];
-    const std::span<const double> slopes = sources_[outputs_[i].sources[l]].fitted->direct_slopes(
-        statistic.domain(), statistic.node(node).b, scratch);
-    if (!slopes.empty()) kernels::add_multiple(gradient[node], slopes, out);
-  }
+  if (statistics_[i].is_function_of_totals()) return;
+  each_leaf(i, scratch, [&](const FittedFunctional& leaf, Index term, double by_leaf) {
+    const auto slopes = leaf.direct_slopes(statistics_[i].domain(), term, scratch);
+    if (!slopes.empty()) kernels::add_multiple(by_leaf, slopes, out);
+  });
 }
 
 }  // namespace jackpot

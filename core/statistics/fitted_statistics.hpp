@@ -22,15 +22,16 @@ class FittedStatistics {
   double rounding(std::size_t statistic) const { return outputs_[statistic].error; }
   /// Why it has no value, if one of its functionals knows.
   Failure failure(std::size_t statistic) const;
-  /// The same of its replicates, since the notes were last cleared.
+  /// Why it had no value in some reweighting since clear_replicate_failures(), if a functional
+  /// knows.
   Failure replicate_failure(std::size_t statistic) const;
   void clear_replicate_failures() const;
-  /// The respondents of its domain.
+  /// The number of respondents in its domain.
   Index respondents(std::size_t statistic) const;
   /// By element: 1 for those respondents, else 0.
   std::span<double> members(std::size_t statistic, Scratch& scratch) const;
-  /// The same for the rows that a proportion is a share of: those with a weight that could move it,
-  /// as the rows with d = 0 cannot move ratio(z * d, d).
+  /// members(), less the rows that a proportion is no share of: those with no weight, or whose
+  /// weight cannot move it, as the rows with d = 0 cannot move ratio(z * d, d).
   std::span<const double> base(std::size_t statistic, Scratch& scratch) const;
   /// For a statistic that is one functional: see FittedFunctional::limits.
   Limits limits(std::size_t statistic, double margin) const;
@@ -38,7 +39,7 @@ class FittedStatistics {
   /// For a statistic with more than one of parts(): what it says of its own precision.
   const FittedFunctional::OwnPrecision& own_precision(std::size_t statistic) const;
 
-  /// Forwards: the estimates of statistics `first` onwards under each replicate's weights.
+  /// Forwards: the estimates of statistics `first` onwards in each reweighting.
   void reweight(const ReplicateWeights& weights, std::size_t first,
                 std::span<EightLanes> out) const;
   /// Backwards: the derivative by each element's multiplier.
@@ -75,6 +76,9 @@ class FittedStatistics {
 
   template <class Causes>
   Failure first_cause(std::size_t statistic, Causes FittedFunctional::*causes) const;
+  /// Calls visit(functional, term, the statistic's derivative by that term) for each leaf.
+  template <class Visit>
+  void each_leaf(std::size_t statistic, Scratch& scratch, Visit visit) const;
   const WeightedElements& view_for(const Statistic& statistic, Memory memory);
   Index source_of(const Functional* functional, Index variable, const WeightedElements& sample);
   /// The place of a leaf's value among those of its source.

@@ -17,7 +17,7 @@ struct WeightedElements {
   double rounding;
   /// Each element's domain; empty if the whole sample is one.
   std::span<const Index> domain_of;
-  /// By domain, its respondents.
+  /// By domain, its number of respondents. If the whole sample is one, the number of its elements.
   std::span<const Index> counts;
   /// For each of the functional's inputs(), values by element that replace the population's. The
   /// list, or any array in it, may be empty.
@@ -42,7 +42,7 @@ class FittedFunctional {
  public:
   std::span<const double> values;
   std::span<const double> errors;
-  /// By domain: why it has no values, and why some replicate had none, as replicate() notes. Both
+  /// By domain: why it has no values, and why some reweighting had none, as replicate() notes. Both
   /// are empty unless the functional names_failures().
   std::span<const Failure> failures = {};
   std::span<Failure> replicate_failures = {};
@@ -54,13 +54,13 @@ class FittedFunctional {
   /// By result. Empty unless the functional has more than one of parts().
   std::span<const OwnPrecision> own_precision = {};
 
-  /// Forwards: the same under each replicate's weights.
-  virtual void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                         EightLanes* replicate_errors) const = 0;
+  /// Forwards: writes `values` and `errors` as they are in each of the eight reweightings.
+  virtual void replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                         EightLanes* reweighted_errors) const = 0;
 
   /// Backwards: one result's derivative by each element's multiplier.
   virtual std::span<const double> slopes(Index domain, Index term, Scratch& scratch) const = 0;
-  /// If it also reads the replicates' counts: the derivative by each of those.
+  /// If it also reads ReplicateWeights::counts(): the derivative by each element's count.
   virtual std::span<const double> direct_slopes(Index /*domain*/, Index /*term*/,
                                                 Scratch& /*scratch*/) const {
     return {};
@@ -104,12 +104,13 @@ class Functional {
   virtual std::size_t parts() const { return 1; }
   /// The formulas of a row whose values WeightedElements::inputs may replace.
   virtual std::vector<Expression> inputs() const { return {}; }
-  /// Whether a term has a derivative by those values, and whether a replicate may have its own.
+  /// Whether a term has a derivative by the inputs' values, and whether it may be fitted again to
+  /// the values that a reweighting imputes.
   virtual bool has_input_slopes(Index /*term*/) const { return false; }
   virtual bool can_refit() const { return true; }
   /// The population's columns that it reads in any other way.
   virtual std::vector<std::string> fixed_columns() const = 0;
-  /// Why an item cannot be among those, to end the message that refuses one.
+  /// Why an item cannot be among fixed_columns(), to end the message that refuses one.
   virtual std::string needs_true_values() const { return "imputed values cannot stand in there"; }
   /// Whether a term changes smoothly with the weights, as a quantile does not.
   virtual bool is_smooth(Index /*term*/) const { return true; }
@@ -123,8 +124,8 @@ class Functional {
   virtual std::string caution(Index /*term*/) const { return ""; }
   /// Whether it stays the same when all weights are multiplied alike.
   virtual bool is_scale_free() const { return true; }
-  /// Why estimators that take this route cannot serve it; empty if they can.
-  virtual std::string objection(VarianceApproach /*route*/) const { return ""; }
+  /// Why estimators that take this approach cannot serve it; empty if they can.
+  virtual std::string objection(VarianceApproach /*approach*/) const { return ""; }
 };
 
 }  // namespace jackpot

@@ -13,7 +13,7 @@ Index ratio_of(ProgramBuilder& program, const Expression& y, const Expression& x
   return program.over(numerator, program.total(x));
 }
 
-/// N^2 times the covariance.
+/// count()^2 times the covariance.
 Index cross_product(ProgramBuilder& program, const Expression& y, const Expression& x) {
   const Index dy = program.centred(y);
   const Index dx = program.centred(x);

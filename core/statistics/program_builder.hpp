@@ -1,10 +1,9 @@
 #pragma once
 
+#include "core/sample/differentiable_formula.hpp"
 #include "core/statistics/compiler.hpp"
 
 namespace jackpot {
-
-inline Expression literal(double value) { return {Expression::Kind::kNumber, value, "", {}}; }
 
 /// Writes the program of one Statistic, node by node. A function that adds a node returns its
 /// number, which later nodes take as an operand. A node that is there already is not added again.
@@ -34,7 +33,7 @@ class ProgramBuilder {
   /// One term of a functional.
   Index leaf(const std::shared_ptr<const Functional>& functional, Index term = 0);
 
-  /// The number of a row's formula among the centred columns, which is no node; and its values.
+  /// Adds a row's formula to the centred columns, and returns its number there, which is no node's.
   Index centred(const Expression& row_formula);
   const std::vector<double>& centred_values(Index column) const {
     return *variables_.centring_.columns[column].values;

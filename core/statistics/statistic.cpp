@@ -1,9 +1,9 @@
+// What can be read from a Statistic's program without a sample. statistic_arithmetic.cpp runs it.
+
 #include "core/statistics/statistic.hpp"
 
 #include <algorithm>
 #include <cmath>
-
-#include "core/base/rounding.hpp"
 
 namespace jackpot {
 namespace {
@@ -39,54 +39,28 @@ double degree_of_homogeneity(const std::vector<Statistic::Node>& nodes,
   return degree.back();
 }
 
-struct Rounded {
-  double value;
-  double error;
-
-  /// An overflow stays one, whatever its bound.
-  Rounded cleared() const {
-    return {std::isinf(value) ? value : unless_rounding(value, error), error};
-  }
-};
-
-/// Errors are carried to first order. Dividing by zero and log(0) give NaN, so that a later step
-/// cannot make them finite again.
-template <Operation kOperation>
-Rounded apply(Rounded a, Rounded b) {
-  if constexpr (kOperation == Operation::kAdd) {
-    return Rounded{a.value + b.value, a.error + b.error}.cleared();
-  } else if constexpr (kOperation == Operation::kSubtract) {
-    return Rounded{a.value - b.value, a.error + b.error}.cleared();
-  } else if constexpr (kOperation == Operation::kMultiply) {
-    return {a.value * b.value, a.error * std::abs(b.value) + b.error * std::abs(a.value)};
-  } else if constexpr (kOperation == Operation::kDivide) {
-    const double quotient = a.value / (b.value == 0 ? NAN : b.value);
-    return {quotient, (a.error + std::abs(quotient) * b.error) / std::abs(b.value)};
-  } else if constexpr (kOperation == Operation::kRoot) {
-    const double root = std::sqrt(a.value);
-    return {root, root == 0 ? 0 : a.error / (2 * root)};
-  } else if constexpr (kOperation == Operation::kLog) {
-    const double logarithm = a.value == 0 ? NAN : std::log(a.value);
-    return Rounded{logarithm, a.error / a.value + 2 * kUnitRoundoff * std::abs(logarithm)}
-        .cleared();
-  } else if constexpr (kOperation == Operation::kExp) {
-    const double power = std::exp(a.value);
-    return {power, power * (a.error + 2 * kUnitRoundoff)};
-  } else {
-    return a.cleared();
-  }
+bool has_two_operands(const Statistic::Node& node) {
+  using enum Operation;
+  return node.operation == kAdd || node.operation == kSubtract || node.operation == kMultiply ||
+         node.operation == kDivide;
 }
 
-template <Operation kOperation>
-void apply_to_columns(std::size_t a, std::size_t b, std::size_t out, double* values, double* errors,
-                      std::size_t columns) {
-#pragma omp simd
-  for (std::size_t c = 0; c < columns; ++c) {
-    const Rounded result = apply<kOperation>({values[a * columns + c], errors[a * columns + c]},
-                                             {values[b * columns + c], errors[b * columns + c]});
-    values[out * columns + c] = result.value;
-    errors[out * columns + c] = result.error;
-  }
+/// By node: 0 for a constant, 1 for what is linear in totals, and 2 for anything else.
+std::vector<int> orders_of(const std::vector<Statistic::Node>& nodes) {
+  using enum Operation;
+  std::vector<int> orders;
+  const auto of = [&](const Statistic::Node& node) {
+    if (node.operation == kConstant) return 0;
+    if (node.operation == kTotal) return 1;
+    if (node.operation == kFunctional) return 2;
+    const int a = orders[node.a];
+    if (!has_two_operands(node)) return a == 0 ? 0 : 2;
+    const int b = orders[node.b];
+    if (node.operation == kMultiply) return std::min(2, a + b);
+    return node.operation == kDivide && b > 0 ? 2 : std::max(a, b);
+  };
+  for (const Statistic::Node& node : nodes) orders.push_back(of(node));
+  return orders;
 }
 
 }  // namespace
@@ -125,10 +99,10 @@ bool Statistic::fits_together() const {
   return std::ranges::any_of(functionals_, &Functional::fits_together);
 }
 
-std::string Statistic::objection(VarianceApproach route) const {
+std::string Statistic::objection(VarianceApproach approach) const {
   for (const Index leaf : leaves_) {
     const Functional* const own = functional(nodes_[leaf]);
-    if (std::string reason = own != nullptr ? own->objection(route) : ""; !reason.empty())
+    if (std::string reason = own != nullptr ? own->objection(approach) : ""; !reason.empty())
       return reason;
   }
   return "";
@@ -157,98 +131,21 @@ Statistic Statistic::with_leaves(const Replace& replace) const {
   return other;
 }
 
-void Statistic::complete(double* values, double* errors, std::size_t columns) const {
-  for (std::size_t i = 0; i < nodes_.size(); ++i) {
-    const auto [operation, a, b, constant] = nodes_[i];
-    switch (operation) {
-      case Operation::kConstant:
-        std::fill_n(values + i * columns, columns, constant);
-        std::fill_n(errors + i * columns, columns, kUnitRoundoff * std::abs(constant));
-        break;
-      case Operation::kAdd:
-        apply_to_columns<Operation::kAdd>(a, b, i, values, errors, columns);
-        break;
-      case Operation::kSubtract:
-        apply_to_columns<Operation::kSubtract>(a, b, i, values, errors, columns);
-        break;
-      case Operation::kMultiply:
-        apply_to_columns<Operation::kMultiply>(a, b, i, values, errors, columns);
-        break;
-      case Operation::kDivide:
-        apply_to_columns<Operation::kDivide>(a, b, i, values, errors, columns);
-        break;
-      case Operation::kRoot:
-        apply_to_columns<Operation::kRoot>(a, a, i, values, errors, columns);
-        break;
-      case Operation::kLog:
-        apply_to_columns<Operation::kLog>(a, a, i, values, errors, columns);
-        break;
-      case Operation::kExp:
-        apply_to_columns<Operation::kExp>(a, a, i, values, errors, columns);
-        break;
-      default:
-        apply_to_columns<Operation::kTotal>(i, i, i, values, errors, columns);
-    }
-  }
-}
+bool Statistic::is_linear() const { return orders_of(nodes_).back() < 2; }
 
-std::span<const double> Statistic::gradient(std::span<const double> values,
-                                            Scratch& scratch) const {
-  const std::span<double> by = scratch.filled(nodes_.size(), 0.0);
-  by.back() = 1;
-  for (std::size_t i = nodes_.size(); i-- > 0;) {
-    const auto [operation, a, b, constant] = nodes_[i];
-    if (operation == Operation::kAdd || operation == Operation::kSubtract) {
-      by[a] += by[i];
-      by[b] += operation == Operation::kAdd ? by[i] : -by[i];
-    } else if (operation == Operation::kMultiply) {
-      by[a] += by[i] * values[b];
-      by[b] += by[i] * values[a];
-    } else if (operation == Operation::kDivide) {
-      by[a] += by[i] / values[b];
-      by[b] -= by[i] * values[i] / values[b];
-    } else if (operation == Operation::kRoot) {
-      // A spread of 0 is 0 under any weights.
-      by[a] += values[i] == 0 ? 0 : by[i] / (2 * values[i]);
-    } else if (operation == Operation::kLog) {
-      by[a] += by[i] / values[a];
-    } else if (operation == Operation::kExp) {
-      by[a] += by[i] * values[i];
-    }
-  }
-  return by;
-}
-
-double Statistic::evaluate(std::span<const double> totals, Scratch& scratch,
-                           std::span<const double> errors) const {
-  const Scratch::Scope scope(scratch);
-  const std::span<double> value = scratch.take<double>(nodes_.size());
-  const std::span<double> error = scratch.take<double>(nodes_.size());
+std::span<const double> Statistic::generic_gradient(Scratch& scratch) const {
+  const std::span<double> values = scratch.take<double>(nodes_.size());
+  for (std::size_t l = 0; l < leaves_.size(); ++l) values[leaves_[l]] = 1 + 1 / std::sqrt(l + 2.3);
+  complete(values.data(), scratch.filled(values.size(), 0.0).data(), 1);
+  const std::span<const double> by_node = gradient(values, scratch);
+  // Euler's theorem: the sum is 0 for a function that ignores a common factor.
+  double sum = 0;
+  double size = 0;
   for (const Index leaf : leaves_) {
-    value[leaf] = totals[nodes_[leaf].a];
-    error[leaf] =
-        errors.empty() ? blocked_rounding(0) * std::abs(value[leaf]) : errors[nodes_[leaf].a];
+    sum += by_node[leaf] * values[leaf];
+    size += std::abs(by_node[leaf] * values[leaf]);
   }
-  complete(value.data(), error.data(), 1);
-  return value.back();
-}
-
-LaneMatrix Statistic::evaluate_nodes(const LaneMatrix& totals) const {
-  const auto error = [](double total) { return blocked_rounding(0) * std::abs(total); };
-  return evaluate_nodes(totals, transform(totals, error)).values;
-}
-
-Statistic::Evaluated Statistic::evaluate_nodes(const LaneMatrix& totals,
-                                               const LaneMatrix& errors) const {
-  Workspace& workspace = totals.workspace();
-  const Evaluated nodes{workspace.uninitialised(nodes_.size()),
-                        workspace.uninitialised(nodes_.size())};
-  for (const Index leaf : leaves_) {
-    nodes.values.row(leaf).assign(totals.row(nodes_[leaf].a));
-    nodes.errors.row(leaf).assign(errors.row(nodes_[leaf].a));
-  }
-  complete(nodes.values.data(), nodes.errors.data(), workspace.lanes());
-  return nodes;
+  return std::abs(sum) < 1e-9 * size ? by_node : std::span<const double>();
 }
 
 }  // namespace jackpot

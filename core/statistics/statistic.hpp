@@ -49,11 +49,11 @@ class Statistic {
   explicit Statistic(std::vector<Node> nodes,
                      std::vector<std::shared_ptr<const Functional>> functionals = {});
 
-  /// The same, of the rows in one domain.
+  /// A copy that is of the rows in one domain.
   Statistic within(std::shared_ptr<const Domains> domains, Index domain) const;
-  /// The same, with another functional in place of each leaf for which `replace` gives one. That is
-  /// called with the leaf's functional, or else with null and the total's number. The new leaves
-  /// must grow with the weights as the old ones do.
+  /// with_leaves() gives a copy with another functional in place of each leaf for which `replace`
+  /// gives one. `replace` is called with the leaf's functional, or else with null and the total's
+  /// number. The new leaves must grow with the weights as the old ones do.
   using Replace = std::function<std::shared_ptr<const Functional>(
       const std::shared_ptr<const Functional>&, Index)>;
   Statistic with_leaves(const Replace& replace) const;
@@ -83,7 +83,7 @@ class Statistic {
   /// Whether h(c t) = h(t), as for a ratio: h is then a function of Hajek means.
   bool is_scale_free() const { return scale_free_; }
 
-  /// Whether all of its functionals are, and whether any does: see Functional.
+  /// Whether all of its functionals are smooth, and whether any names its failures: see Functional.
   bool is_smooth() const;
   bool names_failures() const;
   /// Whether any of its functionals does: see Functional.
@@ -92,8 +92,8 @@ class Statistic {
   std::size_t parts() const {
     return nodes_.size() == 1 && functional(nodes_[0]) ? functional(nodes_[0])->parts() : 1;
   }
-  /// Why estimators that take this route cannot serve one of its functionals; else empty.
-  std::string objection(VarianceApproach route) const;
+  /// Why estimators that take this approach cannot serve one of its functionals; else empty.
+  std::string objection(VarianceApproach approach) const;
   /// A cause of failure in its functionals' words; empty if they have none.
   std::string explain(Failure cause) const;
   /// Whether it is a sum of multiples of totals, and a constant.
@@ -126,8 +126,9 @@ class Statistic {
   /// tiny step loses no digits.
   LaneMatrix slopes(const LaneMatrix& nodes, std::span<const LaneMatrix> directions,
                     const LaneMatrix& step, Lifetime lifetime = Lifetime::kTemporary) const;
-  /// The same, with 0 for slopes that are all rounding. Where a step cancels so much of a divisor,
-  /// root or logarithm that subtraction cannot tell what is left, it gives NaN and sets `unsure`.
+  /// As above, but the nodes' errors let it give 0 for slopes that are all rounding. Where a step
+  /// cancels so much of a divisor, root or logarithm that subtraction cannot tell what is left, it
+  /// gives NaN and sets `unsure`.
   LaneMatrix slopes(const Evaluated& nodes, std::span<const LaneMatrix> directions,
                     const LaneMatrix& step, Lifetime lifetime, bool& unsure) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 #include <numeric>
 
 #include "core/base/options/registry.hpp"
@@ -29,11 +30,11 @@ std::vector<CensusValue> census(std::span<const Statistic> statistics, const Var
   const Elements all{rows, ones, ones, true, columns, rows};
   Scratch kept;
   Scratch temporary;
-  FittedStatistics evaluation(statistics, all, ones, 0, {kept, temporary});
-  FittedStatistics::fit(std::array{&evaluation}, {kept, temporary});
+  FittedStatistics fitted(statistics, all, ones, 0, {kept, temporary});
+  FittedStatistics::fit(std::array{&fitted}, {kept, temporary});
   std::vector<CensusValue> values(statistics.size());
   for (std::size_t i = 0; i < values.size(); ++i)
-    values[i] = {evaluation.estimate(i), evaluation.failure(i)};
+    values[i] = {fitted.estimate(i), fitted.failure(i)};
   return values;
 }
 
@@ -91,6 +92,45 @@ void warn_of_functionals(const Statistic& statistic, const Settings& statistics,
     if (!caution.empty()) warnings.add(fmt::format("{}: {}", statistics[label].place(), caution));
   }
 }
+
+/// Finds the calls of known() that stand outside any total. One inside is part of a row's formula.
+void find_outer_known(Expression& formula, std::vector<Expression*>& calls) {
+  if (formula.kind != Expression::Kind::kCall) return;
+  if (formula.name == "known") return calls.push_back(&formula);
+  if (reads_totals(call_of(formula.name, {}))) return;
+  for (Expression& argument : formula.arguments) find_outer_known(argument, calls);
+}
+
+/// A formula with, in turn, each domain's numbers in place of its outer calls of known().
+class DomainFormula {
+ public:
+  DomainFormula(const Settings& setting, const Settings& by, const Population& population)
+      : formula_(parse_formula(setting)) {
+    find_outer_known(formula_, calls_);
+    for (const Expression* call : calls_) {
+      const Json list = {
+          {to_string(*call), {{"formula", to_string(call->arguments[0])}, {"by", by.text()}}}};
+      Warnings unheard;
+      values_.push_back(
+          StatisticList({list, setting.place()}, population, HUGE_VAL, unheard).truths);
+    }
+  }
+  DomainFormula(const DomainFormula&) = delete;
+
+  bool varies() const { return !calls_.empty(); }
+  bool is_defined(Index domain) const {
+    return std::ranges::none_of(values_, [&](const auto& own) { return std::isnan(own[domain]); });
+  }
+  const Expression& in(Index domain) {
+    for (std::size_t c = 0; c < calls_.size(); ++c) *calls_[c] = literal(values_[c][domain]);
+    return formula_;
+  }
+
+ private:
+  Expression formula_;
+  std::vector<Expression*> calls_;
+  std::vector<std::vector<double>> values_;
+};
 
 }  // namespace
 
@@ -161,6 +201,32 @@ Statistic StatisticList::read_target(const Settings& target,
   return is_number ? Statistic({{Statistic::Operation::kConstant, 0, 0,
                                  population_.evaluate(formula, target.place())[0]}})
                    : target_variables_.compile(formula, target.place(), by);
+}
+
+/// As first compiled, every known() is the whole population's. This compiles the entry just added
+/// again for each domain, with that domain's own values.
+void StatisticList::give_domains_their_known(const Settings& entry) {
+  if (!entry.has("by") || !entry.has("formula")) return;
+  const std::shared_ptr<const Domains> by = read_domains(entry["by"]);
+  const std::size_t first = outputs.size() - by->size();
+  DomainFormula formula(entry["formula"], entry["by"], population_);
+  for (Index d = 0; formula.varies() && d < by->size(); ++d) {
+    Statistic own = variables_.compile(formula.in(d), entry["formula"].place(), by).within(by, d);
+    own.set_interval(outputs[first + d].interval());
+    outputs[first + d] = std::move(own);
+  }
+  if (!entry.has("target")) return;
+  const std::string place = entry["target"].place();
+  DomainFormula target(entry["target"], entry["by"], population_);
+  for (Index d = 0; target.varies() && d < by->size(); ++d) {
+    const Expression& own = target.in(d);
+    const Statistic truth =
+        reads_totals(own)
+            ? target_variables_.compile(own, place, by)
+            : Statistic({{Statistic::Operation::kConstant, 0, 0,
+                          target.is_defined(d) ? population_.evaluate(own, place)[0] : NAN}});
+    targets_.at(first + d) = truth.within(by, d);
+  }
 }
 
 std::shared_ptr<const Domains> StatisticList::read_domains(const Settings& by) {

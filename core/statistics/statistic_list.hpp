@@ -39,7 +39,6 @@ class StatisticList {
                    const std::vector<StatisticTerm>& own);
   Statistic read_target(const Settings& target, const std::shared_ptr<const Domains>& by);
   void find_truths(const Settings& statistics, Warnings& warnings);
-
   void give_domains_their_known(const Settings& entry);
 
   const Population& population_;

@@ -27,19 +27,19 @@ double FittedTotal::rounding(Index domain) const {
   return of_sum + sample_.rounding;
 }
 
-void FittedTotal::replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                            EightLanes* replicate_errors) const {
+void FittedTotal::replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                            EightLanes* reweighted_errors) const {
   // An empty sample has no codes either, but it still has a total in each domain.
   if (sample_.domain_of.empty() && sample_.domains() == 1) {
-    weights.sum(weighted_, by_class_, kept_, *replicate_values, *replicate_errors);
+    weights.sum(weighted_, by_class_, kept_, *reweighted_values, *reweighted_errors);
   } else {
-    std::fill_n(replicate_values, sample_.domains(), EightLanes{});
-    std::fill_n(replicate_errors, sample_.domains(), EightLanes{});
-    weights.add(weighted_, sample_.domain_of.data(), replicate_values, replicate_errors);
+    std::fill_n(reweighted_values, sample_.domains(), EightLanes{});
+    std::fill_n(reweighted_errors, sample_.domains(), EightLanes{});
+    weights.add(weighted_, sample_.domain_of.data(), reweighted_values, reweighted_errors);
   }
   for (Index d = 0; d < sample_.domains(); ++d) {
     const double share = rounding(d);
-    for (double& size : replicate_errors[d].lanes) size *= share;
+    for (double& size : reweighted_errors[d].lanes) size *= share;
   }
 }
 

@@ -9,11 +9,11 @@ class FittedTotal final : public FittedFunctional {
  public:
   FittedTotal(const WeightedElements& sample, Index variable, Memory memory)
       : FittedTotal(sample, sample.elements.weighted[variable], memory) {}
-  /// The same of any values times the design weights.
+  /// The total of any values by element that are already times the design weights.
   FittedTotal(const WeightedElements& sample, std::span<const double> weighted, Memory memory);
 
-  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                 EightLanes* replicate_errors) const override;
+  void replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                 EightLanes* reweighted_errors) const override;
   std::span<const double> slopes(Index domain, Index term, Scratch& scratch) const override;
 
  private:

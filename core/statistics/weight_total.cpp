@@ -19,14 +19,14 @@ class FittedWeightTotal final : public FittedFunctional {
     errors = bounds;
   }
 
-  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                 EightLanes* replicate_errors) const override {
-    std::fill_n(replicate_values, sample_.domains(), EightLanes{});
-    std::fill_n(replicate_errors, sample_.domains(), EightLanes{});
+  void replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                 EightLanes* reweighted_errors) const override {
+    std::fill_n(reweighted_values, sample_.domains(), EightLanes{});
+    std::fill_n(reweighted_errors, sample_.domains(), EightLanes{});
     const std::span<const EightLanes> terms = term_.evaluate(sample_.elements, weights);
     each_respondent([&](std::size_t k, Index d) {
       for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane)
-        add(k, d, terms[k][lane], replicate_values[d][lane], replicate_errors[d][lane]);
+        add(k, d, terms[k][lane], reweighted_values[d][lane], reweighted_errors[d][lane]);
     });
   }
 
@@ -69,14 +69,10 @@ class FittedWeightTotal final : public FittedFunctional {
   WeightFormula::Result terms_;
 };
 
-Expression times_weight(const Expression& f) {
-  return {Expression::Kind::kCall, 0, "*", {{Expression::Kind::kCall, 0, "weight", {}}, f}};
-}
-
 }  // namespace
 
 WeightTotal::WeightTotal(const Expression& f, const Population& population, std::string_view place)
-    : term_(times_weight(f), population, place), columns_(columns_in(f)) {}
+    : term_(call_of("*", {call_of("weight", {}), f}), population, place), columns_(columns_in(f)) {}
 
 const FittedFunctional& WeightTotal::fit(const WeightedElements& sample, Memory memory) const {
   return memory.make<FittedWeightTotal>(term_, sample, memory);

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/base/checksum.hpp"
-#include "core/statistics/items/imputed_statistics.hpp"
+#include "core/batch/imputed_statistics.hpp"
 #include "studies/study/study_type.hpp"
 
 namespace jackpot {
@@ -100,13 +100,10 @@ void impute_statistics(const Settings& study, const StatisticList& statistics,
   plan.item_uses.assign(plan.statistics.size(), {});
   for (std::size_t s = 0; s < plan.statistics.size(); ++s) {
     const Settings entry = study["statistics"][statistics.labels[s]];
-    ImputedStatistics::Rewritten own = imputed.rewrite(plan.statistics[s], entry.place());
-    plan.statistics[s] = std::move(own.statistic);
-    for (const ImputedStatistics::Reading& reading : own.readings) {
-      plan.item_uses[s].push_back({reading.item, reading.is_total, reading.has_jumps,
-                                   reading.is_linear, reading.has_slopes, reading.can_refit});
-      if (plan.statistics[s].domain() > 0) continue;
-      Item& item = plan.items[reading.item];
+    plan.item_uses[s] = imputed.rewrite(plan.statistics[s], entry.place());
+    if (plan.statistics[s].domain() > 0) continue;
+    for (const Plan::ItemUse& use : plan.item_uses[s]) {
+      Item& item = plan.items[use.item];
       require_procedures(study, entry, item);
       if (has_model(study, plan, item.name)) prepare_for_models(item, population, entry.place());
     }

@@ -13,7 +13,7 @@ double student_quantile(double probability, double degrees);
 
 /// Symmetric in the logarithm, by the delta method.
 Limits log_limits(double estimate, double se, double critical);
-/// The same in the logit. A proportion of 0 or 1 with no variance is its own interval.
+/// Symmetric in the logit. A proportion of 0 or 1 with no variance is its own interval.
 Limits logit_limits(double p, double se, double critical);
 
 /// Wilson's score interval at the effective sample size p (1 - p) / variance, or n if p is 0 or 1.

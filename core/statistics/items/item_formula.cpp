@@ -55,9 +55,9 @@ bool ItemFormula::changes_in(const ReplicateWeights& weights) const {
       inputs_, [&](const Input& own) { return weights.imputed(own.item) != nullptr; });
 }
 
-std::span<EightLanes> ItemFormula::replicate(const Elements& elements,
-                                             std::span<const Index> recipients,
-                                             const ReplicateWeights& weights) const {
+std::span<EightLanes> ItemFormula::reweight(const Elements& elements,
+                                            std::span<const Index> recipients,
+                                            const ReplicateWeights& weights) const {
   const std::span<EightLanes> out = weights.scratch().take<EightLanes>(recipients.size());
   const std::size_t count = inputs_.size();
   // By lane, then by input.

@@ -18,11 +18,11 @@ class ItemFormula {
   /// The elements for which some of it is imputed.
   std::span<const Index> recipients(const Elements& elements, Scratch& kept) const;
 
-  /// Whether the replicates have imputed any of it again.
+  /// Whether the reweightings have imputed any of its items again.
   bool changes_in(const ReplicateWeights& weights) const;
-  /// Forwards: a row for each of `recipients`.
-  std::span<EightLanes> replicate(const Elements& elements, std::span<const Index> recipients,
-                                  const ReplicateWeights& weights) const;
+  /// Forwards: its value in each reweighting, a row for each of `recipients`.
+  std::span<EightLanes> reweight(const Elements& elements, std::span<const Index> recipients,
+                                 const ReplicateWeights& weights) const;
   /// Backwards: from the derivatives by its values, adds those by one item's features.
   void pull_back(const Elements& elements, std::span<const double> by_value, Index item,
                  ByFeature by_feature, Scratch& scratch) const;

@@ -28,22 +28,22 @@ class FittedItemFunctional final : public FittedFunctional {
     replicate_failures = fitted_->replicate_failures;
   }
 
-  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                 EightLanes* replicate_errors) const override {
+  void replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                 EightLanes* reweighted_errors) const override {
     const auto again = weights.scratch().filled(formulas_.size(), std::span<const EightLanes>());
     for (std::size_t i = 0; i < again.size(); ++i) {
       const std::optional<ItemFormula>& formula = formulas_[i];
       if (formula && formula->changes_in(weights))
-        again[i] = formula->replicate(sample_.elements, recipients_[i], weights);
+        again[i] = formula->reweight(sample_.elements, recipients_[i], weights);
     }
     // An estimator that imputes again has no results for a functional that cannot follow it.
     if (!other_.can_refit() ||
         std::ranges::all_of(again, [](std::span<const EightLanes> own) { return own.empty(); }))
-      return fitted_->replicate(weights, replicate_values, replicate_errors);
-    std::fill_n(replicate_values, values.size(), EightLanes{});
-    std::fill_n(replicate_errors, values.size(), EightLanes{});
+      return fitted_->replicate(weights, reweighted_values, reweighted_errors);
+    std::fill_n(reweighted_values, values.size(), EightLanes{});
+    std::fill_n(reweighted_errors, values.size(), EightLanes{});
     for (std::size_t lane = 0; lane < weights.used(); ++lane)
-      refit(weights, lane, again, replicate_values, replicate_errors);
+      refit(weights, lane, again, reweighted_values, reweighted_errors);
   }
 
   std::span<const double> slopes(Index domain, Index term, Scratch& scratch) const override {
@@ -69,8 +69,8 @@ class FittedItemFunctional final : public FittedFunctional {
 
  private:
   void refit(const ReplicateWeights& weights, std::size_t lane,
-             std::span<const std::span<const EightLanes>> again, EightLanes* replicate_values,
-             EightLanes* replicate_errors) const {
+             std::span<const std::span<const EightLanes>> again, EightLanes* reweighted_values,
+             EightLanes* reweighted_errors) const {
     // What the fit keeps must outlast the scopes that it opens in its temporary memory.
     thread_local Scratch kept;
     const Scratch::Scope kept_scope(kept);
@@ -90,8 +90,8 @@ class FittedItemFunctional final : public FittedFunctional {
     sample.inputs = inputs;
     const FittedFunctional& fitted = other_.fit(sample, {kept, weights.scratch()});
     for (std::size_t at = 0; at < values.size(); ++at) {
-      replicate_values[at][lane] = fitted.values[at];
-      replicate_errors[at][lane] = fitted.errors[at];
+      reweighted_values[at][lane] = fitted.values[at];
+      reweighted_errors[at][lane] = fitted.errors[at];
     }
     for (std::size_t d = 0; d < replicate_failures.size(); ++d) {
       if (fitted.failures[d] != Failure::kNone) replicate_failures[d] = fitted.failures[d];

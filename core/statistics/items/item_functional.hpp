@@ -9,7 +9,7 @@
 
 namespace jackpot {
 
-/// Another functional, such as a quantile, with imputed values for its inputs. A replicate that
+/// Another functional, such as a quantile, with imputed values for its inputs. A reweighting that
 /// imputes again fits it afresh.
 class ItemFunctional final : public Functional {
  public:
@@ -28,7 +28,9 @@ class ItemFunctional final : public Functional {
   std::string explain(Failure cause) const override { return other_->explain(cause); }
   std::string caution(Index term) const override { return other_->caution(term); }
   bool is_scale_free() const override { return other_->is_scale_free(); }
-  std::string objection(VarianceApproach route) const override { return other_->objection(route); }
+  std::string objection(VarianceApproach approach) const override {
+    return other_->objection(approach);
+  }
 
  private:
   std::shared_ptr<const Functional> other_;

@@ -3,15 +3,12 @@
 #include <algorithm>
 
 #include "core/population/functions.hpp"
+#include "core/sample/differentiable_formula.hpp"
 
 namespace jackpot {
 namespace {
 
-Expression call_of(const char* name, std::vector<Expression> arguments) {
-  return {Expression::Kind::kCall, 0, name, std::move(arguments)};
-}
-Expression number_of(double value) { return {Expression::Kind::kNumber, value, "", {}}; }
-Expression one_less(const Expression& share) { return call_of("-", {number_of(1), share}); }
+Expression one_less(const Expression& share) { return call_of("-", {literal(1), share}); }
 
 /// Whether it is the same in all rows that agree in the column, as row() and normal(0, 1) are not.
 bool depends_only_on(const Expression& formula, const std::string& column) {
@@ -54,7 +51,7 @@ Expression truth_of(const Expression& formula, std::span<const Item> items) {
           call_of("*", {one_less(truth_of(parts[0], items)), one_less(truth_of(parts[1], items))}));
     }
   }
-  return call_of("!=", {formula, number_of(0)});
+  return call_of("!=", {formula, literal(0)});
 }
 
 Expression multiplied_out(const Expression& formula, std::span<const Item> items) {
@@ -66,7 +63,7 @@ Expression multiplied_out(const Expression& formula, std::span<const Item> items
   parts.reserve(formula.arguments.size());
   for (const Expression& part : formula.arguments) parts.push_back(multiplied_out(part, items));
   if (name == "/" && item_of_feature(parts[1], items))
-    return call_of("*", {parts[0], call_of("/", {number_of(1), parts[1]})});
+    return call_of("*", {parts[0], call_of("/", {literal(1), parts[1]})});
   if (name != "ifelse" || parts.size() != 3 || !reads_items(parts[0], items)) return out;
   const Expression truth = truth_of(formula.arguments[0], items);
   return call_of("+", {call_of("*", {truth, parts[1]}), call_of("*", {one_less(truth), parts[2]})});

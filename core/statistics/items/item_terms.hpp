@@ -21,8 +21,8 @@ std::optional<Index> item_of_feature(const Expression& formula, std::span<const 
 /// Whether it is a sum of products that each have at most one feature of the item.
 bool is_linear_in(const Expression& formula, Index item, std::span<const Item> items);
 
-/// The same formula with x / y, &, | and ifelse() written as products, if that makes it linear in
-/// every item; else unchanged.
+/// The formula with x / y, &, | and ifelse() written as products, if that makes it linear in every
+/// item; else unchanged.
 Expression as_products(const Expression& formula, std::span<const Item> items);
 
 }  // namespace jackpot

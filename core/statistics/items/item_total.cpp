@@ -12,7 +12,7 @@ std::span<const double> weighted_values(const ItemFormula& formula, const Elemen
   return values;
 }
 
-/// The total with the sample's imputed values, and what a replicate's own add to it.
+/// The total with the sample's imputed values. A reweighting that imputes again adds the changes.
 class FittedItemTotal final : public FittedFunctional {
  public:
   FittedItemTotal(const ItemFormula& formula, const WeightedElements& sample, Memory memory)
@@ -25,15 +25,15 @@ class FittedItemTotal final : public FittedFunctional {
     errors = total_.errors;
   }
 
-  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                 EightLanes* replicate_errors) const override {
-    total_.replicate(weights, replicate_values, replicate_errors);
+  void replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                 EightLanes* reweighted_errors) const override {
+    total_.replicate(weights, reweighted_values, reweighted_errors);
     if (!formula_.changes_in(weights)) return;
     const std::span<const EightLanes> again =
-        formula_.replicate(sample_.elements, recipients_, weights);
+        formula_.reweight(sample_.elements, recipients_, weights);
     for (std::size_t r = 0; r < again.size(); ++r) {
       const Index k = recipients_[r];
-      EightLanes& sum = replicate_values[sample_.domain(k)];
+      EightLanes& sum = reweighted_values[sample_.domain(k)];
       for (std::size_t lane = 0; lane < weights.used(); ++lane) {
         const double multiplier = weights.multiplier(k, lane);
         if (multiplier != 0)

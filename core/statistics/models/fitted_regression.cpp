@@ -30,7 +30,6 @@ FittedRegression::FittedRegression(kernels::Link link, const ModelMatrix& matrix
     : link_(link),
       matrix_(matrix),
       sample_(sample),
-      intercept_(matrix.intercept),
       terms_(matrix.names.size()),
       x_(matrix, sample, memory),
       design_weights_(sample.elements.weights),
@@ -69,7 +68,7 @@ Failure FittedRegression::solve(Index domain, const double* mass, const double* 
                                 Scratch& scratch) {
   const Scratch::Scope scope(scratch);
   const kernels::ModelRows x = x_.in_domain(domain);
-  if (intercept_ && link_ == kernels::Link::kLog)
+  if (matrix_.intercept && link_ == kernels::Link::kLog)
     solution(domain)[0] = log_linear_start(x, mass, response);
   ScoreSolver solver(link_, x, x_.reaches(domain), scratch);
   const Failure failure =
@@ -109,15 +108,15 @@ void FittedRegression::write_results(Index domain, std::span<double> results,
   }
 }
 
-void FittedRegression::replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                                 EightLanes* replicate_errors) const {
+void FittedRegression::replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                                 EightLanes* reweighted_errors) const {
   Scratch& scratch = weights.scratch();
   EightLanes* const mass = scratch.filled(x_.rows() + 1, EightLanes{}).data();
   EightLanes* const totals = scratch.filled(x_.rows() + 1, EightLanes{}).data();
   weights.add(design_weights_, x_.row_of().data(), mass);
   weights.add(weighted_y_, x_.row_of().data(), totals);
-  std::ranges::transform(errors, replicate_errors, EightLanes::all);
-  std::fill_n(replicate_values, values.size(), EightLanes::all(NAN));
+  std::ranges::transform(errors, reweighted_errors, EightLanes::all);
+  std::fill_n(reweighted_values, values.size(), EightLanes::all(NAN));
   for (Index d = 0; d < failures.size(); ++d) {
     if (failures[d] != Failure::kNone) continue;
     const Scratch::Scope scope(scratch);
@@ -125,7 +124,7 @@ void FittedRegression::replicate(const ReplicateWeights& weights, EightLanes* re
     const ScoreSolver::Failures causes =
         ScoreSolver(link_, x_.in_domain(d), x_.reaches(d), scratch)
             .solve(mass + x_.first_row(d), totals + x_.first_row(d), weights.used(), beta);
-    EightLanes* const own = replicate_values + d * terms_;
+    EightLanes* const own = reweighted_values + d * terms_;
     for (std::size_t lane = 0; lane < weights.used(); ++lane) {
       if (causes[lane] != Failure::kNone) replicate_failures[d] = causes[lane];
       for (std::size_t j = 0; causes[lane] == Failure::kNone && j < terms_; ++j) {

@@ -5,7 +5,8 @@
 
 namespace jackpot {
 
-/// A Regression on one sample. Replicates are refitted from its solution.
+/// A generalised linear model on one sample. Each reweighting is refitted from the sample's
+/// solution.
 class FittedRegression final : public FittedFunctional {
  public:
   /// `response` is by row of the population.
@@ -13,8 +14,8 @@ class FittedRegression final : public FittedFunctional {
                    const std::vector<double>& response, const WeightedElements& sample,
                    Memory memory);
 
-  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                 EightLanes* replicate_errors) const override;
+  void replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                 EightLanes* reweighted_errors) const override;
   /// The design weight times J^-1 x (y - mu), where J is the information matrix.
   std::span<const double> slopes(Index domain, Index term, Scratch& scratch) const override;
   /// J^-1 times the derivative of the element's own score, w x (y - mu), by the input.
@@ -34,7 +35,6 @@ class FittedRegression final : public FittedFunctional {
   kernels::Link link_;
   const ModelMatrix& matrix_;
   const WeightedElements& sample_;
-  bool intercept_;
   std::size_t terms_;
   ModelSample x_;
   /// By element: the design weight, y, and their product.

@@ -1,4 +1,4 @@
-#include "core/statistics/models/regression.hpp"
+// The form of statistic `model`: the coefficients of a regression.
 
 #include <algorithm>
 #include <cmath>
@@ -65,10 +65,68 @@ std::string advice_to_centre(const ModelMatrix& matrix) {
   return "";
 }
 
+/// A generalised linear model's coefficients, a term each: the solution of the estimating
+/// equations, sum of w x (y - mu(x' beta)) = 0.
+class Regression final : public Functional {
+ public:
+  /// `entry` is a statistic with `model`, from which `formula` was parsed, and perhaps `family`.
+  Regression(const ModelFormula& formula, const Settings& entry, const Population& population)
+      : link_(read_link(entry)),
+        response_(read_response(formula.response, link_, entry["model"], population)),
+        matrix_(formula, population, entry["model"].place()) {}
+
+  const std::vector<std::string>& names() const { return matrix_.names; }
+
+  std::size_t terms() const override { return names().size(); }
+  const FittedFunctional& fit(const WeightedElements& sample, Memory memory) const override {
+    return memory.make<FittedRegression>(link_, matrix_, response_.values, sample, memory);
+  }
+
+  /// The response, then the matrix's numbers.
+  std::vector<Expression> inputs() const override {
+    std::vector<Expression> formulas = {response_.formula};
+    for (const ModelMatrix::Number& number : matrix_.numbers) formulas.push_back(number.formula);
+    return formulas;
+  }
+
+  std::vector<std::string> fixed_columns() const override {
+    Expression all{Expression::Kind::kCall, 0, "", {}};
+    for (const ModelMatrix::Factor& factor : matrix_.factors)
+      all.arguments.push_back(factor.formula);
+    return columns_in(all);
+  }
+
+  std::string needs_true_values() const override {
+    return "imputed values cannot stand in a model's factor; they can in I(1 * (y > 0))";
+  }
+  bool has_input_slopes(Index /*term*/) const override { return true; }
+  bool names_failures() const override { return true; }
+
+  std::string explain(Failure cause) const override {
+    if (cause == Failure::kNoSolution)
+      return "its terms separate the responses, so that a coefficient is infinite";
+    if (cause != Failure::kSingular) return "";
+    const std::string centring = advice_to_centre(matrix_);
+    if (matrix_.factors.empty()) {
+      return centring.empty() ? "its terms are collinear, as when one is a sum of others, or there "
+                                "are fewer rows than terms"
+                              : centring;
+    }
+    return "its terms are collinear, as when a level or a combination of levels has no rows" +
+           (centring.empty() ? "" : ". Or " + centring);
+  }
+
+ private:
+  kernels::Link link_;
+  ModelMatrix::Number response_;
+  ModelMatrix matrix_;
+};
+
 std::vector<StatisticTerm> read_model(const StatisticContext& context) {
   if (context.interval != IntervalKind::kSymmetric)
     context.entry["interval"].fail("is not for a model's coefficients, which have no bounds");
-  const auto model = std::make_shared<const Regression>(context.entry, context.population);
+  const ModelFormula formula(context.entry["model"].text(), context.entry["model"].place());
+  const auto model = std::make_shared<const Regression>(formula, context.entry, context.population);
   std::vector<StatisticTerm> terms;
   terms.reserve(model->terms());
   for (Index t = 0; t < model->terms(); ++t)
@@ -90,45 +148,6 @@ StatisticForm model_form() {
                {"family", "", family_type()}},
               1),
           read_model};
-}
-
-Regression::Regression(const Settings& entry, const Population& population)
-    : Regression(ModelFormula(entry["model"].text(), entry["model"].place()), entry, population) {}
-
-Regression::Regression(const ModelFormula& formula, const Settings& entry,
-                       const Population& population)
-    : link_(read_link(entry)),
-      response_(read_response(formula.response, link_, entry["model"], population)),
-      matrix_(formula, population, entry["model"].place()) {}
-
-const FittedFunctional& Regression::fit(const WeightedElements& sample, Memory memory) const {
-  return memory.make<FittedRegression>(link_, matrix_, response_.values, sample, memory);
-}
-
-std::string Regression::explain(Failure cause) const {
-  if (cause == Failure::kNoSolution)
-    return "its terms separate the responses, so that a coefficient is infinite";
-  if (cause != Failure::kSingular) return "";
-  const std::string centring = advice_to_centre(matrix_);
-  if (matrix_.factors.empty()) {
-    return centring.empty() ? "its terms are collinear, as when one is a sum of others, or there "
-                              "are fewer rows than terms"
-                            : centring;
-  }
-  return "its terms are collinear, as when a level or a combination of levels has no rows" +
-         (centring.empty() ? "" : ". Or " + centring);
-}
-
-std::vector<Expression> Regression::inputs() const {
-  std::vector<Expression> formulas = {response_.formula};
-  for (const ModelMatrix::Number& number : matrix_.numbers) formulas.push_back(number.formula);
-  return formulas;
-}
-
-std::vector<std::string> Regression::fixed_columns() const {
-  Expression all{Expression::Kind::kCall, 0, "", {}};
-  for (const ModelMatrix::Factor& factor : matrix_.factors) all.arguments.push_back(factor.formula);
-  return columns_in(all);
 }
 
 }  // namespace jackpot

@@ -10,10 +10,12 @@ namespace {
 
 /// Under separation each step moves the linear predictor by about 1, for ever.
 constexpr int kMostScoringSteps = 60;
-/// Sizes of a step, in the linear predictor. After the first, the error is about its square. Below
-/// the second, one that does not halve is rounding. Below the third, none overshoots.
+/// These three are sizes of a step in the linear predictor. A step below this one ends the search,
+/// since the error left is about its square.
 constexpr double kSettledStep = 1e-7;
+/// Below this, a step that is more than half the last is only rounding, and ends the search too.
 constexpr double kRoundingStep = 1e-3;
+/// A step below this is never taken back as an overshoot.
 constexpr double kSafeStep = 0.1;
 /// A step may be this much larger than the coefficients so far.
 constexpr double kBoldestStep = 4;

@@ -25,10 +25,10 @@ class ScoreSolver {
   /// `beta` holds the start, and receives the solution. The arrays are by row, as the kernel's.
   Failures solve(const EightLanes* mass, const EightLanes* response, std::size_t used,
                  std::span<EightLanes> beta);
-  /// The same for one set of weights. It also writes each row's mean.
+  /// Solves for one set of weights, and also writes each row's mean.
   Failure solve(const double* mass, const double* response, std::span<double> beta, double* means);
 
-  /// After that: multiplies eight vectors by the inverse of the information matrix.
+  /// After solve(): multiplies eight vectors by the inverse of the information matrix.
   void divide(EightLanes* vectors) const;
 
  private:

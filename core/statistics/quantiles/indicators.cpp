@@ -12,7 +12,8 @@ namespace {
 
 double quotient_or_nan(double a, double b) { return b == 0 ? NAN : a / b; }
 
-/// Half the sum of w_k w_l |y_k - y_l| is that over the gaps of gap * mass below * mass above.
+/// Half the sum of w_k w_l |y_k - y_l| over pairs equals the sum, over the gaps between
+/// neighbouring values, of gap * mass below * mass above.
 double gini(const StepFunction& f) {
   double spread = 0;
   double amount = f.mass(0) * f.value(0);
@@ -24,7 +25,8 @@ double gini(const StepFunction& f) {
   return quotient_or_nan(spread / f.total(), amount);
 }
 
-/// z = A / (W Y) - G (1 / W + y / Y), where A is the sum of w_l |y - y_l|.
+/// z = A / (W Y) - G (1 / W + y / Y), where G is the index, W the sum of the weights, Y the total
+/// of y, and A the sum of w_l |y - y_l|.
 void gini_influence(const StepFunction& f, std::span<double> z) {
   const double index = gini(f);
   const double amount = f.amount(0, f.steps());

@@ -11,7 +11,7 @@ namespace jackpot {
 struct RankedColumn {
   RankedColumn(Expression source, const std::vector<double>& values);
 
-  /// The positions of some ranks, from the least rank to the greatest.
+  /// The positions in `some`, ordered from the least rank to the greatest.
   std::span<const Index> order_of(std::span<const Index> some, Scratch& scratch) const;
   /// The share of the rows that are tied with the population's quantile p; 0 for a lone row.
   double tied_share(double p) const;
@@ -19,7 +19,7 @@ struct RankedColumn {
   Expression formula;
   /// Increasing.
   std::vector<double> distinct;
-  /// Each row's place among those.
+  /// Each row's place in `distinct`.
   std::vector<Index> ranks;
 };
 

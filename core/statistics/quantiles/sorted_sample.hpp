@@ -16,9 +16,9 @@ class SortedSample {
   const StepFunction& operator[](Index domain) const { return functions_[domain]; }
   Index respondents(Index domain) const { return respondents_[domain]; }
 
-  /// Calls visit(domain, functions) with the eight replicates' functions of each domain.
+  /// Calls visit(domain, functions) with the eight reweightings' functions of each domain.
   template <class Visit>
-  void replicate(const ReplicateWeights& weights, Visit visit) const {
+  void reweight(const ReplicateWeights& weights, Visit visit) const {
     const std::span<EightLanes> masses = weights.scratch().filled(values_.size() + 1, EightLanes{});
     const std::span<EightLanes> cumulative = weights.scratch().take<EightLanes>(masses.size());
     weights.add(design_weights_, step_of_.data(), masses.data());
@@ -41,7 +41,7 @@ class SortedSample {
 
   std::span<const double> design_weights_;
   double rounding_;
-  /// By element. A nonrespondent's comes after all others.
+  /// By element, its step. A nonrespondent's comes after all others.
   std::span<Index> step_of_;
   /// By step.
   std::span<double> values_;

@@ -30,14 +30,14 @@ class FittedWoodruff final : public FittedFunctional {
     errors = bounds;
   }
 
-  void replicate(const ReplicateWeights& weights, EightLanes* replicate_values,
-                 EightLanes* replicate_errors) const override {
-    sorted_.replicate(weights, [&](Index d, const auto& functions) {
+  void replicate(const ReplicateWeights& weights, EightLanes* reweighted_values,
+                 EightLanes* reweighted_errors) const override {
+    sorted_.reweight(weights, [&](Index d, const auto& functions) {
       const auto [steps, share, density] = points_[d];
-      replicate_errors[d] = EightLanes{};
+      reweighted_errors[d] = EightLanes{};
       for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
         const StepFunction& f = functions[lane];
-        replicate_values[d][lane] =
+        reweighted_values[d][lane] =
             f.is_defined() ? values[d] - (f.share_of_first(steps) - share) / density : NAN;
       }
     });

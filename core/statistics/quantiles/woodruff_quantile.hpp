@@ -8,8 +8,8 @@
 namespace jackpot {
 
 /// A quantile q whose variance is to come from that of F(q), the share at or below it, with q held
-/// fixed (Woodruff 1952). Its replicates and slopes are those of -F(q) / density, so any estimator
-/// gives that variance, and limits() takes a margin back through the distribution function.
+/// fixed (Woodruff 1952). It moves with the weights as -F(q) / density does, so any estimator gives
+/// that variance, and limits() takes a margin back through the distribution function.
 class WoodruffQuantile final : public Functional {
  public:
   WoodruffQuantile(std::shared_ptr<const RankedColumn> column, double p)

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "core/statistics/compiler.hpp"
+#include "core/batch/plan.hpp"
 #include "core/statistics/items/item_formula.hpp"
 
 namespace jackpot {
@@ -11,30 +11,14 @@ namespace jackpot {
 /// as compiled read the true values, and give the truth.
 class ImputedStatistics {
  public:
-  /// How one statistic reads an item.
-  struct Reading {
-    Index item;
-    Expression formula;
-    /// Whether it is the term of a total, and whether that is linear in the item's features.
-    bool is_total;
-    bool is_linear;
-    bool has_jumps;
-    /// For the input of another functional: see Functional::has_input_slopes and can_refit.
-    bool has_slopes = true;
-    bool can_refit = true;
-  };
-  struct Rewritten {
-    Statistic statistic;
-    std::vector<Reading> readings;
-  };
-
   /// Adds to `items` the features that the statistics read.
   ImputedStatistics(const Variables& variables, const Population& population,
                     std::vector<Item>& items)
       : variables_(variables), population_(population), items_(items) {}
 
-  /// Refuses, with a message that starts with `place`, a functional that can read only true values.
-  Rewritten rewrite(const Statistic& statistic, const std::string& place);
+  /// Rewrites the statistic in place, and returns how it reads each item. Refuses, with a message
+  /// that starts with `place`, a functional that can read only true values.
+  std::vector<Plan::ItemUse> rewrite(Statistic& statistic, const std::string& place);
 
   /// Whether a variable's total reads an item.
   bool is_replaced(Index variable) const;
@@ -43,7 +27,7 @@ class ImputedStatistics {
   struct Replacement {
     /// Null if the leaf stays as it is.
     std::shared_ptr<const Functional> functional;
-    std::vector<Reading> readings;
+    std::vector<Plan::ItemUse> uses;
   };
 
   Expression formula_of(Index variable) const;

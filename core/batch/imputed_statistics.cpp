@@ -1,4 +1,4 @@
-#include "core/statistics/items/imputed_statistics.hpp"
+#include "core/batch/imputed_statistics.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -12,23 +12,21 @@ namespace jackpot {
 /// Second moments are taken about the population's mean here. The centre cancels from every
 /// statistic, so it tells nothing about the blanks.
 Expression ImputedStatistics::formula_of(Index variable) const {
-  using Kind = Expression::Kind;
   const Centring::Product* const product = variables_.centring().product(variable);
   if (product == nullptr) return variables_.formula(variable);
-  const auto deviation = [&](Index column) -> Expression {
+  const auto deviation = [&](Index column) {
     const std::vector<double>& values = *variables_.centring().columns[column].values;
     const double mean =
         std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
-    return {
-        Kind::kCall, 0, "-", {variables_.centred_formula(column), {Kind::kNumber, mean, "", {}}}};
+    return call_of("-", {variables_.centred_formula(column), literal(mean)});
   };
   if (!product->second) return deviation(product->first);
-  return {Kind::kCall, 0, "*", {deviation(product->first), deviation(*product->second)}};
+  return call_of("*", {deviation(product->first), deviation(*product->second)});
 }
 
 bool ImputedStatistics::is_replaced(Index variable) const {
   const auto found = known_.find({nullptr, variable});
-  return found != known_.end() && !found->second.readings.empty();
+  return found != known_.end() && !found->second.uses.empty();
 }
 
 ItemFormula ImputedStatistics::compile(const Expression& formula, bool is_total,
@@ -36,8 +34,8 @@ ItemFormula ImputedStatistics::compile(const Expression& formula, bool is_total,
   const Expression products = as_products(formula, items_);
   for (Index i = 0; i < items_.size(); ++i) {
     if (reads_column(formula, items_[i].name))
-      replacement.readings.push_back({i, formula, is_total, is_linear_in(products, i, items_),
-                                      jumps_with(formula, items_[i].name)});
+      replacement.uses.push_back(
+          {i, is_total, jumps_with(formula, items_[i].name), is_linear_in(products, i, items_)});
   }
   return {products, items_, population_, place};
 }
@@ -65,14 +63,13 @@ ImputedStatistics::Replacement ImputedStatistics::replace(
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     if (reads_items(inputs[i], items_)) formulas[i] = compile(inputs[i], false, place, replacement);
   }
-  if (!replacement.readings.empty())
+  if (!replacement.uses.empty())
     replacement.functional = std::make_shared<ItemFunctional>(other, std::move(formulas));
   return replacement;
 }
 
-ImputedStatistics::Rewritten ImputedStatistics::rewrite(const Statistic& statistic,
-                                                        const std::string& place) {
-  std::vector<Reading> readings;
+std::vector<Plan::ItemUse> ImputedStatistics::rewrite(Statistic& statistic,
+                                                      const std::string& place) {
   // A covariance needs one centre in all its sums, also in those that read no item.
   const bool moves_centres = std::ranges::any_of(statistic.totals(), [&](Index variable) {
     return reads_items(formula_of(variable), items_);
@@ -84,21 +81,23 @@ ImputedStatistics::Rewritten ImputedStatistics::rewrite(const Statistic& statist
         if (is_new) known->second = other ? replace(other, place) : replace_total(variable, place);
         return known->second.functional;
       });
+  std::vector<Plan::ItemUse> uses;
   std::vector<Index> items;
   for (const Index leaf : statistic.leaves()) {
     const Statistic::Node& node = statistic.node(leaf);
     const Functional* const other = statistic.functional(node);
     if (other == nullptr && !moves_centres) continue;
-    for (Reading reading : known_.at({other, other != nullptr ? 0 : node.a}).readings) {
-      reading.has_slopes = other == nullptr || other->has_input_slopes(node.b);
-      reading.can_refit = other == nullptr || other->can_refit();
-      if (std::ranges::count(items, reading.item) == 0) items.push_back(reading.item);
-      readings.push_back(std::move(reading));
+    for (Plan::ItemUse use : known_.at({other, other != nullptr ? 0 : node.a}).uses) {
+      use.has_slopes = other == nullptr || other->has_input_slopes(node.b);
+      use.can_refit = other == nullptr || other->can_refit();
+      if (std::ranges::count(items, use.item) == 0) items.push_back(use.item);
+      uses.push_back(use);
     }
   }
   std::ranges::sort(items);
   rewritten.set_items(std::move(items));
-  return {std::move(rewritten), std::move(readings)};
+  statistic = std::move(rewritten);
+  return uses;
 }
 
 }  // namespace jackpot
