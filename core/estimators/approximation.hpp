@@ -17,8 +17,9 @@ class Approximation : public Estimator {
     std::size_t stage;
     /// The rows of each stratum or cluster.
     Segments groups;
-    /// By unit: 1, and 1 - pi, for an uncertain unit; 0 for the others.
+    /// By unit: 1 if it is uncertain, else 0.
     LaneMatrix uncertain;
+    /// By unit: 1 - pi if it is uncertain, else 0.
     LaneMatrix complement;
     /// By group: the number of uncertain units, and n / (n - 1), which is 0 where n < 2.
     LaneMatrix n;
@@ -32,7 +33,7 @@ class Approximation : public Estimator {
 
   explicit Approximation(const EstimatorContext& context);
 
-  /// By group: the variance of the sum of e.
+  /// By group: the variance of the sum of e, the units' linearised totals.
   virtual LaneMatrix variances(const Units& units, const LaneMatrix& e) const = 0;
 
   void estimate(Batch& batch, const Output& output) const final;

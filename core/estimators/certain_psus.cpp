@@ -27,7 +27,7 @@ CertainPsus::CertainPsus(const EstimatorContext& context)
     return;
   }
 
-  const bool removes_lonely = LonelyStrata(context, true).choice() == LonelyStrata::Choice::kRemove;
+  const bool allows_lonely = LonelyStrata(context, true).choice() == LonelyStrata::Choice::kRemove;
   for (std::size_t s = 0; s < design.stages.size(); ++s) {
     const Stage& stage = design.stages[s];
     std::vector<Index> certain;
@@ -41,7 +41,7 @@ CertainPsus::CertainPsus(const EstimatorContext& context)
             "does not give. rao-wu-yue-beaumont and linearization fit this design",
             design.describe_group(s, g), stage.method->name);
       }
-      if (!removes_lonely && is_lonely(design, s, g)) refuse_lonely(context, s, g);
+      if (!allows_lonely && is_lonely(design, s, g)) refuse_lonely(context, s, g);
       strata_.push_back({s, g, group.n});
     }
     groups = std::move(certain);

@@ -28,7 +28,7 @@ class CertainPsus {
 
   explicit CertainPsus(const EstimatorContext& context);
 
-  /// Whether they are to be strata, and the design has any.
+  /// Whether the option is "stratum" and the design has a certain PSU.
   bool are_strata() const { return are_strata_; }
   /// The strata within which PSUs are compared, stage by stage.
   const std::vector<Stratum>& strata() const { return strata_; }

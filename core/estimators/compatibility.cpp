@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/estimators/imputed_values.hpp"
 #include "core/estimators/registry.hpp"
 
 namespace jackpot {
@@ -26,7 +25,63 @@ std::string objection_of(const Statistic& statistic, const Estimator& estimator)
   return estimator.objection(statistic);
 }
 
-/// What the user should know of an estimator's results under a procedure, each after what it is of.
+/// Why an estimator cannot allow for the imputation of the item `name`; empty if it can.
+/// `reweights` is true for a jackknife or bootstrap, and false for a linearisation.
+std::string imputation_obstacle(const Plan::ItemUse& use, const std::string& name,
+                                Imputes::From from, bool reweights) {
+  if (!use.can_refit) return "Woodruff's interval cannot allow for the imputation of " + name;
+  if (from == Imputes::From::kModel) {
+    if (reweights || use.has_slopes) return "";
+    return fmt::format(
+        "linearisation allows for the imputation of {} only in functions of totals, "
+        "models and the Gini index",
+        name);
+  }
+  if (reweights && from == Imputes::From::kNearestDonor) return "";
+  if (use.is_total && use.is_linear) return "";
+  return fmt::format(
+      "{} allows for the donors of {} only in functions of totals{}",
+      reweights ? "Rao and Shao's adjustment" : "linearisation", name,
+      !use.is_total
+          ? ""
+          : fmt::format(" whose terms are each a sum of products of a function of {} alone and one "
+                        "of other columns",
+                        name));
+}
+
+/// How well an estimator allows for the values that one procedure imputes for one statistic.
+struct ImputedFit {
+  /// Why it cannot; empty if it can.
+  std::string objection;
+  /// What the user should know if it can.
+  std::string caution;
+};
+
+ImputedFit fit_to_imputed_values(const Plan& plan, const Procedure& procedure,
+                                 std::size_t statistic, const Estimator& estimator) {
+  ImputedFit fit;
+  if (plan.item_uses.empty() || !imputes_again(estimator.allowance())) return fit;
+  const bool reweights = estimator.route() == VarianceApproach::kReplicates;
+  for (const Plan::ItemUse& use : plan.item_uses[statistic]) {
+    for (const auto& step : procedure.steps) {
+      const auto [name, from] = step->imputes();
+      if (name != plan.items[use.item].name) continue;
+      if (const std::string obstacle = imputation_obstacle(use, name, from, reweights);
+          !obstacle.empty())
+        fit.objection = obstacle + ". \"imputed\": \"observed\" would ignore the imputation";
+      if (reweights && from == Imputes::From::kNearestDonor) {
+        fit.caution =
+            "a replicate takes another nearest donor only where it leaves the first out, which is "
+            "not consistent: a jackknife overestimates, and a method that keeps every row treats "
+            "imputed values as observed. Linearisation allows for the donors";
+      }
+    }
+  }
+  return fit;
+}
+
+/// What the user should know of an estimator's results under a procedure. Each caution starts with
+/// the procedure or statistic that it concerns.
 std::vector<std::string> cautions_of(const Plan& plan, std::size_t procedure,
                                      const FittedEstimator& fitted, const FittingRule& rule) {
   const Estimator& estimator = *fitted.estimator;

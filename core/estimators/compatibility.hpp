@@ -23,7 +23,7 @@ struct FittingRule {
   std::string scenario;
 };
 
-/// Prepares an estimator, and holds it against the design, each procedure and each statistic. A
+/// Prepares an estimator, and checks it against the design, each procedure and each statistic. A
 /// mistake in its options is always refused.
 FittedEstimator fit_estimator(const EstimatorContext& context, const FittingRule& rule);
 

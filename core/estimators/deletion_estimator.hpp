@@ -5,7 +5,7 @@
 namespace jackpot {
 
 /// An estimator that asks a batch for deletions, removals or slopes. Where the study adjusts its
-/// weights, each of those is a replicate that goes through the steps again, and has events.
+/// weights, each of those is a reweighting that goes through the steps again, and has events.
 class DeletionEstimator : public Estimator {
  public:
   explicit DeletionEstimator(const EstimatorContext& context)

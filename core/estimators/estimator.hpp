@@ -16,7 +16,8 @@ namespace jackpot {
 class DoubleSums;
 class PairTables;
 
-/// Goes with kReplicateFailed where the steps did not fail, but left the statistic with no value.
+/// An event bit, set with kReplicateFailed where no step failed in a reweighting, but the statistic
+/// had no value under it.
 inline constexpr std::uint8_t kLeftUndefined = 4;
 
 /// Where an estimator writes its results for a batch.
@@ -32,8 +33,8 @@ struct Output {
   std::span<std::uint8_t> events;
   /// Takes quadratic forms, to add them to `variance` once all estimators have run.
   DoubleSums& double_sums;
-  /// For an estimator that reports events, a row of lanes for each statistic: what befell it alone.
-  /// `failure` and `events` count for all statistics.
+  /// For an estimator that reports events, by statistic and lane: the failures and events of that
+  /// statistic alone. `failure` and `events` count for all statistics.
   std::span<const std::span<Failure>> own_failure = {};
   std::span<const std::span<std::uint8_t>> own_events = {};
 };
@@ -59,10 +60,10 @@ class Estimator {
   virtual bool is_meant_for(const Statistic& /*statistic*/) const { return true; }
   /// Why its results for a statistic may mislead; usually empty.
   virtual std::string caution(const Statistic& /*statistic*/) const { return ""; }
-  /// Whether each of its replicates changes one unit or a few, which suits only what is smooth.
+  /// Whether each of its reweightings changes one unit or a few, which suits only what is smooth.
   virtual bool moves_one_unit() const { return false; }
 
-  /// How its replicates and linearised values allow for the procedure's steps.
+  /// How its reweightings and linearised values allow for the procedure's steps.
   StepTreatment allowance() const { return allowance_; }
   void allow(StepTreatment allowance) { allowance_ = allowance; }
   /// Whether it has no variance for a sample with a lonely unit in the second phase.
@@ -80,12 +81,12 @@ struct EstimatorContext {
   /// and options["key"].fail(...) that an option is wrong. Both name the place.
   Settings options;
   const Plan& plan;
-  /// The purpose of its own streams: see Batch::streams.
+  /// Identifies its own random streams: pass it to Batch::streams.
   std::uint64_t purpose;
   /// The level of the intervals, as a fraction.
   double confidence;
   Warnings& warnings;
-  /// Tables of D that the scenario's estimators share.
+  /// The PairTables that the scenario's estimators share.
   std::map<std::string, std::shared_ptr<const PairTables>>& pair_tables;
   /// For columns that the options name.
   const Population* population = nullptr;

@@ -14,10 +14,11 @@ Option LonelyStrata::option() {
 LonelyStrata::LonelyStrata(const EstimatorContext& context, bool removable_only) {
   const Settings& options = context.options;
   const std::string word = options.choice("lonely", option().type.words);
-  if (word == "certainty" || word == "remove") choice_ = Choice::kRemove;
+  if (removes_lonely(word)) choice_ = Choice::kRemove;
   if (word == "adjust") choice_ = Choice::kAdjust;
   if (word == "average") choice_ = Choice::kAverage;
-  if (removable_only && (choice_ == Choice::kAdjust || choice_ == Choice::kAverage)) {
+  const bool supplies_term = choice_ == Choice::kAdjust || choice_ == Choice::kAverage;
+  if (removable_only && supplies_term) {
     options["lonely"].judging_fit().fail("{} offers only certainty and remove for this design",
                                          options["method"].text());
   }
@@ -25,7 +26,7 @@ LonelyStrata::LonelyStrata(const EstimatorContext& context, bool removable_only)
   const Design& design = context.plan.design;
   const Stage& stage = design.stages[0];
   if (!stage.method->fixed_size) {
-    if (choice_ == Choice::kAdjust || choice_ == Choice::kAverage) {
+    if (supplies_term) {
       options["lonely"].judging_fit().fail("\"{}\" needs a fixed number of PSUs; use \"remove\"",
                                            word);
     }
@@ -34,9 +35,8 @@ LonelyStrata::LonelyStrata(const EstimatorContext& context, bool removable_only)
   for (Index h = 0; h < stage.groups.size(); ++h) {
     if (!is_lonely(design, 0, h)) continue;
     if (choice_ == Choice::kFail) {
-      refuse_lonely(
-          context, 0, h,
-          removable_only ? "certainty or remove" : "certainty, remove, adjust or average");
+      refuse_lonely(context, 0, h,
+                    removable_only ? kWordsThatRemove : "certainty, remove, adjust or average");
     }
     strata_.push_back(h);
   }
@@ -54,7 +54,7 @@ LaneMatrix LonelyStrata::inflation(Batch& batch, std::size_t statistic) const {
   const LaneMatrix occupied = batch.occupied(statistic);
   const LaneMatrix psus = occupied ? sums(batch.strata(0), occupied) : batch.counts(0);
   if (occupied && !batch.steps().empty()) {
-    // A step such as calibration gives the other strata a part too.
+    // A step such as calibration gives linearised values to strata outside the domain too.
     const LaneMatrix totals = batch.linearized(statistic, 0);
     psus += 1 - at_most(sums(batch.strata(0), totals, totals), 0);
   }

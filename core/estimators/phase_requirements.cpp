@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/estimators/design_warnings.hpp"
+
 namespace jackpot {
 
 void require_second_phase(const EstimatorContext& context) {
@@ -30,15 +32,16 @@ void require_fit_for_two_phases(const EstimatorContext& context, const Estimator
   }
 }
 
-void heed_small_second_phase(const EstimatorContext& context, const EstimatorMethod& method,
-                             Estimator& estimator) {
-  // With more, a linearisation's loss of one degree of freedom costs under a fifth.
+void check_small_second_phase(const EstimatorContext& context, const EstimatorMethod& method,
+                              Estimator& estimator) {
+  // A linearisation ignores the loss of one degree of freedom. With more units than this, that is
+  // under a fifth of their variance.
   constexpr double kHandful = 5;
   const SecondPhase* const phase = context.plan.design.second_phase.get();
   if (phase == nullptr || !phase->method->fixed_size) return;
   const Settings& options = context.options;
   const std::string choice = method.offers("lonely") ? options.text("lonely", "fail") : "";
-  const bool removes = choice == "certainty" || choice == "remove";
+  const bool removes = removes_lonely(choice);
   if (!choice.empty() && !removes) estimator.require_second_phase_pairs();
   const SecondPhase::SizeRule& rule = phase->size_rule;
   const bool is_same_in_all_samples = !rule.follows_first_phase && !rule.shares_total;
@@ -49,17 +52,18 @@ void heed_small_second_phase(const EstimatorContext& context, const EstimatorMet
         phase->describe(g));
     // A method that is made for two phases counts each such sample as a failure instead.
     if (!choice.empty() && !method.two_phases)
-      options.fail("{}. Draw more, or set \"lonely\" to certainty or remove", cause);
-    return context.warnings.add(fmt::format("{}: {}. Draw more", options.place(), cause));
+      options.fail("{}. Draw more, or set \"lonely\" to {}", cause, kWordsThatRemove);
+    return warn(context, "{}. Draw more", cause);
   }
   const bool compares_psus = !method.two_phases && (!choice.empty() || method.joins_strata);
   for (Index g = 0; compares_psus && g < rule.usual.size(); ++g) {
     const double size = std::round(rule.usual[g]);
     if (size < 2 || size > kHandful) continue;
-    return context.warnings.add(fmt::format(
-        "{}: the second phase draws only about {} units from {}. {} does not allow for so few, and "
+    return warn(
+        context,
+        "the second phase draws only about {} units from {}. {} does not allow for so few, and "
         "can be off by a share of 1 / {} of their variance, or more. two-phase does allow for it",
-        options.place(), size, phase->describe(g), method.name, size));
+        size, phase->describe(g), method.name, size);
   }
 }
 

@@ -44,8 +44,8 @@ void require_fixed_sizes(const EstimatorContext& context) {
 }
 
 void require_two_uncertain(const EstimatorContext& context) {
-  if (context.options.choice("lonely", {"fail", "certainty", "remove"}) != "fail") return;
-  require_none_lonely(context, 0, random_stages(context.plan.design));
+  if (refuses_lonely(context.options))
+    require_none_lonely(context, 0, random_stages(context.plan.design));
 }
 
 }  // namespace jackpot

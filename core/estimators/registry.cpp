@@ -1,10 +1,7 @@
 #include "core/estimators/registry.hpp"
 
-#include <algorithm>
-
 #include "core/base/options/registry.hpp"
 #include "core/estimators/design_warnings.hpp"
-#include "core/estimators/later_chance.hpp"
 #include "core/estimators/phase_requirements.hpp"
 
 // One line a method. Its file in core/estimators/ defines the function.
@@ -57,7 +54,8 @@ std::vector<EstimatorMethod>& registered_estimators() {
   return methods;
 }
 
-/// Finds the mistakes that no design would excuse, before any misfit can hide them.
+/// Refuses options that are wrong under any design. This comes first, since a method that does not
+/// fit may be skipped before it reads them.
 void check_entry(const EstimatorContext& context, const EstimatorMethod& method) {
   const Settings& entry = context.options;
   const std::vector<Option> options = all_options(method);
@@ -119,9 +117,8 @@ std::unique_ptr<Estimator> prepare_estimator(const EstimatorContext& context) {
                                                             : StepTreatment::kObserved);
   }
   if (options.text("final_weights", "") == "fixed") estimator->allow(StepTreatment::kFixed);
-  heed_small_second_phase(judged, method, *estimator);
+  check_small_second_phase(judged, method, *estimator);
   warn_of_design(judged, method);
-  warn_of_later_chance(judged, method);
   return estimator;
 }
 

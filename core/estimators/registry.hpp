@@ -17,7 +17,7 @@ const EstimatorMethod& find_estimator(const Settings& options);
 
 /// The options that every method takes.
 const std::vector<Option>& common_estimator_options();
-/// A method's own options, and then those.
+/// A method's own options, and then the common ones.
 std::vector<Option> all_options(const EstimatorMethod& method);
 
 /// Prepares the estimator that context.options describes, or refuses it with the reason.

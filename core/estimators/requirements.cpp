@@ -5,6 +5,13 @@
 #include "core/estimators/design_warnings.hpp"
 
 namespace jackpot {
+namespace {
+
+bool ignores_scale_of_weights(const Plan& plan) {
+  return plan.fixes_totals() || std::ranges::all_of(plan.statistics, &Statistic::is_scale_free);
+}
+
+}  // namespace
 
 void require_one_stage(const EstimatorContext& context) {
   if (context.plan.design.stages.size() == 1) return;
@@ -38,25 +45,18 @@ JointChoice require_joints(const EstimatorContext& context, std::size_t first_st
 }
 
 void warn_unless_functions_of_means(const EstimatorContext& context) {
-  if (context.plan.fixes_totals() ||
-      std::ranges::all_of(context.plan.statistics, &Statistic::is_scale_free)) {
-    return;
-  }
-  context.warnings.add(fmt::format(
-      "{}: {} is meant for functions of means; for a total it is biased in small samples",
-      context.options.place(), context.options["method"].text()));
+  if (ignores_scale_of_weights(context.plan)) return;
+  warn(context, "{} is meant for functions of means; for a total it is biased in small samples",
+       context.options["method"].text());
 }
 
 void warn_of_totals_under_random_size(const EstimatorContext& context) {
   const Plan& plan = context.plan;
-  if (plan.design.stages[0].method->fixed_size || plan.fixes_totals() ||
-      std::ranges::all_of(plan.statistics, &Statistic::is_scale_free)) {
-    return;
-  }
-  context.warnings.add(fmt::format(
-      "{}: {} takes the number of PSUs as fixed, so it misses what a random number adds to the "
-      "variance of a total; linearization allows for it",
-      context.options.place(), context.options["method"].text()));
+  if (plan.design.stages[0].method->fixed_size || ignores_scale_of_weights(plan)) return;
+  warn(context,
+       "{} takes the number of PSUs as fixed, so it misses what a random number adds to the "
+       "variance of a total; linearization allows for it",
+       context.options["method"].text());
 }
 
 }  // namespace jackpot

@@ -16,7 +16,7 @@ class SampleEstimator : public Estimator {
     /// Setting this fails every statistic.
     Failure failure = Failure::kNone;
     std::uint8_t events = 0;
-    /// What befell one statistic alone. Read only if reports_events().
+    /// The failure and events of each statistic alone. Read only if reports_events().
     std::span<Failure> own_failure = {};
     std::span<std::uint8_t> own_events = {};
   };

@@ -1,6 +1,6 @@
 #pragma once
 
-// Options that several estimators take, beside `lonely` and `certain`.
+// Options that several estimators take, other than `lonely` and `certain`.
 
 #include "core/base/options/option.hpp"
 #include "core/design/joints.hpp"

@@ -12,7 +12,7 @@ inline LaneMatrix squares_about_mean(Batch& batch, std::size_t stage, const Lane
   return squared_deviations(batch.strata(stage), e, c ? c : batch.present(stage));
 }
 
-/// (n_h - 1) / n_h.
+/// (n_h - 1) / n_h, where n_h counts the stage's sampled units in stratum h.
 inline LaneMatrix jackknife_factors(Batch& batch, std::size_t stage) {
   const LaneMatrix n = batch.counts(stage);
   return divide_or_zero(n - 1, n);

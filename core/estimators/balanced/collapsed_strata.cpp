@@ -114,6 +114,7 @@ class CollapsedStrata final : public Estimator {
  private:
   /// A batch's rows of PSUs, collapsed stratum after collapsed stratum.
   std::vector<Index> rows_;
+  /// By collapsed stratum: where it starts in `rows_`, and n / (n - 1).
   std::vector<Index> starts_ = {0};
   std::vector<double> scales_;
 };

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/design/balancing_basis.hpp"
+#include "core/estimators/design_warnings.hpp"
 #include "core/estimators/lonely.hpp"
 #include "core/sample/elements.hpp"
 
@@ -25,7 +26,7 @@ class BalancedResiduals final : public GroupFormula {
 
  private:
   BalancingBasis basis_;
-  /// Of 1 - pi.
+  /// By unit: sqrt(1 - pi).
   std::span<const double> roots_;
 };
 
@@ -35,10 +36,10 @@ class DevilleTille final : public GroupwiseEstimator {
       : GroupwiseEstimator(context, [](const Stage&) { return true; }) {
     for (const Stage& stage : context.plan.design.stages) {
       if (stage.balance.empty() || stage.method->balances) continue;
-      context.warnings.add(fmt::format(
-          "{}: deville-tille takes the sample as balanced on \"balance\"; if {} does not make it "
-          "so, the variance is understated",
-          context.options.place(), stage.method->name));
+      warn(context,
+           "deville-tille takes the sample as balanced on \"balance\"; if {} does not make it "
+           "so, the variance is understated",
+           stage.method->name);
     }
   }
 

@@ -19,10 +19,11 @@ std::size_t independent_equations(const Stage& stage, const Group& group, Scratc
   return BalancingBasis(stage.balance, units, pi, {}, scratch).rank();
 }
 
-/// A corrected formula regresses on the balancing variables, and needs a unit more than that.
+/// Refuses a group with too few random units for a variance. A formula with a finite population
+/// correction regresses on the balancing variables, and needs more units than equations.
 void require_enough_units(const EstimatorContext& context, std::size_t s, bool corrected,
                           std::span<const double> shares) {
-  if (context.options.choice("lonely", {"fail", "certainty", "remove"}) != "fail") return;
+  if (!refuses_lonely(context.options)) return;
   const Design& design = context.plan.design;
   const Stage& stage = design.stages[s];
   Scratch scratch;
@@ -32,11 +33,11 @@ void require_enough_units(const EstimatorContext& context, std::size_t s, bool c
     const std::size_t equations = corrected ? independent_equations(stage, group, scratch) : 1;
     if (group.n > equations) continue;
     if (is_lonely(design, s, g)) refuse_lonely(context, s, g);
-    if (group.n == 1) continue;  // Beside certain units, as warn_of_design says.
+    if (group.n == 1) continue;  // It has certain units too, so warn_of_design warns of it.
     context.options.fail(
         "only {} units are drawn at random from {}, which has {} balancing equations, so its "
-        "variance has no estimate. Draw more, or set \"lonely\" to certainty or remove",
-        group.n, design.describe_group(s, g), equations);
+        "variance has no estimate. Draw more, or set \"lonely\" to {}",
+        group.n, design.describe_group(s, g), equations, kWordsThatRemove);
   }
 }
 

@@ -7,11 +7,11 @@
 
 namespace jackpot {
 
-/// A variance formula for the uncertain units drawn from one stratum or cluster, with all the work
-/// done that the statistics share. It lives in a scratch, and is never destroyed.
+/// A variance formula for the uncertain units drawn from one stratum or cluster, prepared once for
+/// all statistics. It lives in a scratch, and is never destroyed.
 class GroupFormula {
  public:
-  /// Of the sum of e, which it may overwrite.
+  /// The variance of the sum of e, the units' linearised totals. It may overwrite e.
   virtual double variance(std::span<double> e) const = 0;
 
  protected:
@@ -30,7 +30,7 @@ class GroupwiseEstimator : public Estimator {
   /// `corrected` says of each stage whether its formula has the correction.
   GroupwiseEstimator(const EstimatorContext& context, bool (*corrected)(const Stage&));
 
-  /// For two or more units of a stage.
+  /// The formula for the uncertain units drawn from one group, of which there are two or more.
   virtual const GroupFormula& prepare(const Stage& stage, std::span<const Index> units,
                                       Scratch& scratch) const = 0;
 

@@ -18,7 +18,7 @@ constexpr Index kMostAcrossLanes = 12;
 /// One group's slots in one lane, ordered by unit so that D is read along its rows.
 struct Ordered {
   std::span<Index> slots;
-  /// Counted from the group's first.
+  /// Each slot's unit, counted from the group's first.
   std::span<Index> units;
 };
 
@@ -103,6 +103,7 @@ void add_triangle(PairTerms terms, double scale, std::span<const double*> rows,
   }
 }
 
+/// Adds the pairs of one sample in group g, which is at position `parent` in the batch.
 void sum_one_lane(Batch& batch, PairTerms all, Index parent, Index g, std::size_t lane) {
   const std::size_t s = all[0].stage;
   const PairTables::Pairs& pairs = all[0].tables->stage(s).pairs[g];
@@ -129,7 +130,8 @@ void sum_one_lane(Batch& batch, PairTerms all, Index parent, Index g, std::size_
   });
 }
 
-/// The same for 8 lanes of a stratum with a fixed size and a table, which are ordered together.
+/// As sum_one_lane, for 8 lanes of a stratum with a fixed size and a table of D. Their units are
+/// sorted together.
 void sum_eight_lanes(Batch& batch, PairTerms all, Index stratum, std::size_t first_lane) {
   constexpr std::size_t kEight = kernels::kLaneGroup;
   const PairTables::Pairs& pairs = all[0].tables->stage(0).pairs[stratum];

@@ -7,8 +7,8 @@
 
 namespace jackpot {
 
-/// Collects the sums over pairs that a batch's estimators need, so that one pass over each D serves
-/// them all.
+/// Collects the sums over pairs that a batch's estimators need, so that one pass over each table of
+/// D (see PairTables) serves them all.
 class DoubleSums {
  public:
   /// Asks that factor * (the sum over pairs j < i in each group of scale D_ij a_i b_j) be added to

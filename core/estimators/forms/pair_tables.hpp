@@ -20,7 +20,7 @@ class PairTables {
     double scale = 0;
     /// For a small group: D of units k > l, counted from its first, at k (k - 1) / 2 + l.
     std::vector<double> triangle;
-    /// For a large one, D is worked out from this for each sample.
+    /// For a large group, D is worked out from this for each sample.
     std::unique_ptr<JointProbabilities> joint;
   };
 
@@ -34,13 +34,13 @@ class PairTables {
     /// By group. Empty if no D varies.
     std::vector<Pairs> pairs;
 
-    // For a stage of fixed size, the same again in a shape that does not cancel.
+    // For a stage of fixed size: `diagonal` and `constant` in a form that avoids cancellation.
     /// By group: 1 over the number of its uncertain units in a sample.
     std::vector<double> shares = {};
-    /// By group, where D is constant: the multiple of its squares about their mean that is its
-    /// whole term. Empty if there is no such group.
+    /// By group with a constant D: its whole term is this factor times the sum of squares of its
+    /// uncertain units' totals about their mean. 0 for other groups; empty if no group has one.
     std::vector<double> simple = {};
-    /// By unit: `diagonal` in the other groups. Empty if there are none.
+    /// By unit: `diagonal` in the groups that `simple` does not cover. Empty if it covers all.
     std::vector<double> varying = {};
 
     /// The most units drawn from a group whose D varies.
@@ -54,7 +54,8 @@ class PairTables {
   const StageTables& stage(std::size_t s) const { return stages_[s]; }
   std::size_t bytes() const;
 
-  /// Writes D of the i-th and j-th of these sampler units, ascending, to out[i * size + j], j < i.
+  /// `units` are in ascending order, as the sampler numbers them. Writes D of the i-th and j-th to
+  /// out[i * units.size() + j], for j < i.
   static void fill_d(const Stage& stage, const Group& group, const JointProbabilities& joint,
                      std::span<const Index> units, Scratch& scratch, double* out);
 

@@ -111,7 +111,8 @@ class StageForm {
     variance_ += sum(of_group(tables_.constant), of_uncertain, of_uncertain);
   }
 
-  /// Adds the sum over each group's i and j of D_ij a_i a_j, or subtracts that of D_ij a_i b_j.
+  /// Takes the sum over each group's i and j of D_ij a_i b_j. It is added to the variance if a and
+  /// b are the same array, and subtracted otherwise.
   void add_products(std::span<const double> diagonal, const LaneMatrix& a,
                     const LaneMatrix& b) const {
     Workspace& workspace = batch_.workspace();

@@ -5,7 +5,8 @@
 
 namespace jackpot {
 
-/// A quadratic form in D of pseudo-values e, one for each sampled element.
+/// A quadratic form of pseudo-values e, one for each sampled element. Its matrix is
+/// D_kl = 1 - pi_k pi_l / pi_kl.
 class QuadraticForm {
  public:
   enum class Kind {

@@ -13,7 +13,8 @@ namespace {
 
 /// Arnab and Arcos (4.5), stratum by stratum: (V_J - B + sum of sigma_i^2 / pi_i) / (1 - S), with
 /// B = sum of Y_i^2 / pi_i - 2 Y (sum of Y_i) / n + Y^2 S, and S the sum of p_i^2, p_i = pi_i / n.
-/// Y_i is the PSU's estimated total of the linearised variable.
+/// V_J is the delete-one-PSU jackknife, Y_i the PSU's estimated total of the linearised variable,
+/// and sigma_i^2 the estimated variance of Y_i.
 ///
 /// (4.6) estimates S by the mean of p_i over the sample; the paper misprints it as that of 1 / p_i.
 class ArnabArcos final : public DeletionEstimator {
@@ -43,16 +44,16 @@ class ArnabArcos final : public DeletionEstimator {
     const std::size_t last = batch.design().last();
     const LaneMatrix n = batch.counts(0);
     const LaneMatrix pi = batch.gather_once(0, batch.design().stages[0].pi);
+    const LaneMatrix sampled_pi = sums(strata, pi);
     // A stratum with one PSU has no first-stage term.
-    const LaneMatrix replicated = at_least(n, 2);
-    const LaneMatrix s = replicated * (estimate_squares_ ? divide_or_zero(sums(strata, pi), n * n)
-                                                         : batch.workspace().constants(squares_));
+    const LaneMatrix has_term = at_least(n, 2);
+    const LaneMatrix s = has_term * (estimate_squares_ ? divide_or_zero(sampled_pi, n * n)
+                                                       : batch.workspace().constants(squares_));
     const LaneMatrix within_scale =
         spread(batch.strata(last), transform(s, [](double x) { return 1 / std::sqrt(1 - x); }));
 
-    // B is the sum of pi (e - mean)^2, plus mean^2 times this, which is 0 under equal
-    // probabilities.
-    const LaneMatrix sampled_pi = sums(strata, pi);
+    // With e = Y_i / pi_i, B is the sum of pi (e - mean)^2, plus mean^2 times `excess`, which is 0
+    // under equal probabilities.
     const LaneMatrix excess = n * n * s - sampled_pi;
     clear_below(excess.data(), sampled_pi.data(), excess.size(),
                 [&](double terms) { return rounding_ * terms; });
@@ -64,7 +65,7 @@ class ArnabArcos final : public DeletionEstimator {
       const LaneMatrix mean = divide_or_zero(sums(strata, expanded), n);
       const LaneMatrix centred = expanded - spread(strata, mean);
       const LaneMatrix bias = sums(strata, pi, centred, centred) + mean * mean * excess;
-      output.variance[i] += sum(replicated, (v_j - bias) / (1 - s));
+      output.variance[i] += sum(has_term, (v_j - bias) / (1 - s));
       within_.add(batch, batch.linearized(i, last) * within_scale, i, output);
     }
   }
@@ -72,6 +73,7 @@ class ArnabArcos final : public DeletionEstimator {
  private:
   bool estimate_squares_;
   QuadraticForm within_;
+  /// By stratum: S.
   std::vector<double> squares_;
   /// The relative error of a sum over a stratum.
   double rounding_ = 0;

@@ -6,13 +6,14 @@
 namespace jackpot {
 namespace {
 
-/// 1 - w_k / N-hat.
+/// By element: 1 - w_k / N-hat, where N-hat is the sum of the design weights w.
 LaneMatrix campbell_factors(Batch& batch) {
   const LaneMatrix w = batch.gather_once(batch.design().last(), batch.plan().weights);
   return 1 - w / sum(w);
 }
 
-/// The form of e_k = (1 - w_k / N-hat) (theta - theta_(k)).
+/// The quadratic form of e_k = (1 - w_k / N-hat) (theta - theta_(k)), where theta_(k) is the
+/// estimate without element k.
 class Campbell final : public DeletionEstimator {
  public:
   explicit Campbell(const EstimatorContext& context) : DeletionEstimator(context), form_(context) {

@@ -3,7 +3,7 @@
 #include "core/estimators/certain_psus.hpp"
 #include "core/estimators/deletion_estimator.hpp"
 #include "core/estimators/jackknife_lonely.hpp"
-#include "core/estimators/methods/pool_jackknife.hpp"
+#include "core/estimators/methods/psu_jackknives.hpp"
 #include "core/estimators/requirements.hpp"
 #include "core/estimators/shared_options.hpp"
 #include "core/estimators/stratum_sums.hpp"
@@ -12,7 +12,7 @@ namespace jackpot {
 namespace {
 
 /// The sum over strata of (n_h - 1) / n_h times the squared changes from deleting each PSU.
-/// The two-stage paper prints (4.7) with that factor squared, but its tables use this one.
+/// Escobar and Berger print (4.7) with that factor squared, but their tables do not square it.
 class DeleteCluster final : public DeletionEstimator {
  public:
   explicit DeleteCluster(const EstimatorContext& context)
@@ -30,17 +30,16 @@ class DeleteCluster final : public DeletionEstimator {
     for (const std::size_t i : batch.each_statistic()) {
       const LaneMatrix change = has_steps ? batch.recalibrated().changes[i] : batch.deletions(i, 0);
       output.variance[i] +=
-          sum(factor, has_steps && drop_failed_ ? squares_of_calibrated(batch, change, output)
+          sum(factor, has_steps && drop_failed_ ? squares_without_failed(batch, change, output)
                                                 : sums(batch.strata(0), change, change));
     }
     lonely_.finish(batch, output);
   }
 
  private:
-  /// Kott and Liao (6.1): only the n_h* replicates in which no step failed, scaled up by n_h /
-  /// n_h*.
-  static LaneMatrix squares_of_calibrated(Batch& batch, const LaneMatrix& change,
-                                          const Output& output) {
+  /// Kott and Liao (6.1): only the n_h* deletions in which no step failed, times n_h / n_h*.
+  static LaneMatrix squares_without_failed(Batch& batch, const LaneMatrix& change,
+                                           const Output& output) {
     const LaneMatrix failed = batch.recalibrated().failed;
     const LaneMatrix squares = change * change;
     for (std::size_t i = 0; i < squares.size(); ++i) {

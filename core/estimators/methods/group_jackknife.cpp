@@ -1,26 +1,13 @@
 #include "core/estimators/certain_psus.hpp"
-#include "core/estimators/deletion_estimator.hpp"
 #include "core/estimators/lonely.hpp"
-#include "core/estimators/methods/pool_jackknife.hpp"
-#include "core/estimators/stratum_sums.hpp"
+#include "core/estimators/methods/psu_jackknives.hpp"
 
 namespace jackpot {
 namespace {
 
+/// For a statistic that is not smooth, such as a quantile, the relative bias is about 1 over a
+/// group's size. Groups of fewer PSUs than this get the cautions of a delete-one jackknife.
 constexpr Index kLeastLargeGroup = 5;
-
-/// Arnab and Arcos (3.1) with k = n, from the deletions that the batch shares.
-class PsuJackknife final : public DeletionEstimator {
- public:
-  using DeletionEstimator::DeletionEstimator;
-
-  void estimate(Batch& batch, const Output& output) const override {
-    const LaneMatrix factor = jackknife_factors(batch, 0);
-    for (const std::size_t i : batch.each_statistic()) {
-      output.variance[i] += sum(factor, squares_about_mean(batch, 0, batch.deletions(i, 0)));
-    }
-  }
-};
 
 std::unique_ptr<Estimator> make_group_jackknife(const EstimatorContext& context) {
   require_replicable_strata(context);
@@ -36,10 +23,10 @@ std::unique_ptr<Estimator> make_group_jackknife(const EstimatorContext& context)
                                            groups, n, design.describe_group(stage, group));
     }
     random = random || (groups > 0 && n > groups);
-    // For what jumps, the relative bias is about 1 over a group's size.
     small = small || (n > 1 && n / kLeastLargeGroup < groups);
   }
-  if (!random && !certain.are_strata()) return std::make_unique<PsuJackknife>(context);
+  if (!random && !certain.are_strata())
+    return std::make_unique<PsuJackknife>(context, /*about_mean=*/true);
   return std::make_unique<PoolJackknife>(
       context, PoolJackknife::Rule{.certain_are_strata = certain.are_strata(),
                                    .groups = groups,

@@ -1,5 +1,6 @@
 // Four approximations for fixed-size designs of high entropy. Each is the sum of c (e - mean)^2,
-// with the mean weighted by a, and each is the textbook estimator under simple random sampling.
+// where e is a unit's linearised total and the mean is weighted by a. Each is the textbook
+// estimator under simple random sampling.
 
 #include "core/estimators/approximation.hpp"
 #include "core/estimators/lonely.hpp"
@@ -66,7 +67,7 @@ class HartleyRaoApproximation final : public Approximation {
   }
 
  private:
-  /// By stage and group.
+  /// By stage and group: the sum of pi^2 over its uncertain units.
   std::vector<std::vector<double>> squared_pi_;
 };
 

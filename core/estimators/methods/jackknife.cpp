@@ -1,4 +1,5 @@
 #include "core/estimators/deletion_estimator.hpp"
+#include "core/estimators/design_warnings.hpp"
 #include "core/estimators/jackknife_lonely.hpp"
 #include "core/estimators/requirements.hpp"
 #include "core/estimators/shared_options.hpp"
@@ -16,9 +17,9 @@ class DeleteOneJackknife final : public DeletionEstimator {
         fpc_(context.options.flag("fpc", false)),
         lonely_(context, context.plan.design.stages.size() > 1) {
     if (context.plan.design.stages.size() > 1) {
-      context.warnings.add(context.options.place() +
-                           ": jackknife deletes single rows and ignores the clusters; "
-                           "delete-cluster allows for them");
+      warn(context,
+           "jackknife deletes single rows and ignores the clusters; "
+           "delete-cluster allows for them");
     }
     warn_of_totals_under_random_size(context);
   }

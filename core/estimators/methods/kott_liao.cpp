@@ -1,38 +1,25 @@
 #include "core/estimators/certain_psus.hpp"
-#include "core/estimators/deletion_estimator.hpp"
 #include "core/estimators/lonely.hpp"
-#include "core/estimators/methods/pool_jackknife.hpp"
-#include "core/estimators/stratum_sums.hpp"
+#include "core/estimators/methods/psu_jackknives.hpp"
 
 namespace jackpot {
 namespace {
 
 /// The alternative jackknife (4.3): the replicate weights are d f + d f' lambda . x, with f and f'
-/// those of the full sample, and lambda such that the replicate meets its targets.
-class KottLiao final : public DeletionEstimator {
- public:
-  using DeletionEstimator::DeletionEstimator;
-
-  void estimate(Batch& batch, const Output& output) const override {
-    const LaneMatrix factor = jackknife_factors(batch, 0);
-    for (const std::size_t i : batch.each_statistic()) {
-      const LaneMatrix change = batch.deletions(i, 0);
-      output.variance[i] += sum(factor, sums(batch.strata(0), change, change));
-    }
-  }
-};
-
+/// those of the full sample, and lambda such that the reweighting meets its targets.
 std::unique_ptr<Estimator> make_kott_liao(const EstimatorContext& context) {
   if (!context.plan.has_steps()) {
     context.options.fail(
         "kott-liao needs a \"calibration\" or another step; without one it is delete-cluster");
   }
   require_replicable_strata(context);
-  std::unique_ptr<Estimator> estimator =
-      CertainPsus(context).are_strata()
-          ? std::make_unique<PoolJackknife>(context,
-                                            PoolJackknife::Rule{.certain_are_strata = true})
-          : make_estimator<KottLiao>(context);
+  std::unique_ptr<Estimator> estimator;
+  if (CertainPsus(context).are_strata()) {
+    estimator =
+        std::make_unique<PoolJackknife>(context, PoolJackknife::Rule{.certain_are_strata = true});
+  } else {
+    estimator = std::make_unique<PsuJackknife>(context, /*about_mean=*/false);
+  }
   estimator->allow(StepTreatment::kOneStep);
   return estimator;
 }

@@ -3,7 +3,7 @@
 namespace jackpot {
 namespace {
 
-/// The form of e_k = w_k grad h(t) . y_k.
+/// The quadratic form of e_k = w_k grad h(t) . y_k, for a statistic h of the totals t of y.
 class Linearization final : public Estimator {
  public:
   explicit Linearization(const EstimatorContext& context) : form_(context) {}

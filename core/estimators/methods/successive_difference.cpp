@@ -60,7 +60,7 @@ class SuccessiveDifference final : public Approximation {
   }
 
   bool circular_;
-  /// By stage and group.
+  /// By stage and group: the factor on its squared differences.
   std::vector<std::vector<double>> scales_;
 };
 

@@ -63,7 +63,7 @@ class TwoStageJackknife final : public DeletionEstimator {
 
  private:
   struct Subsample {
-    /// By cluster, over the probability of being subsampled.
+    /// By cluster: phi, divided by the probability that one of its elements is subsampled.
     LaneMatrix phi;
     /// By element, 1 if subsampled; empty if all count.
     LaneMatrix drawn;
@@ -123,9 +123,9 @@ class TwoStageJackknife final : public DeletionEstimator {
   double rate_;
   bool estimate_d_;
   std::uint64_t purpose_;
-  /// By stratum.
+  /// By stratum: Hajek's d, the sum of pi (1 - pi) over the population's clusters.
   std::vector<double> d_;
-  /// By cluster.
+  /// By cluster: the factors on the squared changes in v_clu, and in v_obs.
   std::vector<double> one_less_pi_star_;
   std::vector<double> phi_;
 };

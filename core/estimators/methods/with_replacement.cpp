@@ -28,7 +28,7 @@ class UltimateCluster final : public Estimator {
   LonelyStrata lonely_;
 };
 
-/// The same, where the strata and their PSUs lie at several stages.
+/// UltimateCluster where certain PSUs are strata, so that strata and PSUs lie at several stages.
 class UltimateClusterWithinCertain final : public Estimator {
  public:
   UltimateClusterWithinCertain(const Design& design, const CertainPsus& certain)
@@ -54,7 +54,7 @@ class UltimateClusterWithinCertain final : public Estimator {
   }
 
  private:
-  /// By stage and unit; empty for a stage that has none.
+  /// By stage and unit: 1 if it serves as a PSU. Empty for a stage that has no such unit.
   std::vector<std::vector<double>> is_psu_;
 };
 

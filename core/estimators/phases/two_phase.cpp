@@ -1,23 +1,123 @@
 // The unbiased estimator of two phases. With e the expanded values of the second phase, and D and
 // D' the 1 - pi_k pi_l / pi_kl of the first phase and of the second given the first, it is
 //
-//   the sum over pairs of (D + D' - D D') e_k e_l  =  the form of D  +  the sum of (1 - D) D' e_k
-//   e_l.
+//   the sum over pairs of (D + D' - D D') e_k e_l
+//     = the quadratic form of D + the sum over pairs of (1 - D) D' e_k e_l.
 //
 // After calibration to the first phase, the linearised variable also has a part that all of the
-// first phase gives. That joins e in the form of D alone.
+// first phase gives. That part is added to e in the form of D, but not in the second sum.
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "core/base/interrupt.hpp"
 #include "core/batch/fitted_procedure.hpp"
+#include "core/estimators/design_warnings.hpp"
 #include "core/estimators/forms/quadratic_form.hpp"
 #include "core/estimators/phase_requirements.hpp"
-#include "core/estimators/phases/element_pairs.hpp"
 
 namespace jackpot {
 namespace {
+
+/// D of any two elements of one first-phase sample, from the tables of the quadratic form.
+class FirstPairs {
+ public:
+  /// It lives in the sample's scratch.
+  FirstPairs(const PairTables& tables, const Sample& sample)
+      : levels_(sample.scratch->take<Level>(sample.stages.size())) {
+    Scratch& scratch = *sample.scratch;
+    for (std::size_t s = 0; s < levels_.size(); ++s) {
+      const Stage& stage = sample.plan->design.stages[s];
+      const PairTables::StageTables& own = tables.stage(s);
+      const auto& [numbers, groups] = sample.stages[s];
+      const std::span<Unit> units = scratch.take<Unit>(numbers.size());
+      levels_[s] = {sample.unit_of_each_element(s, scratch), units};
+      for (Index parent = 0; parent + 1 < groups.size(); ++parent) {
+        const Index g = s == 0 ? parent : sample.stages[s - 1].units[parent];
+        const PairTables::Pairs* const pairs = own.pairs.empty() ? nullptr : &own.pairs[g];
+        for (Index j = groups[parent]; j < groups[parent + 1]; ++j) {
+          const std::size_t place = numbers[j] - stage.first[g];
+          const bool is_uncertain = stage.pi[numbers[j]] < 1;
+          const double shared = is_uncertain && !own.constant.empty() ? own.constant[g] : 0;
+          const bool is_tabulated = pairs != nullptr && !pairs->triangle.empty();
+          units[j] = {g,
+                      static_cast<Index>(place),
+                      is_uncertain,
+                      shared + (own.diagonal.empty() ? 0 : own.diagonal[numbers[j]]),
+                      shared,
+                      is_tabulated ? pairs->triangle.data() + place * (place - 1) / 2 : nullptr,
+                      pairs == nullptr ? 0 : pairs->scale};
+        }
+        if (pairs == nullptr || !pairs->joint) continue;
+        const Index count = groups[parent + 1] - groups[parent];
+        work_out_rows(stage, *pairs, numbers.subspan(groups[parent], count),
+                      units.subspan(groups[parent], count), scratch);
+      }
+    }
+  }
+
+  double operator()(Index k, Index l) const {
+    double d = 0;
+    for (const Level& level : levels_) {
+      const Unit& a = level.units[level.of_element[k]];
+      const Unit& b = level.units[level.of_element[l]];
+      if (&a == &b) {
+        d += a.own;
+        continue;
+      }
+      if (a.group != b.group || !a.is_uncertain || !b.is_uncertain) return d;
+      if (a.row == nullptr) return d + a.shared;
+      return d + a.scale * (a.place > b.place ? a.row[b.place] : b.row[a.place]);
+    }
+    return d;
+  }
+
+ private:
+  /// A sampled unit of one stage.
+  struct Unit {
+    Index group;
+    /// Its place in its group's triangle.
+    Index place;
+    bool is_uncertain;
+    /// What this stage adds to the D of two elements that are both in this unit.
+    double own;
+    /// Where D is constant: what it adds if they are in two uncertain units of the group.
+    double shared;
+    /// Where D varies: its D with each unit of a lower place, and the factor on that row.
+    const double* row;
+    double scale;
+  };
+  struct Level {
+    std::span<const Index> of_element;
+    std::span<Unit> units;
+  };
+
+  /// For a group too large to have a table of D: works out D for its sampled units alone.
+  static void work_out_rows(const Stage& stage, const PairTables::Pairs& pairs,
+                            std::span<const Index> numbers, std::span<Unit> units,
+                            Scratch& scratch) {
+    if (units.empty()) return;
+    const Group& group = stage.groups[units[0].group];
+    std::span<Index> sorted = scratch.take<Index>(units.size());
+    std::size_t count = 0;
+    for (std::size_t j = 0; j < units.size(); ++j) {
+      if (units[j].is_uncertain) sorted[count++] = group.sampler_number(numbers[j]);
+    }
+    sorted = sorted.first(count);
+    std::ranges::sort(sorted);
+    double* const d = scratch.take<double>(count * count).data();
+    PairTables::fill_d(stage, group, *pairs.joint, sorted, scratch, d);
+    for (std::size_t j = 0; j < units.size(); ++j) {
+      if (!units[j].is_uncertain) continue;
+      units[j].place =
+          std::ranges::lower_bound(sorted, group.sampler_number(numbers[j])) - sorted.begin();
+      units[j].row = d + units[j].place * count;
+    }
+  }
+
+  std::span<Level> levels_;
+};
 
 /// D' of the units that the second phase drew at random from one stratum.
 class SecondPairs {
@@ -27,7 +127,7 @@ class SecondPairs {
     std::size_t count = 0;
     for (Index j = 0; j < drawn_.size(); ++j) {
       const SecondSample::Unit& own = sample.units()[stratum.uncertain[j]];
-      spread_ += own.pi * (1 - own.pi);
+      hajek_d_ += own.pi * (1 - own.pi);
       if (own.drawn) drawn_[count++] = j;
     }
     drawn_ = drawn_.first(count);
@@ -52,15 +152,16 @@ class SecondPairs {
     const double a = unit(i).pi;
     const double b = unit(j).pi;
     return 1 - (joints_ != nullptr ? a * b / joints_[i * size() + j]
-                                   : 1 / (1 - (1 - a) * (1 - b) / spread_));
+                                   : 1 / (1 - (1 - a) * (1 - b) / hajek_d_));
   }
 
  private:
   const SecondSample& sample_;
   const SecondSample::Stratum& stratum_;
-  /// As the sampler numbers them.
+  /// The drawn units, as the sampler numbers them.
   std::span<Index> drawn_;
-  double spread_ = 0;
+  /// Hajek's d: the sum of pi (1 - pi) over the stratum's uncertain units.
+  double hajek_d_ = 0;
   std::optional<double> constant_;
   double* joints_ = nullptr;
 };
@@ -129,7 +230,7 @@ class TwoPhase final : public Estimator {
       const auto second = sample.estimation->linearize_by_phase(i, allowance(), scratch).second;
       for (std::size_t k = 0; k < second.size(); ++k) e[k * count + i] = second[k];
     }
-    const ElementPairs first_d(form_.tables(), sample);
+    const FirstPairs first_d(form_.tables(), sample);
     const std::span<double> sums = scratch.filled(count, 0.0);
     const auto add_pairs = [&](const auto& a, const auto& b, double second_d) {
       for (const Index k : phase.elements(a)) {
@@ -173,9 +274,9 @@ EstimatorMethod two_phase_method() {
               [](const EstimatorContext& context) {
                 require_second_phase(context);
                 if (context.plan.design.second_phase->method->is_systematic) {
-                  context.warnings.add(context.options.place() +
-                                       ": a systematic second phase never draws some pairs "
-                                       "together, so no estimator is unbiased");
+                  warn(context,
+                       "a systematic second phase never draws some pairs "
+                       "together, so no estimator is unbiased");
                 }
                 return make_estimator<TwoPhase>(context);
               },

@@ -1,4 +1,3 @@
-
 #include "core/design/inclusion.hpp"
 #include "core/estimators/random_stages.hpp"
 #include "core/estimators/resampling/resampling_estimator.hpp"
@@ -55,7 +54,7 @@ class AntalTille final : public ResamplingEstimator {
             rest[count] = k;
             count += words.uniform() < pi[k] ? 0 : 1;
           }
-          // One unit has no half: half the time all stay, and half the time two make way.
+          // One unit cannot be halved: half the time it stays too, and otherwise a pair is redrawn.
           if (count == 1 && words.below(2) == 0) {
             std::tie(rest[0], rest[1]) = draw_pair_by_odds(pool, pi, stream);
             count = 2;

@@ -14,6 +14,7 @@ class BootstrapInterval {
   /// Refuses too few resamples, and a design that leaves a resample no variance.
   BootstrapInterval(const EstimatorContext& context, std::size_t resamples, Pools::Certain certain);
 
+  /// Whether the limits come from the resamples, in place of the normal or t interval.
   bool is_own() const { return kind_ != Kind::kSymmetric; }
   std::string objection(const Statistic& statistic) const;
 

@@ -8,7 +8,7 @@
 namespace jackpot {
 namespace {
 
-/// In each replicate one PSU of every pair gets the factor 2 - rho and the other rho, and the
+/// In each reweighting one PSU of every pair gets the factor 2 - rho and the other rho, and the
 /// variance is the mean squared change over (1 - rho)^2. Pair j follows column j + 1 of Sylvester's
 /// Hadamard matrix, whose entry (r, c) is the parity of the bits that r and c share.
 class BalancedRepeatedReplication final : public ResamplingEstimator {
@@ -51,7 +51,7 @@ class BalancedRepeatedReplication final : public ResamplingEstimator {
   }
 
  private:
-  /// At least 1, so that a census has replicates too.
+  /// At least 1, so that a census has reweightings too.
   static std::size_t count_pairs(const EstimatorContext& context) {
     require_replicable_strata(context);
     const Design& design = context.plan.design;

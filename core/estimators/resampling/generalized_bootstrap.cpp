@@ -25,9 +25,8 @@ constexpr std::size_t kMostKeptFactors = 1 << 18;
 class GeneralizedBootstrap final : public ResamplingEstimator {
  public:
   explicit GeneralizedBootstrap(const EstimatorContext& context)
-      : ResamplingEstimator(context, {.stages = random_stages(context.plan.design),
-
-                                      .may_be_negative = true}),
+      : ResamplingEstimator(
+            context, {.stages = random_stages(context.plan.design), .may_be_negative = true}),
         tau_(read_tau(context.options)),
         syg_(context.options.text("form", "") != "ht"),
         joints_(random_stages(context.plan.design)) {
@@ -93,7 +92,7 @@ class GeneralizedBootstrap final : public ResamplingEstimator {
   }
 
  private:
-  /// Nothing for "auto".
+  /// Empty for "auto", the default.
   static std::optional<double> read_tau(const Settings& options) {
     if (!options.has("tau") || options["tau"].is_text()) return std::nullopt;
     return options["tau"].number();

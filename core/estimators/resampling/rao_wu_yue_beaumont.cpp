@@ -29,7 +29,7 @@ class BeaumontStage {
     }
   }
 
-  /// Each unit draws an a of mean 1 and variance about 1 - pi. At a later stage that is drawn
+  /// Each unit draws an a of mean 1 and variance about 1 - pi. At a later stage a is shrunk
   /// towards 1, and multiplies its cluster's factor in `above`.
   LaneMatrix draw(const LaneMatrix& above, Stream& stream, Workspace& workspace) const {
     const LaneMatrix factors = pooled_ == stage_->units() ? workspace.uninitialised(pooled_)

@@ -41,13 +41,13 @@ class Resamples {
 
   std::size_t count() const { return rule_.count; }
 
-  /// For a method whose factors are drawn in towards 1: the multiple of each change that undoes it.
+  /// For a method that shrinks its factors towards 1: multiplies each change by this, to make up.
   void stretch_by(double stretch) { stretch_ = stretch; }
 
   /// Asks, before fill(), for each resample's own standard error too. `corrects` says whether the
   /// factors have a finite population correction.
   void studentize(const Pools& psus, bool corrects);
-  /// Those by resample, and the same formula's value in the sample.
+  /// After studentize(): each resample's standard error, and the sample's by the same formula.
   std::span<double> scales(std::size_t statistic) const {
     return scales_.subspan(statistic * rule_.count, rule_.count);
   }
@@ -75,15 +75,15 @@ class Resamples {
 
  private:
   void add(const Factors& factors);
-  /// A row for each statistic, of which the first `used` lanes are needed.
+  /// Each statistic's estimates under the factors, a row each. Only the first `used` lanes count.
   LaneMatrix estimates(const LaneMatrix& factors, std::size_t used);
   void clear_rounding() const;
-  /// A row for each statistic, whose estimates under the factors are `own`.
+  /// A row of standard errors for each statistic. `own` is estimates(factors, used).
   LaneMatrix standard_errors(const LaneMatrix& factors, const LaneMatrix& own, std::size_t used,
                              bool is_resample);
-  /// For each statistic, by PSU: the derivative by a number added to the PSU's factors.
-  std::span<const LaneMatrix> psu_slopes(const LaneMatrix& factors, const LaneMatrix& own,
-                                         std::size_t used);
+  /// For each statistic, by PSU: its derivative by a number added to all the PSU's factors.
+  std::span<const LaneMatrix> psu_derivatives(const LaneMatrix& factors, const LaneMatrix& own,
+                                              std::size_t used);
 
   const Sample& sample_;
   Rule rule_;
@@ -98,7 +98,7 @@ class Resamples {
   /// Null unless it is studentised.
   const Pools* psus_ = nullptr;
   bool corrects_ = false;
-  /// The factors' rows of each PSU.
+  /// For each PSU, which rows of the factors are its units.
   Segments psu_units_;
   std::span<double> scales_;
   std::span<double> sample_scales_;

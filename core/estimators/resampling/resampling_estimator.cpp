@@ -86,7 +86,7 @@ void ResamplingEstimator::estimate_sample(const Sample& sample, Stream& stream,
   }
   result.events = resamples.events();
 
-  // Where a failed step leaves no value, it is taken for the cause of any that is missing.
+  // If resamples were dropped for a failed step, every missing value is put down to that failure.
   const bool dropped = rule_.drop_failed && resamples.failure() != Failure::kNone;
   for (std::size_t i = 0; i < result.variance.size(); ++i) {
     const Limits limits =

@@ -17,7 +17,7 @@ class ResamplingEstimator : public SampleEstimator {
     std::size_t stages = 1;
     Pools::Certain certain = Pools::Certain::kSetAside;
     bool may_be_negative = false;
-    /// The size of a balanced set of resamples; 0 for the option `resamples`' random ones.
+    /// The size of a balanced set of resamples; 0 if they are random, and `resamples` gives it.
     std::size_t balanced = 0;
   };
 

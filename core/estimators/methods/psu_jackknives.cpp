@@ -1,9 +1,10 @@
-#include "core/estimators/methods/pool_jackknife.hpp"
+#include "core/estimators/methods/psu_jackknives.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "core/estimators/resampling/variance_units.hpp"
+#include "core/estimators/stratum_sums.hpp"
 
 namespace jackpot {
 namespace {
@@ -21,25 +22,34 @@ Index outside_group(Index n, Index k, Index group) { return n - (n - group + k -
 
 }  // namespace
 
+void PsuJackknife::estimate(Batch& batch, const Output& output) const {
+  const LaneMatrix factor = jackknife_factors(batch, 0);
+  for (const std::size_t i : batch.each_statistic()) {
+    const LaneMatrix change = batch.deletions(i, 0);
+    output.variance[i] += sum(factor, about_mean_ ? squares_about_mean(batch, 0, change)
+                                                  : sums(batch.strata(0), change, change));
+  }
+}
+
 Index PoolJackknife::groups_in(const Pool& pool) const {
   if (pool.size() < 2) return 0;
   return rule_.groups > 0 ? rule_.groups : pool.size();
 }
 
 void PoolJackknife::estimate_sample(const Sample& sample, Stream& stream, Result& result) const {
-  // The batch's workspace has a lane for each sample, and this one a lane for each replicate.
+  // The batch's workspace has a lane for each sample, and this one a lane for each deletion.
   thread_local Workspace workspace;
   workspace.start_batch(kernels::kLaneGroup);
   if (rule_.certain_are_strata) {
     const VarianceUnits view = find_variance_units(sample, workspace.temporary());
-    return replicate(view.sample, view.pools, stream, result, workspace);
+    return delete_groups(view.sample, view.pools, stream, result, workspace);
   }
-  replicate(sample, find_pools(sample, 1, Pools::Certain::kPooled, workspace.temporary())[0],
-            stream, result, workspace);
+  delete_groups(sample, find_pools(sample, 1, Pools::Certain::kPooled, workspace.temporary())[0],
+                stream, result, workspace);
 }
 
-void PoolJackknife::replicate(const Sample& sample, const Pools& stage, Stream& stream,
-                              Result& result, Workspace& workspace) const {
+void PoolJackknife::delete_groups(const Sample& sample, const Pools& stage, Stream& stream,
+                                  Result& result, Workspace& workspace) const {
   Scratch& scratch = workspace.temporary();
   const std::span<GroupDeletion> deletions = scratch.take<GroupDeletion>(sample.psus());
   std::size_t count = 0;
