@@ -21,7 +21,7 @@ Figure mean_of_y(const CoMoments& m) {
   return {m.weight > 0 ? m.mean_y : NAN, std::sqrt(m.central(0, 2) / (m.weight - 1))};
 }
 
-/// The same without some values that are known to be 0, of the given weight.
+/// The mean of y without some values that are known to be 0, whose total weight is `zeros`.
 Figure mean_of_y_without_zeros(const CoMoments& m, double zeros) {
   if (zeros == 0) return mean_of_y(m);
   const double others = m.weight - zeros;
@@ -30,14 +30,14 @@ Figure mean_of_y_without_zeros(const CoMoments& m, double zeros) {
   return {mean, std::sqrt(std::max(0.0, square - mean * mean) / (others - 1))};
 }
 
-/// The power of 2 near the range of the estimates or, if they are all equal, near their value.
+/// The binary exponent of the estimates' range or, if they are all equal, of their value.
 int unit_of(const CoMoments& estimate) {
   const double range = estimate.range_x.most - estimate.range_x.least;
   const double size = range > 0 ? range : estimate.mean_x;
   return std::isnormal(size) ? std::ilogb(size) : 0;
 }
 
-/// The same moments from so many replicates that V has no error.
+/// The estimates' moments, as if from so many replicates that their variance V has no error.
 CoMoments without_noise(CoMoments estimate) {
   estimate.weight *= 0x1p60;
   for (double& sum : estimate.sums) sum *= 0x1p60;
@@ -65,22 +65,16 @@ class MeasureWriter {
         out_(out),
         next_{subset, statistic, std::nullopt, "", 0, 0, 0} {
     const double spread = std::ldexp(std::sqrt(delta_.variance().value), unit_);
-    if (spread > 1e152 || (spread > 0 && spread < 1e-152)) squares_ = kOutOfRange;
-    of_v_ = squares_ | tail_caution_of_x(estimate_, 4) | too_short(estimate_, 2);
+    if (spread > 1e152 || (spread > 0 && spread < 1e-152)) of_squares_ = kOutOfRange;
+    of_v_ = of_squares_ | tail_caution_of_x(estimate_, 4) | short_run_caution(estimate_, 2);
     if (!subset_.controls.empty())
       controlled_.emplace(subset_.controls[statistic], layout.truths[statistic], foreknown_);
   }
 
   void write() {
-    // The true value comes first, and is not simulated.
-    const std::size_t first = out_.size() + 1;
     rest_on(samples_.replicates - point_.failures.count(), estimate_.weight);
     write_point();
-    if (controlled_) control(first, controlled_->of_estimate());
-    if (layout_.procedures > 1) {
-      write_mse_ratio();
-      if (controlled_) control(out_.size() - 1, controlled_->of_rival());
-    }
+    if (layout_.procedures > 1) write_mse_ratio();
     rest_on(samples_.replicates, samples_.size.weight);
     add("sample-size", mean_of_x(samples_.size));
     for (std::size_t i = 0; i < subset_.sample_measures.size(); ++i) {
@@ -100,8 +94,9 @@ class MeasureWriter {
   struct Drawn {
     std::uint64_t count;
     double weight;
-    /// Whether it has a number of its own, and whether it has had them all.
+    /// Whether the estimator's option `replicates` limits them.
     bool are_own = false;
+    /// Whether the run has reached that limit.
     bool are_all = false;
   };
 
@@ -114,7 +109,6 @@ class MeasureWriter {
 
   void write_estimator(std::size_t e) {
     const VarianceTally& tally = variance_tally(e);
-    const std::size_t first = out_.size();
     const Drawn own = drawn_ = drawn_for(e);
     const double weight =
         own.are_own ? tally.variance.weight + tally.failures.weight : estimate_.weight;
@@ -122,42 +116,18 @@ class MeasureWriter {
                                                 : samples_.replicates - point_.failures.count();
     next_.estimator = e;
     rest_on(estimated - tally.failures.count(), tally.variance.weight);
-    write_variance(tally);
-    if (controlled_)
-      control(first, controlled_->of_estimator(e, tally.with_interval() == tally.variance.weight));
+    write_variance(e);
     const std::size_t reference = layout_.reference.value_or(e);
     if (reference != e && !variance_tally(reference).skipped) {
       if (layout_.most_replicates(reference) < layout_.most_replicates(e))
         drawn_ = drawn_for(reference);
-      const std::size_t first_paired = out_.size();
-      write_paired(tally.paired);
-      if (controlled_) control(first_paired, controlled_->of_pair(e));
+      write_paired(e);
       drawn_ = own;
     }
     rest_on(estimated, own.weight);
     write_failures(tally.failures, weight);
     for (std::size_t bit = 0; layout_.reports_events[e] && bit < kEventNames.size(); ++bit)
       add(std::string(kEventNames[bit]), proportion(tally.events[bit], weight));
-  }
-
-  /// Puts the figures in place of the plain ones from `first` on, where those have any noise. If
-  /// the controls were dropped, the plain ones are in doubt too.
-  void control(std::size_t first, const ControlledMeasures::Figures& figures) {
-    const std::span<Measurement> plain = std::span(out_).subspan(first);
-    for (Measurement& m : plain) {
-      if (!figures.are_dropped || std::isnan(m.value)) continue;
-      m.cautions |= kFewReplicates;
-      m.lost_controls = true;
-    }
-    for (const ControlledFigure& figure : figures.list) {
-      const auto m = std::ranges::find(plain, figure.measure, &Measurement::measure);
-      if (m == plain.end() || !(m->mcse > 0) || !std::isfinite(figure.value + figure.se)) continue;
-      m->saving = m->mcse * m->mcse / (figure.se * figure.se);
-      m->value = figure.value;
-      m->mcse = figure.se;
-      if (m->least_mcse) m->least_mcse = figure.own_se;
-      if (figure.is_proved) m->cautions &= ~kFewReplicates;
-    }
   }
 
   const VarianceTally& variance_tally(std::size_t estimator) const {
@@ -171,7 +141,7 @@ class MeasureWriter {
 
   /// The caution for a mean of the estimates' squares or fourth powers over these replicates, if
   /// the design shows them to be too few.
-  Cautions too_short(const CoMoments& moments, int power) const {
+  Cautions short_run_caution(const CoMoments& moments, int power) const {
     const double needed =
         power == 2 ? foreknown_.replicates_for_squares : foreknown_.replicates_for_fourth_powers;
     return moments.weight < needed ? kFewReplicates : 0;
@@ -183,7 +153,7 @@ class MeasureWriter {
     selection_ = selection_caution(weight, drawn_.weight);
   }
 
-  /// The same for moments whose number an exact study does not keep.
+  /// Takes both from moments. In an exact study their weight is no count, so the count stays.
   void rest_on(const CoMoments& pairs) {
     rest_on(layout_.exact ? next_.replicates : static_cast<std::uint64_t>(pairs.weight),
             pairs.weight);
@@ -199,17 +169,43 @@ class MeasureWriter {
     out_.push_back(next_);
   }
 
-  /// A percentage that is relative to V, which goes on gaining when the estimator has stopped.
+  /// Adds a measure that can have control variates.
+  void add(std::string name, Figure figure, Cautions cautions, const ControlledFigure& controlled) {
+    add(std::move(name), figure, cautions);
+    control_last(controlled);
+  }
+
+  /// Puts a controlled figure in place of the last measure, if that has any noise. If the controls
+  /// were dropped, the plain figure is in doubt too.
+  void control_last(const ControlledFigure& figure) {
+    Measurement& m = out_.back();
+    if (figures_.are_dropped && !std::isnan(m.value)) {
+      m.cautions |= kFewReplicates;
+      m.lost_controls = true;
+    }
+    if (!(m.mcse > 0) || !std::isfinite(figure.value + figure.se)) return;
+    m.saving = m.mcse * m.mcse / (figure.se * figure.se);
+    m.value = figure.value;
+    m.mcse = figure.se;
+    if (m.least_mcse) m.least_mcse = figure.own_se;
+    if (figure.is_proved) m.cautions &= ~kFewReplicates;
+  }
+
+  /// Adds a percentage that is relative to V. More replicates make V more precise even after the
+  /// estimator has had all its own, so the least mcse is the one with V known exactly.
   template <class Moments>
   void add_relative(std::string name, Figure (DeltaMethod::*figure)(const Moments&) const,
-                    const Moments& moments, Cautions cautions) {
+                    const Moments& moments, Cautions cautions, const ControlledFigure& controlled) {
     add(std::move(name), (delta_.*figure)(moments).percent(), cautions);
-    if (!drawn_.are_all) return;
-    const CoMoments estimate = without_noise(estimate_);
-    out_.back().least_mcse = (DeltaMethod(estimate, false).*figure)(moments).percent().se;
+    if (drawn_.are_all) {
+      const CoMoments estimate = without_noise(estimate_);
+      out_.back().least_mcse = (DeltaMethod(estimate, false).*figure)(moments).percent().se;
+    }
+    control_last(controlled);
   }
 
   void write_point() {
+    if (controlled_) figures_ = controlled_->of_estimate();
     const std::size_t s = next_.statistic;
     const PointErrors errors =
         layout_.truth_varies
@@ -220,79 +216,93 @@ class MeasureWriter {
     const Cautions of_spread = of_v_ & kFewReplicates;
     add("true-value", errors.truth().scaled(unit_));
     if (!(out_.back().mcse > 0)) out_.back().cautions = 0;
-    add("mean", errors.mean().scaled(unit_), of_mean);
-    add("estimate-rb", errors.relative_bias().percent(), of_mean);
-    add("variance", delta_.variance().scaled(2 * unit_), of_v_);
-    add("cv", errors.cv(), of_spread);
-    add("bias", errors.bias().scaled(unit_), of_mean);
-    add("mse", errors.mse().scaled(2 * unit_), of_v_);
-    add("rmse", errors.rmse().scaled(unit_), of_spread);
+    add("mean", errors.mean().scaled(unit_), of_mean, figures_.mean);
+    add("estimate-rb", errors.relative_bias().percent(), of_mean, figures_.estimate_rb);
+    add("variance", delta_.variance().scaled(2 * unit_), of_v_, figures_.variance);
+    add("cv", errors.cv(), of_spread, figures_.cv);
+    add("bias", errors.bias().scaled(unit_), of_mean, figures_.bias);
+    add("mse", errors.mse().scaled(2 * unit_), of_v_, figures_.mse);
+    add("rmse", errors.rmse().scaled(unit_), of_spread, figures_.rmse);
   }
 
   void write_mse_ratio() {
+    if (controlled_) figures_ = controlled_->of_rival();
     const std::size_t s = next_.statistic;
     const std::size_t list = layout_.outputs_of_a_procedure();
     CoMoments errors = s < list ? estimate_ : subset_.rivals[s - list].in_units(unit_, unit_);
     const Cautions tails = s < list ? 0
                                     : tail_caution_of_x(errors, 4) | tail_caution_of_y(errors, 4) |
-                                          too_short(errors, 2);
-    // An MSE that is only rounding is no yardstick.
-    const bool has_yardstick =
+                                          short_run_caution(errors, 2);
+    // There is no ratio if the first procedure's MSE is only rounding.
+    const bool has_ratio =
         std::hypot(errors.mean_y - truth(s % list), std::sqrt(errors.central(0, 2))) >
         1e-13 * std::abs(errors.mean_y);
     errors.mean_x -= truth(s);
     errors.mean_y -= truth(s % list);
     rest_on(errors);
     add("mse-ratio",
-        !has_yardstick ? Figure{NAN, NAN}
-        : s < list     ? Figure{1, 0}
-                       : mse_ratio(errors),
-        tails);
+        !has_ratio ? Figure{NAN, NAN}
+        : s < list ? Figure{1, 0}
+                   : mse_ratio(errors),
+        tails, figures_.mse_ratio);
   }
 
-  void write_variance(const VarianceTally& tally) {
+  void write_variance(std::size_t e) {
+    const VarianceTally& tally = variance_tally(e);
+    if (controlled_)
+      figures_ = controlled_->of_estimator(e, tally.with_interval() == tally.variance.weight);
     const CoMoments variance = tally.variance.in_units(unit_, 2 * unit_);
     const CoMoments interval = tally.interval.in_units(unit_, unit_);
     const bool has_truth = layout_.truth_varies || !std::isnan(truth(next_.statistic));
     const double judged = has_truth ? tally.with_interval() : variance.weight;
     const double lacking = variance.weight - judged;
     const std::uint64_t replicates = next_.replicates;
-    const auto add_of_intervals = [&](const char* name, Figure figure, Cautions cautions) {
+    const auto add_of_intervals = [&](const char* name, Figure figure, Cautions cautions,
+                                      const ControlledFigure& controlled) {
       rest_on(layout_.exact ? replicates : replicates - static_cast<std::uint64_t>(lacking),
               judged);
-      add(name, figure, cautions);
+      add(name, figure, cautions, controlled);
       rest_on(replicates, variance.weight);
     };
-    const auto add_share = [&](const char* name, std::size_t outcome) {
+    const auto add_share = [&](const char* name, std::size_t outcome,
+                               const ControlledFigure& controlled) {
       add_of_intervals(name, proportion(has_truth ? tally.outcomes[outcome] : NAN, judged),
-                       squares_);
+                       of_squares_, controlled);
     };
-    const Cautions of_mean = squares_ | tail_caution_of_y(variance, 2) | too_short(variance, 2);
-    const Cautions of_roots = squares_ | selection_caution(interval.weight, drawn_.weight);
-    add_relative("rb", &DeltaMethod::relative_bias, variance, of_v_ | of_mean);
+    const Cautions of_mean =
+        of_squares_ | tail_caution_of_y(variance, 2) | short_run_caution(variance, 2);
+    const Cautions of_roots = of_squares_ | selection_caution(interval.weight, drawn_.weight);
+    add_relative("rb", &DeltaMethod::relative_bias, variance, of_v_ | of_mean, figures_.rb);
     add_relative("rrmse", &DeltaMethod::rrmse, variance,
-                 of_v_ | tail_caution_of_y(variance, 4) | too_short(variance, 4));
-    add_share("coverage", 0);
-    add_share("lower-miss", 1);
-    add_share("upper-miss", 2);
-    add("mean-variance", mean_of_y(variance).scaled(2 * unit_), of_mean);
-    add("mean-se", mean_of_x(interval).scaled(unit_), of_roots | tail_caution_of_x(interval, 2));
+                 of_v_ | tail_caution_of_y(variance, 4) | short_run_caution(variance, 4),
+                 figures_.rrmse);
+    add_share("coverage", 0, figures_.coverage);
+    add_share("lower-miss", 1, figures_.lower_miss);
+    add_share("upper-miss", 2, figures_.upper_miss);
+    add("mean-variance", mean_of_y(variance).scaled(2 * unit_), of_mean, figures_.mean_variance);
+    add("mean-se", mean_of_x(interval).scaled(unit_), of_roots | tail_caution_of_x(interval, 2),
+        figures_.mean_se);
     add_of_intervals("width", mean_of_y_without_zeros(interval, lacking).scaled(unit_),
-                     of_roots | tail_caution_of_y(interval, 2));
-    add_of_intervals("negative", proportion(tally.outcomes[3], judged), squares_);
+                     of_roots | tail_caution_of_y(interval, 2), figures_.width);
+    add_of_intervals("negative", proportion(tally.outcomes[3], judged), of_squares_,
+                     figures_.negative);
   }
 
-  void write_paired(const DeltaMethod::Paired& tallied) {
+  void write_paired(std::size_t e) {
+    if (controlled_) figures_ = controlled_->of_pair(e);
+    const DeltaMethod::Paired& tallied = variance_tally(e).paired;
     const DeltaMethod::Paired paired = {tallied[0].in_units(unit_, 2 * unit_),
                                         tallied[1].in_units(unit_, 2 * unit_),
                                         tallied[2].in_units(2 * unit_, 2 * unit_)};
     const auto tails = [&](int power) {
       return of_v_ | tail_caution_of_x(paired[2], power) | tail_caution_of_y(paired[2], power) |
-             too_short(paired[2], power);
+             short_run_caution(paired[2], power);
     };
     rest_on(paired[2]);
-    add_relative("rb-reduction", &DeltaMethod::bias_reduction, paired, tails(2));
-    add_relative("relative-efficiency", &DeltaMethod::relative_efficiency, paired, tails(4));
+    add_relative("rb-reduction", &DeltaMethod::bias_reduction, paired, tails(2),
+                 figures_.rb_reduction);
+    add_relative("relative-efficiency", &DeltaMethod::relative_efficiency, paired, tails(4),
+                 figures_.relative_efficiency);
   }
 
   void write_failures(const FailureTally& failures, double weight) {
@@ -316,13 +326,16 @@ class MeasureWriter {
   CoMoments estimate_;
   DeltaMethod delta_;
   std::optional<ControlledMeasures> controlled_;
+  /// The controlled figures of the measures being written; none without controls.
+  ControlledFigures figures_;
   Foreknowledge foreknown_;
   /// For the next measure.
   Drawn drawn_;
-  /// The cautions of all that needs a square of the errors, of all that needs V, and of the
-  /// replicates that the next measure rests on.
-  Cautions squares_ = 0;
+  /// The cautions of every measure that needs the squares of the errors.
+  Cautions of_squares_ = 0;
+  /// The cautions of every measure that needs V, the variance of the estimates.
   Cautions of_v_ = 0;
+  /// Whether the next measure rests on a selected part of the replicates.
   Cautions selection_ = 0;
   std::vector<Measurement>& out_;
   Measurement next_;
