@@ -19,7 +19,7 @@ enum Caution : std::uint8_t {
   kOutOfRange = 4
 };
 
-/// Any of them together.
+/// A set of Caution bits.
 using Cautions = std::uint8_t;
 
 struct CautionText {
@@ -42,10 +42,11 @@ inline constexpr std::array<CautionText, 3> kCautionTexts = {
      {"out-of-range", "§",
       "has no value, as the variance is beyond the range of numbers: rescale the statistic"}}};
 
-/// For a measure over the samples of weight `kept`, out of `all`.
+/// kSelectedSamples or 0, for a measure over the samples of weight `kept`, out of `all`.
 Cautions selection_caution(double kept, double all);
 
-/// For a standard error that comes from the sum of (x - its mean)^power, where power is 2 or 4.
+/// kFewReplicates or 0, for a standard error that comes from the sum of (x - its mean)^power, or of
+/// (y - its mean)^power. The power is 2 or 4.
 Cautions tail_caution_of_x(const CoMoments& moments, int power);
 Cautions tail_caution_of_y(const CoMoments& moments, int power);
 

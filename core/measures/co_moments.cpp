@@ -9,7 +9,7 @@
 namespace jackpot {
 namespace {
 
-/// The sums about a point from which the means lie a and b away: the binomial theorem.
+/// The sums of powers about the point (mean_x - a, mean_y - b), by the binomial theorem.
 std::array<double, 10> shifted_sums(const CoMoments& m, double a, double b) {
   const auto [xx, xxx, xxxx, yy, yyy, yyyy, xy, xxy, xyy, xxyy] = m.sums;
   const double w = m.weight;
@@ -29,7 +29,7 @@ bool has_own_units(const CoMoments& m) {
   return m.range_x.exponent != 0 || m.range_y.exponent != 0;
 }
 
-/// The sums may have overflowed if the ranges ask for units of their own.
+/// The moments of the values as they are. If has_own_units(), the sums may be out of range.
 CoMoments plain_moments(std::span<const double> weights, const double* x, const double* y) {
   std::array<double, kernels::kMomentsAndRanges> numbers;  // NOLINT(*-member-init)
   kernels::moments_and_ranges(weights.data(), x, y, weights.size(), numbers.data());
@@ -57,7 +57,7 @@ CoMoments::Range joined(const CoMoments::Range& one, const CoMoments::Range& oth
                                    std::max(one.most, other.most));
 }
 
-/// For sums that are in the units of the means.
+/// Merges all but the ranges. In both sets, the sums and the means must be in the same units.
 void add_moments(CoMoments& m, const CoMoments& other) {
   const double share = other.weight / (m.weight + other.weight);
   const double dx = other.mean_x - m.mean_x;

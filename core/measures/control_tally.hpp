@@ -7,7 +7,7 @@
 
 namespace jackpot {
 
-/// The controls of one statistic: see core/controls.
+/// The number of controls of one statistic: see controls/controls.hpp.
 inline constexpr std::size_t kControls = 3;
 
 /// What control variates need of one statistic.
@@ -16,9 +16,11 @@ inline constexpr std::size_t kControls = 3;
 /// is 0 where it has no value, and comes with a mark that is 1 where it has one. A measure is then
 /// a function of means over all replicates. In each set of moments the controls come first.
 struct ControlTally {
-  /// Where d is the estimate less the truth. These start every set of moments but `rival`.
+  /// The estimate's mark, its error d = estimate - truth, and d^2. They follow the controls in
+  /// every set of moments but `rival`.
   enum Point : std::uint8_t { kEstimated, kError, kSquaredError, kPointVariables };
-  /// An estimator's variance v.
+  /// Then in `own`: the mark of an estimator's variance v, v, and v^2; whether its interval holds,
+  /// lies above or lies below the truth; the mark of v >= 0, sqrt(v), and the interval's width.
   enum Own : std::uint8_t {
     kDefined = kPointVariables,
     kV,
@@ -31,9 +33,10 @@ struct ControlTally {
     kWidth,
     kOwnVariables
   };
-  /// The same v, and the reference estimator's r, where both are defined.
+  /// In `paired`, kSquaredV is followed by the reference estimator's variance r and its square. The
+  /// mark is 1 where both v and r are defined.
   enum Paired : std::uint8_t { kR = kSquaredV + 1, kSquaredR, kPairedVariables };
-  /// The squares of d and of the first procedure's, where both are defined.
+  /// In `rival`: d^2, and the first procedure's d^2, where both are defined.
   enum Rival : std::uint8_t { kOwnSquare, kFirstSquare, kRivalVariables };
 
   FoldMoments point;
@@ -41,7 +44,7 @@ struct ControlTally {
   FoldMoments rival;
   /// By estimator, over the replicates on which it runs.
   std::vector<FoldMoments> own;
-  /// Likewise, if there is a reference.
+  /// By estimator, over the replicates on which the reference runs too. Empty if there is none.
   std::vector<FoldMoments> paired;
 
   void merge(const ControlTally& later);
@@ -55,12 +58,12 @@ class ControlColumns {
 
   /// A statistic's controls, end to end.
   ControlColumns& add_controls(const double* controls);
-  /// As it is.
+  /// x itself.
   ControlColumns& add(const double* x);
   /// x - centre, or its square, where the mark is 1.
   ControlColumns& add_where(const double* marks, const double* x, double centre = 0);
   ControlColumns& add_square_where(const double* marks, const double* x, double centre = 0);
-  /// The marks, and both of those.
+  /// Three columns: the marks, then add_where() and add_square_where().
   ControlColumns& add_powers(const double* marks, const double* x, double centre = 0);
 
   /// Over the first `most` replicates at most.

@@ -26,8 +26,8 @@ class ControlledMeans {
   /// The variance, in one replicate, of what the controls leave of the sum of factor * variable.
   /// Factors past the last variable are ignored.
   double variance(std::span<const double> factors) const;
-  /// The same, but at least what would be left if the controls missed one replicate by `miss`
-  /// standard deviations of the sum. No run shows that there is no such sample.
+  /// variance(), but at least what would be left if the controls missed one replicate by `miss`
+  /// standard deviations of the sum, since no run can rule out such a sample.
   double cautious_variance(std::span<const double> factors, double miss) const;
   /// Whether each control's mean is within noise of 0. If not, the replicates lack extreme samples
   /// that are due, and the regression knows nothing of how the variables behave in those.
@@ -41,7 +41,7 @@ class ControlledMeans {
   bool is_typical_ = true;
   double count_ = 0;
   std::vector<double> means_;
-  /// Row by row: of the residuals, and of the variables themselves.
+  /// Covariance matrices, row by row: of the residuals, and of the variables themselves.
   std::vector<double> covariances_;
   std::vector<double> plain_covariances_;
 };

@@ -4,11 +4,10 @@
 
 namespace jackpot {
 
-Figure coefficient_of_variation(const CoMoments& moments, double mean, double v) {
+Figure coefficient_of_variation(const CoMoments& m, double mean, double v) {
   const double cv = std::sqrt(v) / std::abs(mean);
   if (v == 0) return {cv, 0};
   // The influence on log cv is x^2 / 2v - (x + y) / mean, with x and y centred.
-  const CoMoments& m = moments;
   const double of_squares = m.central(4, 0) - m.central(2, 0) * m.central(2, 0);
   const double of_sums = m.central(2, 0) + 2 * m.central(1, 1) + m.central(0, 2);
   const double spread = of_squares / (4 * v * v) + of_sums / (mean * mean) -

@@ -3,8 +3,9 @@
 // Measures that are functions of means, with standard errors by the delta method.
 //
 // V, the variance of the estimate T, is simulated like everything else, and at many replicates it
-// is most of the noise. Each measure's influence is therefore a polynomial in v, over the
-// replicates where v is defined, plus a multiple of (T - mean)^2, over those where T is.
+// is most of the noise. Each measure's influence is therefore a polynomial in the variance
+// estimate v, over the replicates where v is defined, plus a multiple of (T - mean)^2, over those
+// where T is.
 
 #include <array>
 #include <cmath>
@@ -30,7 +31,7 @@ Figure coefficient_of_variation(const CoMoments& moments, double mean, double v)
 /// The simulated distribution of one statistic's estimate, and measures relative to its variance.
 class DeltaMethod {
  public:
-  /// `estimate` is of (T, T). In an exact study the variance has no Bessel correction.
+  /// `estimate` holds the moments of (T, T). An exact study has no Bessel correction.
   DeltaMethod(const CoMoments& estimate, bool exact);
 
   Figure variance() const;
@@ -42,7 +43,7 @@ class DeltaMethod {
   /// sqrt(mean((v - V)^2)) / V.
   Figure rrmse(const CoMoments& moments) const;
 
-  /// Of (T, v), (T, r) and (v, r), for a reference estimator r.
+  /// The moments of (T, v), (T, r) and (v, r), where r is the reference estimator's variance.
   using Paired = std::array<CoMoments, 3>;
   /// (mean(r) - mean(v)) / V.
   Figure bias_reduction(const Paired& paired) const;
@@ -58,6 +59,7 @@ class DeltaMethod {
 
   static double variance_of(const CoMoments& moments, Influence g);
   double covariance_with_squares(const CoMoments& moments, Influence g) const;
+  /// `by_v` is the measure's derivative by V.
   double standard_error(double weight, double variance, double covariance, double by_v) const;
   double standard_error(const CoMoments& moments, Influence g, double by_v) const;
   double standard_error(const Paired& paired, Influence own, Influence reference,

@@ -13,7 +13,7 @@ namespace jackpot {
 struct FoldMoments {
   static constexpr std::size_t kFolds = kernels::kFolds;
 
-  /// Of the first `count` values of each column, which hold a multiple of 8.
+  /// The moments of the first `count` values of each column. A column's length is a multiple of 8.
   static FoldMoments of(std::span<const double* const> columns, std::size_t count,
                         Scratch& scratch);
   /// Of no replicates.
@@ -29,7 +29,7 @@ struct FoldMoments {
 
   /// 0 if nothing was tallied.
   std::size_t variables = 0;
-  /// Each for every fold in turn: the count, the means, and the products for j <= i, row by row.
+  /// The count, the means, and the products for j <= i, row by row. Each takes kFolds places.
   std::vector<double> numbers = {};
 
   static std::size_t mean_at(std::size_t i) { return kFolds * (1 + i); }

@@ -16,7 +16,8 @@ struct GroupSums {
   static constexpr std::size_t kGroups = kernels::kGroups;
   enum Row : std::uint8_t { kCount, kOffsets, kSquares, kMarks };
 
-  /// Over the replicates of weight 1. `marks` is 0 elsewhere, and `first` a multiple of 8.
+  /// Sums a block's x about `mean`, and its marks, over the replicates of weight 1. The marks must
+  /// be 0 elsewhere. `first`, the number of the block's first replicate, is a multiple of 8.
   void set(std::span<const double> weights, const double* x, double mean, const double* marks,
            std::uint64_t first);
   void merge(const GroupSums& later);

@@ -25,10 +25,10 @@ struct Measurement {
   Cautions cautions = 0;
   /// With control variates: how many times the replicates it would take without. Else NaN.
   double saving = NAN;
-  /// If its estimator has had all its own replicates: the mcse that no more of the others remove.
+  /// Set once its estimator has had all the replicates that its option `replicates` allows: the
+  /// mcse that would remain however long the study ran.
   std::optional<double> least_mcse = {};
-  /// Whether its control variates were dropped, because the replicates were unlike what they
-  /// expect.
+  /// Whether its control variates were dropped, because their means lay too far from 0.
   bool lost_controls = false;
 };
 

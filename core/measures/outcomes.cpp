@@ -57,7 +57,8 @@ class BlockTallier {
             CoMoments::of(weights, outcomes_.sizes.data(), outcomes_.sizes.data())};
   }
 
-  /// A sample that could not be calibrated has no replicates, so it is in neither part.
+  /// The weights of the replicates with, or without, the event that splits them. A sample in which
+  /// a step failed has no reweightings, so it is in neither part.
   Weights part_weights(std::size_t statistic, bool with_event) const {
     const std::span<double> weights = scratch_.take<double>(outcomes_.length);
     const Outcomes::OfEstimator& splitter = outcomes_.estimators[layout_.split->estimator];
@@ -96,7 +97,7 @@ class BlockTallier {
   struct Point {
     SubsetTally& subset;
     std::size_t s;
-    /// Where it has an estimate.
+    /// The replicates' weights, with 0 where it has no estimate.
     Weights estimated;
     /// Its controls and the powers of its error, if it has controls.
     std::optional<ControlColumns> columns = {};
@@ -111,7 +112,7 @@ class BlockTallier {
         .add_controls(controls(s));
   }
 
-  /// See PointTally::rounding. Unless the estimates are steady, the first will do.
+  /// See PointTally::rounding.
   double least_rounding(std::size_t s, Weights estimated, const CoMoments::Range& range) const {
     double least = HUGE_VAL;
     for (std::size_t r = 0; r < estimated.size() && !outcomes_.rounding.empty(); ++r) {
@@ -246,7 +247,7 @@ class BlockTallier {
   const Outcomes& outcomes_;
   const MeasureLayout& layout_;
   Scratch& scratch_;
-  /// Less each replicate's truth, if that varies.
+  /// The estimates, less each replicate's truth if that varies.
   std::span<const double> estimates_;
 };
 

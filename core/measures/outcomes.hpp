@@ -68,7 +68,7 @@ struct Intervals {
   double* upper;
 };
 
-/// As coverage counts it.
+/// Whether an interval holds the truth, by the rule that the measure `coverage` uses.
 bool interval_holds(double lower, double upper, double truth);
 
 Tally tally_outcomes(const Outcomes& outcomes, const MeasureLayout& layout, Scratch& scratch);

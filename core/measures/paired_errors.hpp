@@ -19,8 +19,8 @@ struct ErrorParts {
   std::array<double, GroupSums::kGroups> parts = {};
 };
 
-/// Of an estimator's rb, rrmse and coverage, in percent, without control variates. Empty if the
-/// tally kept no groups, or has too few replicates for them.
+/// The errors of an estimator's rb, rrmse and coverage, in percent, without control variates. Empty
+/// if the tally kept no groups, or has too few replicates for them.
 std::optional<std::array<ErrorParts, 3>> error_parts(const Tally& tally, std::size_t statistic,
                                                      std::size_t estimator);
 

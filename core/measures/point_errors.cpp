@@ -82,8 +82,7 @@ Figure PointErrors::rmse() const {
   return {root, root > 0 ? square.se / (2 * root) : 0};
 }
 
-Figure mse_ratio(const CoMoments& errors) {
-  const CoMoments& m = errors;
+Figure mse_ratio(const CoMoments& m) {
   const double a = m.mean_x;
   const double b = m.mean_y;
   const double below = m.central(0, 2) + b * b;
@@ -91,7 +90,7 @@ Figure mse_ratio(const CoMoments& errors) {
   const double covariance = m.central(2, 2) - m.central(2, 0) * m.central(0, 2) +
                             2 * (a * m.central(1, 2) + b * m.central(2, 1)) +
                             4 * a * b * m.central(1, 1);
-  // Of x^2 - ratio y^2.
+  // The variance of x^2 - ratio y^2.
   const double variance =
       variance_of_square(a, m.central(2, 0), m.central(3, 0), m.central(4, 0)) -
       2 * ratio * covariance +

@@ -7,9 +7,10 @@ namespace jackpot {
 /// Measures of an estimate T against its truth, with standard errors by the delta method.
 class PointErrors {
  public:
-  /// `estimate` is of (T, T).
+  /// Where the truth is fixed. `estimate` holds the moments of (T, T).
   static PointErrors about(double truth, const CoMoments& estimate, bool exact);
-  /// `error` is of (E, E) and `with_truth` of (E, truth), for E = T - truth in each replicate.
+  /// Where each replicate has its own truth, and its error is E = T - truth. `error` holds the
+  /// moments of (E, E), and `with_truth` those of (E, truth).
   static PointErrors about_each(const CoMoments& error, const CoMoments& with_truth, bool exact);
 
   Figure truth() const;
@@ -25,13 +26,14 @@ class PointErrors {
  private:
   PointErrors(const CoMoments& estimate, const CoMoments& joint, double mean, bool exact);
 
-  /// Of the mean of a E + b truth.
+  /// The standard error of the mean of a E + b truth.
   double standard_error(double a, double b) const;
   /// Whether a mean is 0 but for the rounding of the values behind it.
   bool vanishes(double mean) const;
 
-  /// Of (E, truth).
+  /// The moments of (E, truth).
   CoMoments joint_;
+  /// The mean of T, and the variance of E.
   double mean_;
   double v_;
 };

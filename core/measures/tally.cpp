@@ -13,8 +13,9 @@ void add_each(std::array<double, kSize>& sums, const std::array<double, kSize>& 
   for (std::size_t i = 0; i < kSize; ++i) sums[i] += more[i];
 }
 
-void merge_each(std::span<CoMoments> moments, std::span<const CoMoments> later) {
-  for (std::size_t i = 0; i < moments.size(); ++i) moments[i].merge(later[i]);
+template <class List>
+void merge_each(List& list, const List& later) {
+  for (std::size_t i = 0; i < list.size(); ++i) list[i].merge(later[i]);
 }
 
 void merge_point(PointTally& tally, const PointTally& later) {
@@ -104,10 +105,9 @@ void Tally::merge(const Tally& later) {
     for (std::size_t i = 0; i < subset.variances.size(); ++i) {
       merge_variance(subset.variances[i], more.variances[i]);
     }
-    for (std::size_t i = 0; i < subset.controls.size(); ++i)
-      subset.controls[i].merge(more.controls[i]);
+    merge_each(subset.controls, more.controls);
     if (more.groups.empty()) subset.groups.clear();
-    for (std::size_t i = 0; i < subset.groups.size(); ++i) subset.groups[i].merge(more.groups[i]);
+    merge_each(subset.groups, more.groups);
     merge_each(subset.sample_measures, more.sample_measures);
     merge_each(subset.truths, more.truths);
     merge_each(subset.rivals, more.rivals);

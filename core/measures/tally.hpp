@@ -13,6 +13,7 @@
 namespace jackpot {
 
 // All that the measures need from a run of replicates. Its size does not grow with their number.
+// A CoMoments "of (a, b)" has x = a and y = b, so one variable alone is given twice.
 // Weights are 1 in a simulation, and the samples' probabilities in an exact study.
 
 struct FailureTally {
@@ -40,7 +41,8 @@ struct PointTally {
   /// the estimate less its replicate's truth.
   CoMoments estimate;
   FailureTally failures;
-  /// The least bound on an estimate's rounding error; or any that is below half their range.
+  /// The least of the bounds on the estimates' rounding errors. Once one is below half the
+  /// estimates' range, they are known to vary, and no smaller one is sought.
   double rounding = 0;
 
   /// `estimate`, with no spread if the estimates differ by rounding alone.
@@ -49,10 +51,10 @@ struct PointTally {
 
 /// One estimator of one statistic, over the replicates in which T is defined.
 struct VarianceTally {
-  /// Of (T, v), where v is defined.
+  /// Of (T, v), where the variance estimate v is defined.
   CoMoments variance;
-  /// Of the SE and the interval's width, where v is not negative. No interval counts as the width
-  /// 0.
+  /// Of the SE and the interval's width, where v is not negative. The width is 0 where a sample has
+  /// no interval.
   CoMoments interval;
   /// The weights of intervals that hold the truth, lie above it and lie below it, and of v < 0.
   std::array<double, 4> outcomes = {};

@@ -27,14 +27,14 @@ Census::Census(const Plan& plan, std::size_t procedure)
     weighted_.emplace_back(own);
   }
   ones_.resize(rows_.size(), 1);
-  slopes_.resize(rows_.size());
+  linearized_.resize(rows_.size());
   sample_ = {rows_, weights_, responds_, plan.response.empty(), weighted_, positions_};
 
   // Any fixed variable is a valid control, so what cannot be linearised is taken as fixed, and
   // steps that fail here are left out.
   plan.list_steps(procedure, steps_);
   for (const Step* step : steps_) {
-    if (!step->objection(VarianceApproach::kLinearized).empty()) allowance_ = StepTreatment::kFixed;
+    if (!step->objection(VarianceApproach::kLinearized).empty()) treatment_ = StepTreatment::kFixed;
   }
   const Memory memory{kept_, temporary_};
   if (fitted_.emplace(steps_, statistics_, sample_, ones_, memory).failure() != Failure::kNone)
@@ -52,14 +52,15 @@ void Census::add_copy(Index element, double weight, bool responds) {
 bool Census::linearize(std::size_t statistic, LinearVariable& out) {
   const std::optional<std::size_t> place = places_[statistic];
   if (!place || !fitted_ || !std::isfinite(fitted_->estimate(*place))) return false;
-  fitted_->linearize(*place, allowance_, slopes_, temporary_);
+  fitted_->linearize(*place, treatment_, linearized_, temporary_);
   out.if_responding.assign(plan_.weights.size(), 0);
   out.if_not.clear();
-  for (std::size_t i = 0; i < slopes_.size(); ++i) {
-    if (slopes_[i] == 0) continue;
-    if (!std::isfinite(slopes_[i])) return false;
+  for (std::size_t i = 0; i < linearized_.size(); ++i) {
+    if (linearized_[i] == 0) continue;
+    if (!std::isfinite(linearized_[i])) return false;
     if (responds_[i] == 0) out.if_not.resize(plan_.weights.size());
-    (responds_[i] == 0 ? out.if_not : out.if_responding)[elements_[i]] = slopes_[i] / weights_[i];
+    (responds_[i] == 0 ? out.if_not : out.if_responding)[elements_[i]] =
+        linearized_[i] / weights_[i];
   }
   return true;
 }

@@ -11,7 +11,7 @@ namespace jackpot {
 /// By element, what it adds to an estimate for each unit of its weight, to first order.
 struct LinearVariable {
   std::vector<double> if_responding;
-  /// Empty if that is 0 throughout.
+  /// If it does not respond. Empty if that is 0 for all elements.
   std::vector<double> if_not;
 };
 
@@ -32,10 +32,11 @@ class Census {
   void add_copy(Index element, double weight, bool responds);
 
   const Plan& plan_;
-  /// Those of the plan's that have slopes, and each of the plan's place among them.
+  /// The plan's statistics that can be linearised.
   std::vector<Statistic> statistics_;
+  /// For each of the plan's statistics, its place in `statistics_`.
   std::vector<std::optional<std::size_t>> places_;
-  StepTreatment allowance_ = StepTreatment::kRepeat;
+  StepTreatment treatment_ = StepTreatment::kRepeat;
 
   // By copy of an element.
   std::vector<Index> elements_;
@@ -44,7 +45,7 @@ class Census {
   std::vector<double> weights_;
   std::vector<double> responds_;
   std::vector<double> ones_;
-  std::vector<double> slopes_;
+  std::vector<double> linearized_;
   std::vector<std::span<const double>> weighted_;
 
   Elements sample_;

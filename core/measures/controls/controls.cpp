@@ -1,5 +1,3 @@
-// The part of Controls that no sample changes: the variables, and the expectations.
-
 #include "core/measures/controls/controls.hpp"
 
 #include <algorithm>
@@ -7,15 +5,18 @@
 #include <nlohmann/json.hpp>
 
 #include "core/base/interrupt.hpp"
+#include "core/base/rounding.hpp"
+#include "core/batch/domain_index.hpp"
+#include "core/estimators/forms/double_sums.hpp"
 #include "core/measures/controls/rare_samples.hpp"
 #include "core/statistics/domains.hpp"
 
 namespace jackpot {
 namespace {
 
-/// After a step, a domain's variable has values outside the domain too. Past this many numbers
-/// those are left out, so that the domains share a table.
-constexpr double kMostOfDomains = 1 << 24;
+/// After a step, a domain's variable has values outside the domain too. If tables of them would
+/// hold more numbers than this, they are left out, so that the domains share one table.
+constexpr double kMostDomainNumbers = 1 << 24;
 
 void restrict_to_domain(const Plan& plan, const Statistic& statistic, LinearVariable& z) {
   const std::vector<Index>& domain_of = statistic.domains()->of_row;
@@ -25,11 +26,27 @@ void restrict_to_domain(const Plan& plan, const Statistic& statistic, LinearVari
   }
 }
 
-/// Its PSUs' totals are then independent, and their spread estimates the variance of all stages.
+/// Whether PSUs' totals are independent, so that their spread estimates the variance of all stages.
 bool has_independent_draws(const Stage& psus) {
   return draws_independently(psus) && std::ranges::all_of(psus.groups, [](const Group& group) {
            return group.certain.empty() && (!group.sampler || group.n > 1);
          });
+}
+
+std::span<const Index> rows_in_slots(Batch& batch) {
+  const std::vector<Index>& elements = batch.slots(batch.design().last()).units;
+  const std::span<Index> rows = batch.workspace().kept().take<Index>(elements.size());
+  for (std::size_t at = 0; at < rows.size(); ++at) rows[at] = batch.design().rows[elements[at]];
+  return rows;
+}
+
+LaneMatrix values_in_slots(Batch& batch, const LinearVariable& table) {
+  const std::size_t last = batch.design().last();
+  const LaneMatrix values = batch.gather(last, table.if_responding);
+  if (batch.plan().response.empty()) return values;
+  values *= batch.responding();
+  if (!table.if_not.empty()) values += batch.gather(last, table.if_not) * (1 - batch.responding());
+  return values;
 }
 
 }  // namespace
@@ -61,7 +78,8 @@ Controls::Controls(const Plan& plan, std::span<const std::string> labels, const 
 
   const double of_domains = std::ranges::count_if(
       plan.statistics, [](const Statistic& statistic) { return statistic.domains() != nullptr; });
-  const bool is_vast = of_domains * plan.procedure_count() * plan.weights.size() > kMostOfDomains;
+  const bool is_vast =
+      of_domains * plan.procedure_count() * plan.weights.size() > kMostDomainNumbers;
   // A step may act on a rare, large weight in ways that no linearised variable shows.
   const Foreknowledge of_weights =
       plan.has_steps()
@@ -112,15 +130,15 @@ void Controls::choose_variance(const Plan& plan, const DesignVariance& exact) {
                     QuadraticForm::Kind::kStagewise);
       variance_ = Variance::kByPairs;
     } catch (const InputError&) {
-      // It refuses the designs under which it would be biased.
+      // QuadraticForm refuses the designs under which it would be biased.
       variance_ = Variance::kNone;
     }
   }
 }
 
 void Controls::weigh_squares(const Stage& psus) {
-  of_psus_.resize(psus.units());
-  of_strata_.resize(psus.groups.size());
+  psu_factors_.resize(psus.units());
+  stratum_factors_.resize(psus.groups.size());
   const bool has_strata = variance_ == Variance::kExact || variance_ == Variance::kByDraws;
   for (Index h = 0; h < psus.groups.size(); ++h) {
     const Group& group = psus.groups[h];
@@ -128,10 +146,10 @@ void Controls::weigh_squares(const Stage& psus) {
     if (!group.sampler || (psus.method->fixed_size && n < 2)) continue;
     for (Index k = 0; k < group.sampler_units(); ++k) {
       const Index i = group.unit(k);
-      of_psus_[i] = (psus.method->fixed_size ? n / (n - 1) : 1) *
-                    (psus.method->replacement ? 1 : 1 - psus.pi[i]);
+      psu_factors_[i] = (psus.method->fixed_size ? n / (n - 1) : 1) *
+                        (psus.method->replacement ? 1 : 1 - psus.pi[i]);
       if (has_strata && psus.method->fixed_size)
-        of_strata_[h] += psus.pi[i] * of_psus_[i] / (n * n);
+        stratum_factors_[h] += psus.pi[i] * psu_factors_[i] / (n * n);
     }
   }
 }
@@ -168,16 +186,16 @@ Controls::Result Controls::expectations(const Plan& plan, const DesignVariance& 
   for (Index h = 0; h < psus.groups.size(); ++h) {
     double weight = 0;
     for (Index i = psus.first[h]; psus.method->fixed_size && i < psus.first[h + 1]; ++i) {
-      result.centres[h] += of_psus_[i] * units.totals[i];
-      weight += of_psus_[i] * psus.pi[i];
+      result.centres[h] += psu_factors_[i] * units.totals[i];
+      weight += psu_factors_[i] * psus.pi[i];
     }
     if (weight > 0) result.centres[h] /= weight;
     for (Index i = psus.first[h]; i < psus.first[h + 1]; ++i) {
-      if (of_psus_[i] == 0) continue;
+      if (psu_factors_[i] == 0) continue;
       const double gap = units.totals[i] - result.centres[h] * psus.pi[i];
-      result.mean_of_squares += of_psus_[i] * (gap * gap + units.variances[i]) / psus.pi[i];
+      result.mean_of_squares += psu_factors_[i] * (gap * gap + units.variances[i]) / psus.pi[i];
     }
-    result.mean_of_squares -= of_strata_[h] * strata.variances[h];
+    result.mean_of_squares -= stratum_factors_[h] * strata.variances[h];
     if (variance_ == Variance::kExact) result.variance += strata.variances[h];
   }
   if (rare.variance() > result.rounding * result.rounding) {
@@ -208,6 +226,67 @@ void Controls::tabulate(const Plan& plan, std::size_t result, const Domains* sha
   for (std::size_t k = 0; k < own.if_not.size(); ++k) own.if_not[k] *= plan.weights[k];
 }
 
+void Controls::record(Batch& batch, DoubleSums& double_sums, double* out,
+                      std::size_t stride) const {
+  Scratch& scratch = batch.workspace().temporary();
+  const std::size_t stage = form_ ? batch.design().last() : 0;
+  std::optional<DomainIndex> index;
+  double_sums.clear();
+  for (const Table& table : tables_) {
+    const Scratch::Scope scope(scratch);
+    const LaneMatrix values = values_in_slots(batch, table.weighted);
+    std::span<const double> sorted;
+    if (table.domains != nullptr) {
+      if (!index || &index->domains() != table.domains)
+        index.emplace(batch, *table.domains, rows_in_slots(batch));
+      sorted = index->sorted(values);
+    }
+    for (const std::size_t r : table.results) {
+      const Scratch::Scope own(scratch);
+      record_one(batch, results_[r],
+                 table.domains != nullptr && index
+                     ? index->unit_totals(results_[r].domain, sorted, stage)
+                     : batch.sum_to(stage, values),
+                 double_sums, out + 3 * r * stride, stride);
+    }
+  }
+  double_sums.finish(batch);
+
+  // Rounding error need not have the mean 0, so a control that is no larger is set to 0.
+  for (const Result& result : results_) {
+    const double of_squares = result.rounding * result.rounding +
+                              1e-11 * std::max(result.variance, result.mean_of_squares);
+    for (const double least : {result.rounding, of_squares, of_squares}) {
+      for (double& value : std::span(out, batch.lanes())) value = unless_rounding(value, least);
+      out += stride;
+    }
+  }
+}
+
+/// `by_unit` is by element if there is a form in pairs, else by PSU.
+void Controls::record_one(Batch& batch, const Result& result, const LaneMatrix& by_unit,
+                          DoubleSums& double_sums, double* out, std::size_t stride) const {
+  Workspace& workspace = batch.workspace();
+  const LaneMatrix first(out, 1, workspace);
+  const LaneMatrix second(out + stride, 1, workspace);
+  const LaneMatrix third(out + 2 * stride, 1, workspace);
+
+  const LaneMatrix psus = form_ ? batch.sum_to(0, by_unit) : by_unit;
+  const LaneMatrix strata = sums(batch.strata(0), psus) - workspace.constants(result.totals);
+  first.assign(sum(strata));
+
+  const LaneMatrix squares = workspace.uninitialised(strata.rows());
+  kernels::segment_squares(psus.data(), batch.gather_once(0, psu_factors_).data(),
+                           workspace.constants(result.centres).data(), batch.strata(0).data(),
+                           {squares.rows(), squares.lanes()}, squares.data());
+  const LaneMatrix s = sum(squares) - sum(workspace.constants(stratum_factors_), strata, strata);
+  if (knows_squares_) third.assign(s - result.mean_of_squares);
+
+  if (variance_ != Variance::kNone) second.assign(result.variance - first * first);
+  if (variance_ == Variance::kByDraws) second += s;
+  if (form_) form_->add(batch, by_unit, 0, {{&second, 1}, {}, {}, {}, {}, double_sums});
+}
+
 std::vector<Foreknowledge> Controls::foreknown() const {
   std::vector<Foreknowledge> all(results_.size());
   std::ranges::transform(results_, all.begin(), &Result::foreknown);
@@ -215,7 +294,7 @@ std::vector<Foreknowledge> Controls::foreknown() const {
 }
 
 std::size_t Controls::bytes() const {
-  std::size_t numbers = of_psus_.size() + 2 * results_.size() * of_strata_.size();
+  std::size_t numbers = psu_factors_.size() + 2 * results_.size() * stratum_factors_.size();
   for (const Table& table : tables_)
     numbers += table.weighted.if_responding.size() + table.weighted.if_not.size();
   return numbers * sizeof(double);

@@ -16,12 +16,13 @@ namespace jackpot {
 ///
 /// Let L be the weighted sample total of the result's linearised variable, less its expectation.
 ///  1. L, which follows the estimate.
-///  2. L^2 less the variance of L, or less an unbiased estimate of that. It follows V.
+///  2. The variance of L, or an unbiased estimate of it, less L^2. It follows the squared error.
 ///  3. A sum of squares S less its expectation. It follows the variance estimates. With t_i the
-///     part of L from PSU i, and L_h that from stratum h,
-///     S = the sum over h of n_h / (n_h - 1) (the sum over i of (1 - pi_i) (t_i - A_h)^2 - g_h
-///     L_h^2). A_h and g_h make it the usual estimate under simple random sampling. It takes no
-///     joint probabilities of the first stage, and no double sum.
+///     weighted total of PSU i, and L_h the part of L from stratum h,
+///       S = the sum over PSUs of n_h / (n_h - 1) (1 - pi_i) (t_i - A_h)^2
+///           - the sum over strata of g_h L_h^2.
+///     The constants A_h and g_h make it the usual estimate under simple random sampling. It takes
+///     no joint probabilities of the first stage, and no double sum.
 class Controls {
  public:
   /// Why no expectation is known under this plan; empty if some is.
@@ -40,7 +41,8 @@ class Controls {
   std::size_t bytes() const;
 
  private:
-  /// What stands for the variance of L.
+  /// What stands for the variance of L: nothing, its exact value, S where the PSUs are independent
+  /// draws, or the unbiased estimate of `form_`.
   enum class Variance { kNone, kExact, kByDraws, kByPairs };
 
   /// By element: design weight * the linearised variable.
@@ -57,8 +59,9 @@ class Controls {
     /// By stratum: the expected total, and A_h.
     std::vector<double> totals = {};
     std::vector<double> centres = {};
-    /// What the second control takes from L^2, beside any estimate; and the third from S.
+    /// The constant in the second control: the part of the variance of L that is not estimated.
     double variance = 0;
+    /// The expectation of S.
     double mean_of_squares = 0;
     /// Below this L is only rounding.
     double rounding = 0;
@@ -74,11 +77,12 @@ class Controls {
                   DoubleSums& double_sums, double* out, std::size_t stride) const;
 
   Variance variance_ = Variance::kNone;
+  /// Whether the third control is used.
   bool knows_squares_ = false;
   std::optional<QuadraticForm> form_;
-  /// The factors in S: by PSU, and by stratum.
-  std::vector<double> of_psus_;
-  std::vector<double> of_strata_;
+  /// The factors in S: on each PSU's square, and g_h.
+  std::vector<double> psu_factors_;
+  std::vector<double> stratum_factors_;
   std::vector<Table> tables_;
   std::vector<Result> results_;
 };

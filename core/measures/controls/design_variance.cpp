@@ -72,8 +72,9 @@ std::string DesignVariance::obstacle(std::size_t first_stage) const {
 }
 
 /// Horvitz and Thompson's sum over k and l of (pi_kl / (pi_k pi_l) - 1) t_k t_l.
-double DesignVariance::of_draw(const Stage& stage, const Group& group,
-                               const std::vector<double>& totals, std::vector<double>& t) const {
+double DesignVariance::variance_of_draw(const Stage& stage, const Group& group,
+                                        const std::vector<double>& totals,
+                                        std::vector<double>& t) const {
   t.resize(group.sampler_units());
   double total = 0;
   double n = 0;
@@ -114,7 +115,7 @@ DesignVariance::Totals DesignVariance::over_groups(std::size_t s, const Totals& 
       has_values |= units.totals[u] != 0;
     }
     if (has_values && group.sampler && obstacles_[s].empty())
-      groups.variances[g] += of_draw(stage, group, units.totals, room);
+      groups.variances[g] += variance_of_draw(stage, group, units.totals, room);
   }
   return groups;
 }

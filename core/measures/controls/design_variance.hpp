@@ -26,20 +26,22 @@ class DesignVariance {
   /// Why the variance that some stage from `first_stage` on adds is unknown; empty if none is.
   std::string obstacle(std::size_t first_stage = 0) const;
 
-  /// From a stage's units to its groups. The variances leave out what is unknown.
+  /// The Totals of a stage's groups, from those of its units. Where the variance of the stage's own
+  /// draw is unknown, it is left out.
   Totals over_groups(std::size_t stage, const Totals& units) const;
 
  private:
   /// pi_kl / (pi_k pi_l) - 1 for a sampler's pairs.
   struct Dependence {
+    /// If it is the same for all pairs.
     double shared = 0;
-    /// If they share none: for k > l, at k (k - 1) / 2 + l.
+    /// Otherwise: for k > l, at k (k - 1) / 2 + l.
     std::vector<double> triangle = {};
   };
 
   std::string prepare(const Stage& stage, const Group& group);
-  double of_draw(const Stage& stage, const Group& group, const std::vector<double>& totals,
-                 std::vector<double>& room) const;
+  double variance_of_draw(const Stage& stage, const Group& group, const std::vector<double>& totals,
+                          std::vector<double>& room) const;
 
   const Design& design_;
   std::map<const Sampler*, Dependence> dependences_;

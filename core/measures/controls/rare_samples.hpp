@@ -15,6 +15,7 @@ namespace jackpot {
 /// then a sum whose j-th cumulant is K_j, the sum of pi u^j, where u is what a unit adds if drawn.
 class RareSamples {
  public:
+  /// Adds a unit that is drawn with probability pi, and then adds u to v.
   void add(double pi, double u);
   /// Adds each unit of a stage, whose total of the variable is given.
   void add_stage(const Stage& stage, std::span<const double> totals);

@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::size_t kMostDesignMeasures = 1000;
 
-/// The units from which some of a sample's were drawn, and those drawn.
+/// The units `first` to `end` of a stage, and those of them that a sample holds.
 struct DrawnFrom {
   Index first;
   Index end;
@@ -20,7 +20,8 @@ struct DrawnFrom {
   std::span<const Index> drawn;
 };
 
-/// At the first stage the whole frame, across its strata; later, each sampled cluster.
+/// Visits what stage s drew from: at the first stage the whole frame, across its strata, and at a
+/// later one each sampled cluster.
 template <class Visit>
 void for_each_frame(Batch& batch, std::size_t s, std::size_t lane, Visit visit) {
   const Design& design = batch.design();
@@ -43,8 +44,7 @@ void for_each_frame(Batch& batch, std::size_t s, std::size_t lane, Visit visit) 
 }
 
 /// For each variable, 100 |estimated total - total| / the total of |x|. At a later stage the totals
-/// are those that the sampled clusters estimate, so that the earlier stages' error is no part of
-/// it.
+/// are those that the sampled clusters estimate, leaving out the earlier stages' error.
 void write_imbalances(Batch& batch, std::size_t s, std::size_t lane, const LaneMatrix& out) {
   const Stage& stage = batch.design().stages[s];
   Scratch& scratch = batch.workspace().temporary();

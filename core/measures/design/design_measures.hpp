@@ -15,11 +15,11 @@ class DesignMeasures {
   DesignMeasures() = default;
   DesignMeasures(const Settings& study, const Design& design);
 
-  /// Those that the design has, stage by stage: "imbalance(x)" for each balancing variable, and
-  /// "spread". After the first stage they are "imbalance(stage2: x)" and "spread(stage2)".
+  /// The measures that the design has, stage by stage: "imbalance(x)" for each balancing variable,
+  /// and "spread". After the first stage they are "imbalance(stage2: x)" and "spread(stage2)".
   const std::vector<std::string>& names() const { return names_; }
 
-  /// A row for each of those; NaN where a sample has none.
+  /// A row for each of names(); NaN where a sample has none.
   LaneMatrix of(Batch& batch) const;
 
  private:
