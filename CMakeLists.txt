@@ -47,7 +47,7 @@ jackpot_add_folders(jackpot_library core samplers studies compat JOINED
   "frame=core/(base|population|design)"
   "rooms=core/(sample|steps|statistics|batch)"
   "estimators=core/(estimators|measures)|studies/engine|compat"
-  "samplers=samplers"
+  "samplers=samplers|studies/scripts"
   "studies=studies")
 # A run spends next to no time there. At this level GCC warns wrongly of unset values.
 jackpot_unit_options(jackpot_library studies -Og $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)

@@ -1,6 +1,7 @@
 #include "core/population/evaluator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <functional>
 
@@ -81,12 +82,12 @@ void combine_rows(std::span<const double> left, std::span<const double> right,
 
 /// x * 0 is 0 unless x is NaN or infinite, and the sum vectorises where a search would not.
 bool are_all_finite(const std::vector<double>& values) {
-  const double* const x = values.data();
-  const std::size_t rows = values.size();
-  double sum = 0;
-#pragma omp simd simdlen(8) reduction(+ : sum)
-  for (std::size_t row = 0; row < rows; ++row) sum += x[row] * 0;
-  return sum == 0;
+  // Only the exponent of an infinity or a NaN carries into the sign bit. This loop vectorises.
+  constexpr std::uint64_t kExponent = 0x7ffULL << 52;
+  std::uint64_t carries = 0;
+  for (const double x : values)
+    carries |= (std::bit_cast<std::uint64_t>(x) & kExponent) + (1ULL << 52);
+  return carries >> 63 == 0;
 }
 
 Column RowEvaluator::value(const Expression& node) {

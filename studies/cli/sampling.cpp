@@ -47,10 +47,10 @@ int draw_command(const Arguments& arguments) {
   Batch batch;
   std::vector<NestedSample> samples(plan.lanes);
   const auto load = [&](std::uint64_t start) {
-    if (!enumeration) return batch.draw(plan, start);
+    if (!enumeration) return batch.select(plan, start);
     for (std::size_t lane = 0; lane < plan.lanes; ++lane)
       enumeration->sample(std::min(start + lane, end - 1), samples[lane]);
-    batch.assign(plan, samples);
+    batch.place(plan, samples);
   };
   const bool two_phases = plan.design.second_phase != nullptr;
   fmt::print("replicate,row,weight{}\n", two_phases ? ",phase,second_pi" : "");

@@ -3,7 +3,6 @@
 #include "core/base/checksum.hpp"
 #include "core/version.hpp"
 #include "studies/engine/simulator.hpp"
-#include "studies/scripts/replay.hpp"
 
 namespace jackpot {
 namespace {
@@ -14,14 +13,13 @@ std::string first_draws(Study& study) {
   // Plans too large to stay in memory are not prepared again for this.
   constexpr std::size_t kMostRows = 2'000'000;
   std::string draws;
-  const Replay no_estimates(1, 0);
   Batch batch;
   for (std::size_t s = 0, rows = 0; s < study.scenarios() && rows < kMostRows; ++s) {
     const std::shared_ptr<const Scenario> scenario = study.scenario(s);
     rows += scenario->plan.design.rows.size();
     draws += fmt::format("\n{}:", scenario->block);
     if (scenario->enumeration) continue;
-    batch.draw(scenario->plan, 0);
+    batch.select(scenario->plan, 0);
     for (const SampledRow& unit : sampled_rows(batch, 0)) draws += fmt::format(" {}", unit.row);
   }
   return draws;

@@ -2,7 +2,7 @@
 // Links: core/measures core/population/text/records.cpp core/population/text/numbers.cpp
 // Links: studies/engine/block_tallies.cpp studies/engine/run_state.cpp studies/study/outline.cpp
 // Links: studies/study/dimensions.cpp studies/storage studies/output
-// core/population/text/encoding.cpp
+// Links: core/population/text/encoding.cpp
 
 #include <algorithm>
 #include <cstdint>

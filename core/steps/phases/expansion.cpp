@@ -64,12 +64,13 @@ class FittedExpansion final : public FittedStep {
     }
     weight_ratios.back() = EightLanes::all(1);
     for (std::size_t k = 0; k < out.size(); ++k) {
-      const EightLanes& weight_ratio = weight_ratios[pool_of_[k]];
-      const EightLanes& count_ratio = count_ratios[pool_of_[k]];
-      const double is_drawn = expansions_[k] != 0 ? 1 : 0;
+      if (expansions_[k] == 0) {
+        counts[k] = out[k] = {};
+        continue;
+      }
       for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
-        counts[k][lane] = out[k][lane] * is_drawn * count_ratio[lane];
-        out[k][lane] *= expansions_[k] * weight_ratio[lane];
+        counts[k][lane] = out[k][lane] * count_ratios[pool_of_[k]][lane];
+        out[k][lane] *= expansions_[k] * weight_ratios[pool_of_[k]][lane];
       }
     }
     weights.replace(out);
