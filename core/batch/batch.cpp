@@ -36,8 +36,12 @@ void Batch::apply(std::size_t procedure) {
   estimates_ = workspace().lasting(plan().statistics.size());
   rounding_ = workspace().lasting(plan().statistics.size());
   failures_ = memory.kept.filled(lanes(), Failure::kNone);
-  for (std::size_t lane = 0; !steps_.empty() && lane < lanes(); ++lane)
+  fitted_lanes_.clear();
+  for (std::size_t lane = 0; !steps_.empty() && lane < lanes(); ++lane) {
     failures_[lane] = samples_->fitted(lane).failure();
+    if (failures_[lane] == Failure::kNone && lane < sampled_lanes().size())
+      fitted_lanes_.push_back(lane);
+  }
 
   for (std::size_t i = 0; i < estimates_.rows(); ++i) {
     if (has_closed_form(i)) {

@@ -51,6 +51,10 @@ class Batch : public DrawnSamples {
   LaneMatrix rounding(std::size_t statistic) const { return rounding_.row(statistic); }
   /// Why a step failed in a lane; its estimates are then NaN.
   Failure failure(std::size_t lane) const { return failures_[lane]; }
+  /// Those of sampled_lanes() in which no step failed.
+  std::span<const std::size_t> fitted_lanes() const {
+    return steps_.empty() ? sampled_lanes() : fitted_lanes_;
+  }
   /// failure() in words, if the step has any.
   std::string explain_failure(std::size_t lane);
   /// The statistics on one lane's sample, in which no step failed.
@@ -93,6 +97,7 @@ class Batch : public DrawnSamples {
   LaneMatrix estimates_;
   LaneMatrix rounding_;
   std::span<Failure> failures_;
+  std::vector<std::size_t> fitted_lanes_;
 };
 
 }  // namespace jackpot

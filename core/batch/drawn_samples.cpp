@@ -1,10 +1,16 @@
 #include "core/batch/drawn_samples.hpp"
 
+#include <numeric>
+
 namespace jackpot {
 
 void DrawnSamples::start(const Plan& plan, std::uint64_t first_replicate) {
   plan_ = &plan;
   first_replicate_ = first_replicate;
+  if (sampled_lanes_.size() != plan.counted_lanes()) {
+    sampled_lanes_.resize(plan.counted_lanes());
+    std::iota(sampled_lanes_.begin(), sampled_lanes_.end(), 0);
+  }
   workspace_.start_batch(plan.lanes);
   gathered_.clear();
   responds_ = {};
@@ -64,7 +70,7 @@ void DrawnSamples::draw_second_phase(std::span<const NestedSample> given) {
   const std::span<Index> slots = scratch.take<Index>(length);
   const std::span<Index> rows = scratch.take<Index>(length);
   second_phases_.resize(lanes());
-  for (std::size_t lane = 0; lane < plan_->counted_lanes(); ++lane) {
+  for (const std::size_t lane : sampled_lanes_) {
     Index count = 0;
     for (Index slot = 0; slot < length; ++slot) {
       if (!elements.holds(slot * lanes() + lane)) continue;

@@ -25,6 +25,8 @@ class DrawnSamples {
   const Plan& plan() const { return *plan_; }
   const Design& design() const { return plan_->design; }
   std::size_t lanes() const { return plan_->lanes; }
+  /// The lanes that hold a sample of their own. That is all, unless the plan is for one replicate.
+  std::span<const std::size_t> sampled_lanes() const { return sampled_lanes_; }
   Workspace& workspace() { return workspace_; }
   const StageSlots& slots(std::size_t stage) const { return slots_[stage]; }
   /// The number of the first lane's replicate, from 0.
@@ -72,6 +74,7 @@ class DrawnSamples {
   const Plan* plan_ = nullptr;
   std::uint64_t first_replicate_ = 0;
   bool are_new_ = false;
+  std::vector<std::size_t> sampled_lanes_;
   Workspace workspace_;
   std::vector<StageSlots> slots_;
   std::vector<Derived> stages_;

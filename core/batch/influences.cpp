@@ -42,7 +42,7 @@ LaneMatrix Influences::linearized(std::size_t statistic, std::size_t stage) {
   const std::size_t rows = batch_.groups(stage).back();
   const LaneMatrix out =
       lasts ? known(stage) = lasting_zeros(workspace, rows) : workspace.filled(rows, 0);
-  for (std::size_t lane = 0; lane < batch_.plan().counted_lanes(); ++lane) {
+  for (const std::size_t lane : batch_.sampled_lanes()) {
     if (!std::isfinite(batch_.estimate(statistic)(0, lane))) continue;
     const Scratch::Scope scope(workspace.temporary());
     const Sample& sample = samples_.layout(lane);
@@ -87,8 +87,7 @@ void Influences::fill(Family& family) {
   family.results = {changes, failed, events, failures};
   family.causes = workspace.kept().filled(batch_.lanes() * changes.size(), Failure::kNone);
 
-  for (std::size_t lane = 0; lane < batch_.plan().counted_lanes(); ++lane) {
-    if (batch_.failure(lane) != Failure::kNone) continue;
+  for (const std::size_t lane : batch_.fitted_lanes()) {
     const Scratch::Scope scope(workspace.temporary());
     PerturbedUnits(batch_, samples_, lane, family.change)
         .run(
@@ -136,7 +135,7 @@ LaneMatrix Influences::slopes(std::size_t statistic, const Perturbation& change)
 
 void Influences::settle(std::size_t statistic, const Perturbation& change,
                         const LaneMatrix& slopes) {
-  for (std::size_t lane = 0; lane < batch_.plan().counted_lanes(); ++lane) {
+  for (const std::size_t lane : batch_.sampled_lanes()) {
     const auto is_open = [&](Index row) { return std::isnan(slopes(row, lane)); };
     Index first = 0;
     while (first < slopes.rows() && !is_open(first)) ++first;

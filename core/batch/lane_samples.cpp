@@ -209,7 +209,7 @@ const FittedProcedure& LaneSamples::fitted(std::size_t lane) {
   };
   // Where it can, a sample meets the statistics while its arrays are still in the cache.
   if (std::ranges::none_of(plan.statistics, &Statistic::fits_together)) return *fit(own, false);
-  std::vector<FittedProcedure*> all(plan.counted_lanes());
+  std::vector<FittedProcedure*> all(batch_.sampled_lanes().size());
   for (std::size_t i = 0; i < all.size(); ++i) all[i] = fit(of_lane(i), true);
   FittedProcedure::fit_statistics(all, memory);
   return *own.fitted;

@@ -68,7 +68,7 @@ void check_small_second_phase(const EstimatorContext& context, const EstimatorMe
 }
 
 void fail_lonely_second_phases(const Batch& batch, const Output& output) {
-  for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
+  for (const std::size_t lane : batch.sampled_lanes()) {
     const SecondSample& sample = *batch.second_phase(lane);
     const auto is_lonely_stratum = [&](const auto& stratum) { return sample.is_lonely(stratum); };
     if (std::ranges::none_of(sample.strata(), is_lonely_stratum)) continue;

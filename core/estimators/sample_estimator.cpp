@@ -11,8 +11,7 @@ void SampleEstimator::estimate(Batch& batch, const Output& output) const {
   Scratch& scratch = batch.workspace().temporary();
   const std::size_t statistics = output.variance.size();
   const LaneStreams streams = batch.streams(purpose_);
-  for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
-    if (batch.failure(lane) != Failure::kNone) continue;
+  for (const std::size_t lane : batch.fitted_lanes()) {
     throw_if_interrupted();
     const Scratch::Scope scope(scratch);
     Result result{scratch.take<double>(statistics), scratch.take<double>(statistics),

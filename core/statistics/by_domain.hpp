@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <numeric>
 
 #include "core/statistics/functional.hpp"
@@ -13,6 +14,11 @@ struct RespondentsByDomain {
                       Scratch& scratch)
       : starts_(scratch.filled<Index>(sample.domains() + 2, 0)),
         members_(scratch.take<Index>(order.size())) {
+    if (sample.domains() == 1 && sample.elements.all_respond) {
+      std::ranges::copy(order, members_.begin());
+      starts_[1] = order.size();
+      return;
+    }
     const auto each = [&](auto visit) {
       for (const Index k : order) {
         if (sample.elements.responds[k] != 0) visit(k, sample.domain(k));

@@ -47,9 +47,8 @@ class ScriptEstimator final : public Estimator {
   std::vector<FunctionCall> describe_samples(Batch& batch) const {
     Scratch& scratch = batch.workspace().temporary();
     const LaneStreams streams = batch.streams(purpose_);
-    std::vector<FunctionCall> calls(batch.plan().counted_lanes());
-    for (std::size_t lane = 0; lane < calls.size(); ++lane) {
-      if (batch.failure(lane) != Failure::kNone) continue;
+    std::vector<FunctionCall> calls(batch.sampled_lanes().size());
+    for (const std::size_t lane : batch.fitted_lanes()) {
       const Sample& sample = batch.sample(lane);
       const Elements& elements = batch.elements(lane);
       const auto multipliers = sample.estimation != nullptr ? sample.estimation->multipliers()

@@ -83,7 +83,7 @@ std::span<const GroupwiseEstimator::Term> GroupwiseEstimator::prepare_terms(Batc
     const std::size_t parent = position / lanes;
     const std::size_t lane = position % lanes;
     const double share = shares_[s][s == 0 ? parent : batch.slots(s - 1).units[position]];
-    if (share == 0 || lane >= batch.plan().counted_lanes()) continue;
+    if (share == 0 || lane >= batch.sampled_lanes().size()) continue;
     const std::span<Index> rows =
         scratch.take<Index>(slots.starts[parent + 1] - slots.starts[parent]);
     const std::span<Index> units = scratch.take<Index>(rows.size());

@@ -199,7 +199,7 @@ class TwoPhase final : public Estimator {
     Workspace& workspace = batch.workspace();
     for (const std::size_t i : batch.each_statistic()) {
       const LaneMatrix whole = workspace.filled(batch.groups(batch.design().last()).back(), 0);
-      for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
+      for (const std::size_t lane : batch.sampled_lanes()) {
         if (!std::isfinite(batch.estimate(i)(0, lane))) continue;
         const Sample& sample = batch.sample(lane);
         const Scratch::Scope scope(workspace.temporary());
@@ -211,9 +211,7 @@ class TwoPhase final : public Estimator {
       }
       form_.add(batch, whole, i, output);
     }
-    for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
-      if (batch.failure(lane) == Failure::kNone) add_second_phase(batch, lane, output);
-    }
+    for (const std::size_t lane : batch.fitted_lanes()) add_second_phase(batch, lane, output);
   }
 
  private:

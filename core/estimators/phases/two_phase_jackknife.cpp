@@ -45,8 +45,7 @@ class TwoPhaseJackknife final : public DeletionEstimator {
   void estimate(Batch& batch, const Output& output) const override {
     for (std::size_t s = 0; s < stages_; ++s) add_first_phase(batch, s, output);
     const LaneStreams streams = batch.streams(purpose_);
-    for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
-      if (batch.failure(lane) != Failure::kNone) continue;
+    for (const std::size_t lane : batch.fitted_lanes()) {
       std::vector<Deletion> deletions =
           list_deletions(*batch.second_phase(lane), batch.sample(lane));
       if (rate_ > 0) subsample(*batch.second_phase(lane), streams.get(lane), deletions);

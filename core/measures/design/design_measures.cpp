@@ -120,7 +120,7 @@ DesignMeasures::DesignMeasures(const Settings& study, const Design& design) {
 LaneMatrix DesignMeasures::of(Batch& batch) const {
   const std::vector<Stage>& stages = batch.design().stages;
   const LaneMatrix out = batch.workspace().filled(names_.size(), NAN);
-  for (std::size_t lane = 0; lane < batch.plan().counted_lanes(); ++lane) {
+  for (const std::size_t lane : batch.sampled_lanes()) {
     throw_if_interrupted();
     for (std::size_t s = 0, row = 0; s < stages.size(); ++s) {
       const std::size_t end = row + (imbalance_ ? stages[s].balance.names.size() : 0);
