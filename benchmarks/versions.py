@@ -82,7 +82,7 @@ def main() -> None:
             rounds = [[cpu_seconds(program, arguments, replicates)
                        for program in (options.jackpot, options.other)]
                       for _ in range(options.rounds)]
-            this, other = map(min, zip(*rounds))
+            this, other = (min(pair[i] for pair in rounds) for i in (0, 1))
             print(f"{label:58} {replicates:10} {this:8.2f} {this / other:13.3f}", flush=True)
 
 

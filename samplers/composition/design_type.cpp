@@ -74,7 +74,8 @@ ValueType design_type() {
   return ValueType::object(
              {{"strata", "the column of strata", ValueType::category().swept()},
               {"stages", "", ValueType::list(stage_type(), 1, kMostStages), kRequired},
-              {"second_phase", "draws from the first phase's sample", second_phase_type()}})
+              {"second_phase", "draws from the first phase's sample",
+               second_phase_type().named("second_phase").swept()}})
       .named("design");
 }
 

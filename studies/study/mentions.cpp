@@ -24,8 +24,9 @@ bool has_shape(const ValueType& type, const Settings& value) {
     case kList:
       return value.is_list();
     case kLabelled:
-    case kMethod:
       return value.is_object();
+    case kMethod:
+      return value.is_object() && value.has("method");
     case kObject:
       return value.is_object() && std::ranges::none_of(type.members, is_missing);
     case kEither:
@@ -70,13 +71,16 @@ void add_mentions(const ValueType& type, const Settings& value, std::vector<Ment
     if (own != type.parts.end()) add_mentions(*own, value, found);
     return;
   }
+  // A parameter where none may stand is refused later, and is not called unused before that.
+  if (type.kind == kWhole && value.is_text())
+    found.push_back({value, ValueType::Reads::kParameter, {value.text()}});
   if (type.kind == kObject ? !value.is_object() : !has_shape(type, value)) return;
   if (type.names != nullptr) found.push_back({value, type.reads, type.names(value)});
   if (type.kind == kList) {
     for (const Settings& item : value.items()) add_mentions(type.parts[0], item, found);
   } else if (type.kind == kLabelled) {
     for (const std::string& label : value.keys()) add_mentions(type.parts[0], value[label], found);
-  } else if (type.kind == kMethod && value.has("method") && value["method"].is_text()) {
+  } else if (type.kind == kMethod && value["method"].is_text()) {
     if (const ValueType* options = type.member(value["method"].text()))
       add_mentions(*options, value, found);
   } else if (type.kind == kObject) {

@@ -75,6 +75,13 @@ std::string Study::identity() const {
   }
   decisive["order"] = {sweep_.columns(), settings()["statistics"].keys(),
                        settings()["estimators"].keys()};
+  // JSON takes three pairs of texts for an object. Saved runs have the checksum of that, so it
+  // becomes a list only where more must be added.
+  const bool has_more =
+      settings().has("procedures") || settings().has("populations") || settings().has("designs");
+  if (has_more && decisive["order"].is_object())
+    decisive["order"] = Json::array(
+        {sweep_.columns(), settings()["statistics"].keys(), settings()["estimators"].keys()});
   if (settings().has("procedures")) decisive["order"].push_back(settings()["procedures"].keys());
   if (settings().has("populations") || settings().has("designs")) {
     for (std::size_t s = 0; s < scenarios(); ++s) decisive["order"].push_back(sweep_.values(s));

@@ -23,7 +23,8 @@ ValueType under_labels(const ValueType& value, int least = 0) {
 /// An object that names one of the methods, and has its options and the common ones.
 template <class Method>
 ValueType method_type(const std::vector<Method>& methods, const std::vector<Option>& common) {
-  ValueType type{.kind = ValueType::Kind::kMethod, .parts = {ValueType::object(common)}};
+  ValueType type(ValueType::Kind::kMethod);
+  type.parts.push_back(ValueType::object(common));
   for (const Method& method : methods)
     type.members.push_back({method.name, method.summary, ValueType::object(method.options)});
   return type;
@@ -35,8 +36,9 @@ ValueType estimator_type() {
   std::vector<EstimatorMethod> methods = estimator_methods();
   const EstimatorMethod own = own_estimator_method();
   if (find_method(methods, own.name) == nullptr) methods.push_back(own);
-  return ValueType::either({ValueType::object(all_options(script_estimator_method())),
-                            method_type(methods, common_estimator_options()).named("estimator")});
+  // A `method` decides first, since one of its options may be called "function".
+  return ValueType::either({method_type(methods, common_estimator_options()).named("estimator"),
+                            ValueType::object(all_options(script_estimator_method()))});
 }
 
 ValueType statistic_type() {
@@ -64,7 +66,8 @@ ValueType declare_response() {
   std::vector<Option> options = {
       {"indicator", "1 for the rows that respond, else 0", chance},
       {"probability", "of responding, drawn afresh in each replicate", chance}};
-  T items = T::labelled(T::object(options).one_of("indicator", "probability"));
+  T items =
+      T::labelled(T::object(options).one_of("indicator", "probability").named("item").swept());
   items.reads = T::Reads::kTruth;
   items.names = [](const Settings& given) {
     std::vector<std::string> columns = given.keys();

@@ -82,7 +82,7 @@ class Jackpot(FolderTest):
         run("cmake", "-S", SOURCE, "-B", built, "-DJACKPOT_MPI=OFF", *flags)
 
         commands = json.loads((built / "compile_commands.json").read_text())
-        command = next(one["command"] for one in commands if "core_support" in one["file"])
+        command = next(one["command"] for one in commands if "unity_frame" in one["file"])
         for flag in flags:
             self.assertIn(f"-isystem {flag.partition('=')[2]}", command)
         self.assertNotIn("find_dependency(", (built / "JackpotConfig.cmake").read_text())

@@ -22,6 +22,25 @@ std::string describe_range(const ValueType& type) {
   return range;
 }
 
+void check_alternatives(const std::vector<ValueType>& alternatives, const Settings& value) {
+  std::vector<std::string> faults;
+  for (const ValueType& alternative : alternatives) {
+    try {
+      return alternative.check(value);
+    } catch (const InputError& error) {
+      faults.emplace_back(error.what());
+    }
+  }
+  value.fail("it has none of the forms that it may take:\n  {}", join(faults, "\n  "));
+}
+
+ValueType bounded(ValueType::Kind kind, double least, double most) {
+  ValueType type(kind);
+  type.least = least;
+  type.most = most;
+  return type;
+}
+
 template <class Change>
 ValueType changed(ValueType type, Change change) {
   change(type);
@@ -30,32 +49,54 @@ ValueType changed(ValueType type, Change change) {
 
 }  // namespace
 
+ValueType::ValueType() = default;
+ValueType::ValueType(Kind own) : kind(own) {}
+ValueType ValueType::flag() { return ValueType(Kind::kFlag); }
+ValueType ValueType::text() { return ValueType(Kind::kText); }
+
+ValueType ValueType::word(std::vector<std::string> words) {
+  return changed(ValueType(Kind::kWord), [&](ValueType& type) { type.words = std::move(words); });
+}
+
+ValueType ValueType::whole(double least, double most) { return bounded(Kind::kWhole, least, most); }
+
+ValueType ValueType::number(double least, double most, std::vector<std::string> words) {
+  return changed(bounded(Kind::kNumber, least, most),
+                 [&](ValueType& type) { type.words = std::move(words); });
+}
+
 ValueType ValueType::formula(Reads reads) {
-  return {.kind = Kind::kFormula,
-          .names = [](const Settings& value) { return columns_in(parse_formula(value)); },
-          .reads = reads};
+  ValueType type(Kind::kFormula);
+  type.names = [](const Settings& value) { return columns_in(parse_formula(value)); };
+  type.reads = reads;
+  return type;
 }
 
 ValueType ValueType::category(Reads reads) {
-  return {.kind = Kind::kText,
-          .names = [](const Settings& value) { return std::vector{value.text()}; },
-          .reads = reads};
+  ValueType type(Kind::kText);
+  type.names = [](const Settings& value) { return std::vector{value.text()}; };
+  type.reads = reads;
+  return type;
 }
 
 ValueType ValueType::list(ValueType item, double shortest, double longest) {
-  return {.kind = Kind::kList, .least = shortest, .most = longest, .parts = {std::move(item)}};
+  return changed(bounded(Kind::kList, shortest, longest),
+                 [&](ValueType& type) { type.parts.push_back(std::move(item)); });
 }
 
 ValueType ValueType::labelled(ValueType value) {
-  return {.kind = Kind::kLabelled, .parts = {std::move(value)}};
+  return changed(ValueType(Kind::kLabelled),
+                 [&](ValueType& type) { type.parts.push_back(std::move(value)); });
 }
 
 ValueType ValueType::object(std::vector<Option> members) {
-  return {.kind = Kind::kObject, .members = std::move(members)};
+  return changed(ValueType(Kind::kObject),
+                 [&](ValueType& type) { type.members = std::move(members); });
 }
 
 ValueType ValueType::either(std::vector<ValueType> alternatives) {
-  return {.kind = Kind::kEither, .parts = std::move(alternatives)};
+  return changed(ValueType(Kind::kEither),
+                 [&](ValueType& type) { type.parts = std::move(alternatives); });
 }
 
 ValueType ValueType::but_not(double bound) const {
@@ -109,12 +150,23 @@ void ValueType::check(const Settings& value) const {
   if (kind == Kind::kFlag) value.flag();
   if (kind == Kind::kText || (kind == Kind::kFormula && !value.is_number())) value.text();
   if (kind == Kind::kWord) value.choice(words);
-  if (kind == Kind::kWhole)
-    value.whole(least, std::isinf(most) ? UINT64_MAX : static_cast<std::uint64_t>(most));
   if (kind == Kind::kList) {
-    for (const Settings& item : value.items()) parts[0].check(item);
+    const std::vector<Settings> items = value.items();
+    if (items.size() < least || items.size() > most)
+      value.fail("the number of its items must be {}, not {}", describe_range(*this), items.size());
+    for (const Settings& item : items) parts[0].check(item);
   }
-  if (kind != Kind::kNumber) return;
+  if (kind == Kind::kLabelled) {
+    for (const std::string& label : value.keys()) parts[0].check(value[label]);
+  }
+  if (kind == Kind::kObject) check_options(value, members);
+  if (kind == Kind::kEither) check_alternatives(parts, value);
+  if (kind == Kind::kWhole && least >= 0) {
+    value.whole(least, std::isinf(most) ? UINT64_MAX : static_cast<std::uint64_t>(most));
+  } else if (kind == Kind::kWhole && value.number() != std::floor(value.number())) {
+    value.fail("must be a whole number, not {}", value.number());
+  }
+  if (kind != Kind::kNumber && kind != Kind::kWhole) return;
   if (value.is_text() && std::ranges::count(words, value.text()) > 0) return;
   const std::string range = describe_range(*this);
   const double found = value.is_number() || range.empty() ? value.number() : NAN;
@@ -133,10 +185,11 @@ void check_options(const Settings& entry, const std::vector<Option>& options,
   for (const Option& option : options) other_keys.push_back(option.name);
   entry.allow(other_keys);
   for (const Option& option : options) {
-    if (!entry.has(option.name)) continue;
+    if (!entry.has(option.name) && !option.is_required) continue;
     try {
       option.type.check(entry[option.name]);
     } catch (const InputError& error) {
+      if (option.values.empty()) throw;
       throw InputError("{}\n  \"{}\": {}", error.what(), option.name, option.values);
     }
   }

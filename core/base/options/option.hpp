@@ -39,18 +39,18 @@ struct ValueType {
     kParameter
   };
 
-  static ValueType flag() { return {Kind::kFlag}; }
-  static ValueType text() { return {Kind::kText}; }
+  /// By default it takes any value, of which Jackpot then knows nothing.
+  ValueType();
+  explicit ValueType(Kind own);
+
+  static ValueType flag();
+  static ValueType text();
   /// One of the words. The first is the default.
-  static ValueType word(std::vector<std::string> words) { return {Kind::kWord, std::move(words)}; }
-  static ValueType whole(double least, double most = HUGE_VAL) {
-    return {Kind::kWhole, {}, least, most};
-  }
+  static ValueType word(std::vector<std::string> words);
+  static ValueType whole(double least, double most = HUGE_VAL);
   /// A number within the bounds, or one of the words.
   static ValueType number(double least = -HUGE_VAL, double most = HUGE_VAL,
-                          std::vector<std::string> words = {}) {
-    return {Kind::kNumber, std::move(words), least, most};
-  }
+                          std::vector<std::string> words = {});
   /// A formula of a row's columns, or a number. Read it with parse_formula().
   static ValueType formula(Reads reads = Reads::kFrame);
   /// A column, or a formula such as interaction(a, b). Read it with Population::categories().
@@ -79,27 +79,28 @@ struct ValueType {
   const ValueType* member(std::string_view key) const;
   /// For the help, as in "mean (default) or estimate". Empty where there is nothing short to say.
   std::string describe() const;
-  /// Throws an InputError that names the place, unless a plain value or a list is of this type.
+  /// Throws an InputError that names the place, unless the value is of this type. A sweep
+  /// and the rules are not checked here.
   void check(const Settings& value) const;
 
   Kind kind = Kind::kAny;
-  std::vector<std::string> words = {};
+  std::vector<std::string> words;
   /// Bounds on a number, or on the length of a list.
   double least = -HUGE_VAL;
   double most = HUGE_VAL;
   double excluded = NAN;
   /// The type of a list's items or of the labelled values; or the alternatives; or for kMethod, the
   /// object of the options that all methods take.
-  std::vector<ValueType> parts = {};
+  std::vector<ValueType> parts;
   /// An object's keys. For kMethod, each method's name and summary, and the object of its options.
-  std::vector<Option> members = {};
+  std::vector<Option> members;
   /// Gives the columns and parameters that a value names. Null if it names none.
   std::vector<std::string> (*names)(const Settings& value) = nullptr;
   Reads reads = Reads::kFrame;
   bool sweeps = false;
   bool has_default = true;
-  std::string definition = {};
-  std::vector<std::string> rules = {};
+  std::string definition;
+  std::vector<std::string> rules;
 };
 
 /// One key of an object in a study file, such as an option of a method.
@@ -115,8 +116,8 @@ struct Option {
 
 inline constexpr bool kRequired = true;
 
-/// Refuses an entry that has a value of the wrong type, or a key that is neither an option nor
-/// among `other_keys`.
+/// Refuses an entry that lacks a required option, has a value of the wrong type, or has a key that
+/// is neither an option nor among `other_keys`.
 void check_options(const Settings& entry, const std::vector<Option>& options,
                    std::vector<std::string> other_keys = {});
 

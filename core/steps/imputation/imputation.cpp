@@ -81,19 +81,20 @@ class Imputation final : public Step {
 
 StepMethod imputation_step() {
   using T = ValueType;
-  return {.name = "imputation",
-          .summary = "Fills in an item for the respondents that left it blank",
-          .options =
-              {{"variable", "a column in response.items; a step imputes one item, not a list",
-                T::category(T::Reads::kTruth), kRequired},
-               {"model", "where the values come from",
-                T::word({"mean", "ratio", "regression", "hot-deck", "nearest"}).without_default(),
-                kRequired},
-               {"variables", "the x of a ratio, of a regression with an intercept, or of distances",
-                T::list(T::formula(), 1)},
-               {"classes", "a category, within which donors are taken and models fitted",
-                T::category()}},
-          .make = make_step<Imputation>};
+  return {
+      .name = "imputation",
+      .summary = "Fills in an item for the respondents that left it blank",
+      .options =
+          {{"variable", "a column in response.items; a step imputes one item, so give each its own",
+            T::category(T::Reads::kTruth), kRequired},
+           {"model", "where the values come from",
+            T::word({"mean", "ratio", "regression", "hot-deck", "nearest"}).without_default(),
+            kRequired},
+           {"variables", "the x of a ratio, of a regression with an intercept, or of distances",
+            T::list(T::formula(), 1)},
+           {"classes", "a category, within which donors are taken and models fitted",
+            T::category()}},
+      .make = make_step<Imputation>};
 }
 
 }  // namespace jackpot

@@ -30,6 +30,20 @@ TEST(ColumnsInUse, AreThoseThatTheTypesNameAndNoLabelOrWord) {
                           "q", "r", "s", "t", "u"));
 }
 
+TEST(ColumnsInUse, AreFoundInASweepOfWholeObjects) {
+  EXPECT_THAT(columns_of(R"j({
+    "design": {"stages": [], "second_phase": [{"method": "srs", "n": 2}, {"method": "srs", "n": 2, "strata": "a"}]},
+    "response": {"items": {"b": [{"probability": "c"}, {"indicator": "d"}]}}})j"),
+              ElementsAre("a", "b", "c", "d"));
+}
+
+TEST(ColumnsInUse, FollowTheMethodBesideAnOptionCalledFunction) {
+  EXPECT_THAT(
+      columns_of(
+          R"j({"estimators": {"v": {"method": "collapsed-strata", "strata": "a", "function": "f"}}})j"),
+      ElementsAre("a"));
+}
+
 /// What a plug-in's entry surely reads.
 std::vector<std::string> read_by(std::vector<Option> options, const char* entry) {
   const Json json = Json::parse(entry);

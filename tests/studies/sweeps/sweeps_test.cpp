@@ -161,5 +161,18 @@ TEST(Sweeps, MistakesAreRefusedWithTheirPlace) {
   EXPECT_THAT(study.warnings(), HasSubstr("parameters.idle: no formula uses it"));
 }
 
+// JSON reads a list of pairs of texts as an object.
+TEST(Sweeps, RunWithTwoOfEverything) {
+  const TestStudy study(R"j({
+    "population": {"file": "mu284.csv"}, "replicates": 8, "procedures": {"p": [], "q": []},
+    "design": {"stages": [{"method": ["srs", "sampford"], "n": [4, 6]}]},
+    "statistics": {"a": "total(P85)", "b": "mean(P85)"},
+    "estimators": {"u": {"method": "hajek"}, "v": {"method": "jackknife"}}})j");
+  EXPECT_EQ(study.run()
+                .get("sample-size", "", {{"scenario", "4"}, {"statistic", "a"}, {"procedure", "q"}})
+                .value,
+            6);
+}
+
 }  // namespace
 }  // namespace jackpot::testing
