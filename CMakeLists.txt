@@ -70,6 +70,11 @@ target_compile_options(jackpot_library PRIVATE
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   target_link_options(jackpot_library PRIVATE -Wl,-Bsymbolic-functions)
 endif()
+if(JACKPOT_SANITIZE)
+  # A plug-in must match, since Scratch marks its memory for the sanitizer in inline code.
+  target_compile_options(jackpot_library INTERFACE -fsanitize=${JACKPOT_SANITIZE})
+  target_link_options(jackpot_library INTERFACE -fsanitize=${JACKPOT_SANITIZE})
+endif()
 configure_file(cmake/version.hpp.in generated/core/version.hpp)
 
 file(RELATIVE_PATH library_to_data

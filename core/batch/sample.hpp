@@ -69,8 +69,8 @@ struct Sample {
   Segments elements_of(std::size_t stage, Scratch& memory) const;
   std::span<const Index> unit_of_each_element(std::size_t stage, Scratch& memory) const;
 
-  /// The replicate-weight mechanism: multiplies each element's design weight by its factor,
-  /// takes the weights through the procedure's steps, and writes each statistic's estimate.
+  /// One reweighting: multiplies each element's design weight by its factor, takes the weights
+  /// through the procedure's steps, and writes each statistic's estimate.
   Reweighted reweight_elements(std::span<const double> factors, std::span<double> out) const;
 
   /// reweight_elements() with one factor for each PSU.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "core/base/options/option.hpp"
 
 namespace jackpot {

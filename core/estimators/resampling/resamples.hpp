@@ -8,7 +8,7 @@ namespace jackpot {
 
 class Reweighting;
 
-/// The replicate-weight mechanism. A method supplies factors on the design weights of one sample.
+/// One sample's resamples. A method supplies factors on the design weights of one sample.
 /// This takes them through the procedure's steps, and evaluates every statistic.
 ///
 /// Here the lanes of a LaneMatrix are resamples, so a method works on a whole array of them at a
