@@ -5,7 +5,7 @@ project(Jackpot VERSION 0.3.0 LANGUAGES C CXX
 option(JACKPOT_TESTS "Build the tests" OFF)
 option(JACKPOT_BENCHMARKS "Build the benchmarks" OFF)
 option(JACKPOT_MPI "Run under mpirun, where MPI is found" ON)
-option(JACKPOT_WERROR "Treat warnings in the source as errors" OFF)
+option(JACKPOT_WERROR "Turn on warnings, and treat those in the source as errors" OFF)
 option(JACKPOT_CHECKED "Assert the engine's contracts and the standard library's, at a cost in speed" OFF)
 set(JACKPOT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 option(JACKPOT_CCACHE "Compile through ccache, where it is found" OFF)
@@ -20,7 +20,12 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # Without fused multiply-adds every instruction set rounds alike, so unlike nodes write equal bytes.
-add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra)
+add_compile_options(-ffp-contract=off -fno-math-errno)
+if(JACKPOT_WERROR OR JACKPOT_CHECKED)
+  add_compile_options(-Wall -Wextra)
+endif()
+# GCC then spends less time collecting its own garbage.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1048576>)
 # GCC notes that version 4.6 changed how it passes vectors, which no caller of ours predates.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 # Clang warns where it leaves an `omp simd` loop scalar, which changes no result.
@@ -43,12 +48,14 @@ include(cmake/Libraries.cmake)
 
 add_library(jackpot_library SHARED)
 add_library(Jackpot::jackpot ALIAS jackpot_library)
+# Declarations of options, and what only earlier releases use, go with the code that runs once.
 jackpot_add_folders(jackpot_library core samplers studies compat JOINED
-  "frame=core/(base|population|design)"
-  "rooms=core/(sample|steps|statistics|batch)"
-  "estimators=core/(estimators|measures)|studies/engine|compat"
-  "samplers=samplers|studies/scripts"
-  "studies=studies")
+  "studies=compat/|core/base/options/|.*(_type|_descriptions|/registry)[.]cpp"
+  "frame=core/(base|population|design)/"
+  "rooms=core/(sample|steps|statistics|batch)/"
+  "estimators=core/(estimators|measures)/|studies/engine/"
+  "samplers=samplers/"
+  "studies=studies/")
 # A run spends next to no time there. At this level GCC warns wrongly of unset values.
 jackpot_unit_options(jackpot_library studies -Og $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 jackpot_precompile(jackpot_library)
