@@ -22,6 +22,7 @@ endfunction()
 if(JACKPOT_FILE_FORMATS)
   jackpot_file_format(COMPRESSED PACKAGES "zlib1g-dev, libbz2-dev and liblzma-dev"
                       HEADERS zlib.h bzlib.h lzma.h LIBRARIES z bz2 lzma)
+  jackpot_file_format(ZSTD PACKAGES libzstd-dev HEADERS zstd.h LIBRARIES zstd)
   jackpot_file_format(RDATA PACKAGES librdata-dev HEADERS rdata/rdata.h LIBRARIES rdata)
   jackpot_file_format(READSTAT PACKAGES libreadstat-dev HEADERS readstat.h LIBRARIES readstat)
   jackpot_file_format(XLSX PACKAGES "libzip-dev and libpugixml-dev"

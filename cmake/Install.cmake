@@ -20,8 +20,8 @@ install(CODE "
                          BASE_DIR \"\${CMAKE_INSTALL_PREFIX}/\")
   jackpot_install_headers([[${PROJECT_SOURCE_DIR}]] [[${PROJECT_BINARY_DIR}/generated]] \${headers})")
 install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/jackpot)
-install(FILES bindings/workers/worker.R bindings/workers/worker.py
-        DESTINATION ${CMAKE_INSTALL_DATADIR}/jackpot/bindings/workers)
+install(DIRECTORY bindings/workers DESTINATION ${CMAKE_INSTALL_DATADIR}/jackpot/bindings
+        PATTERN __pycache__ EXCLUDE PATTERN .lintr EXCLUDE)
 install(FILES results/published.csv DESTINATION ${CMAKE_INSTALL_DATADIR}/jackpot/results)
 set(documents ${CMAKE_INSTALL_DATADIR}/doc/jackpot)
 install(DIRECTORY docs DESTINATION ${documents})

@@ -166,6 +166,7 @@ void require_none_lonely(const EstimatorContext& context, std::size_t begin, std
 }
 
 void warn_of_design(const EstimatorContext& context, const EstimatorMethod& method) {
+  if (method.is_opaque) return;
   warn_of_certain_psus(context, method);
   warn_of_one_random_unit(context, method);
   warn_of_later_chance(context, method);

@@ -58,6 +58,8 @@ class Estimator {
   virtual std::string objection(const Statistic& /*statistic*/) const { return ""; }
   /// Whether it is meant for a statistic at all. If not, the pair is left out without a warning.
   virtual bool is_meant_for(const Statistic& /*statistic*/) const { return true; }
+  /// Whether it gives a statistic only intervals, so that the variances it writes mean nothing.
+  virtual bool lacks_variance(const Statistic& /*statistic*/) const { return false; }
   /// Why its results for a statistic may mislead; usually empty.
   virtual std::string caution(const Statistic& /*statistic*/) const { return ""; }
   /// Whether each of its reweightings changes one unit or a few, which suits only what is smooth.
@@ -116,6 +118,8 @@ struct EstimatorMethod {
   bool sets_certain_aside = false;
   /// Whether it passes on the variances that statistics give for themselves.
   bool passes_on_own_variances = false;
+  /// Whether a user's function computes it, so that what it needs of the design is unknown.
+  bool is_opaque = false;
 
   bool offers(std::string_view option) const {
     return std::ranges::count(options, option, &Option::name) > 0;

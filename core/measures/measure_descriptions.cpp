@@ -3,6 +3,7 @@
 namespace jackpot {
 
 const std::vector<MeasureDescription>& measure_descriptions() {
+  using enum MeasureDescription::Variances;
   static const std::vector<MeasureDescription> descriptions = {
       {"true-value", "the statistic in the population", "True value"},
       {"mean", "mean of the estimates T", "Mean"},
@@ -17,18 +18,19 @@ const std::vector<MeasureDescription>& measure_descriptions() {
       {"imbalance(x)",
        "with design_measures: mean |error| of a balancing total over the total of |x|, %"},
       {"spread", "with design_measures: mean (pi in a sampled unit's Voronoi cell - 1)^2"},
-      {"rb", "relative bias of the variance estimate v: mean(v) / V - 1, %", "RB %", 1},
-      {"rrmse", "sqrt(mean((v - V)^2)) / V, %", "RRMSE %", 1},
+      {"rb", "relative bias of the variance estimate v: mean(v) / V - 1, %", "RB %", 1, kOwn},
+      {"rrmse", "sqrt(mean((v - V)^2)) / V, %", "RRMSE %", 1, kOwn},
       {"coverage", "intervals that hold the true value, %", "Coverage %", 1},
       {"lower-miss", "true value below the lower limit, %", "Lower miss %", 1},
       {"upper-miss", "true value above the upper limit, %", "Upper miss %", 1},
-      {"mean-variance", "mean of v", "Mean variance"},
-      {"mean-se", "mean of sqrt(v), where v is not negative", "Mean SE"},
+      {"mean-variance", "mean of v", "Mean variance", -1, kOwn},
+      {"mean-se", "mean of sqrt(v), where v is not negative", "Mean SE", -1, kOwn},
       {"width", "mean width of the interval, where v is not negative", "Interval width"},
-      {"negative", "v < 0, %", "Negative %", 2},
-      {"rb-reduction", "the reference estimator's rb less this one's, points", "RB reduction %", 1},
-      {"relative-efficiency", "the reference estimator's MSE over this one's, %", "Efficiency %",
-       1},
+      {"negative", "v < 0, %", "Negative %", 2, kOwn},
+      {"rb-reduction", "the reference estimator's rb less this one's, points", "RB reduction %", 1,
+       kOwnAndReference},
+      {"relative-efficiency", "the reference estimator's MSE over this one's, %", "Efficiency %", 1,
+       kOwnAndReference},
       {"failures", "replicates with no value; by cause too in a study with steps", "Failures", 0},
       {"failure-rate", "replicates with no value, %", "Failures %", 2},
       {"replicate-failed",

@@ -30,16 +30,22 @@ struct Measurement {
   std::optional<double> least_mcse = {};
   /// Whether its control variates were dropped, because their means lay too far from 0.
   bool lost_controls = false;
+  /// Whether it can have no value, as the RB of an estimator that gives only intervals.
+  bool is_void = false;
 };
 
 std::vector<Measurement> measure(const Tally& tally, const MeasureLayout& layout);
 
 struct MeasureDescription {
+  /// The estimators whose variances a measure reads.
+  enum class Variances { kNone, kOwn, kOwnAndReference };
+
   std::string name;
   std::string meaning;
   /// For tables. The decimals are negative for a measure in the statistic's own units.
   std::string heading = {};
   int decimals = -1;
+  Variances variances = Variances::kNone;
 };
 
 /// Every measure, for `jackpot list`.

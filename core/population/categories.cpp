@@ -32,7 +32,7 @@ std::optional<Expression> try_parse(std::string_view text) {
 Expression read_category(const Table& table, const std::string& text, std::string_view place) {
   if (!table.has(text)) {
     if (text.starts_with("interaction(") || text.starts_with("factor(") ||
-        text.starts_with("cut(")) {
+        text.starts_with("cut(") || text.starts_with("relevel(")) {
       return parse_expression(text, place);
     }
     const std::optional<Expression> formula = try_parse(text);

@@ -5,63 +5,13 @@
 #include <functional>
 
 #include "core/population/evaluator.hpp"
+#include "core/population/named_arguments.hpp"
 
 namespace jackpot::row_calls {
 namespace {
 
 constexpr double kMostClasses = 1e6;
-
-/// A call's arguments, matched as R does: first by name, then the others in order.
-class CutArguments {
- public:
-  CutArguments(const RowEvaluator& rows, const Expression& call) : rows_(rows) {
-    const std::vector<std::string> names = {"x",     "breaks", "labels", "include.lowest",
-                                            "right", "dig.lab"};
-    std::vector<const Expression*> unnamed;
-    for (const Expression& argument : call.arguments) {
-      if (argument.kind != Expression::Kind::kCall || argument.name != "=") {
-        unnamed.push_back(&argument);
-        continue;
-      }
-      const std::string& name = argument.arguments[0].name;
-      if (std::ranges::count(names, name) == 0) {
-        rows.fail("cut() has no argument \"{}\". {}", name, suggestion(name, names));
-      }
-      if (!given_.emplace(name, &argument.arguments[1]).second) {
-        rows.fail("cut() is given \"{}\" twice", name);
-      }
-    }
-    auto next = unnamed.begin();
-    for (const std::string& name : names) {
-      if (next != unnamed.end() && given_.emplace(name, *next).second) ++next;
-    }
-    if (next != unnamed.end() || !has("x") || !has("breaks")) {
-      rows.fail("write cut(x, breaks), such as cut(age, c(0, 17, 64, Inf))");
-    }
-  }
-
-  bool has(const std::string& name) const { return given_.contains(name); }
-  const Expression& operator[](const std::string& name) const { return *given_.at(name); }
-
-  std::vector<double> numbers(const std::string& name) const {
-    std::vector<double> numbers;
-    for (const Column& item : rows_.constants((*this)[name])) {
-      if (item.labelled) rows_.fail("cut(): \"{}\" takes numbers, not text", name);
-      numbers.push_back(item.number(0));
-    }
-    return numbers;
-  }
-
-  double number(const std::string& name, double otherwise) const {
-    const std::vector<double> given = has(name) ? numbers(name) : std::vector{otherwise};
-    if (given.size() != 1) rows_.fail("cut(): \"{}\" takes one value", name);
-    return given[0];
-  }
-
- private:
-  const RowEvaluator& rows_;
-  std::map<std::string, const Expression*> given_;
-};
+constexpr std::size_t kMostLabelledClasses = 100'000;
 
 /// Breaks for classes of equal width. As in R, the outer two move out by a thousandth of the range.
 std::vector<double> equal_breaks(const std::vector<double>& values, std::size_t classes) {
@@ -104,15 +54,18 @@ std::vector<double> find_breaks(const RowEvaluator& rows, std::vector<double> br
 /// Such as "(0,17]", with as many digits as it takes to tell the breaks apart.
 std::vector<std::string> interval_labels(const std::vector<double>& breaks, bool right, bool closed,
                                          int digits) {
-  std::vector<std::string> ends(breaks.size());
-  do {
-    std::ranges::transform(breaks, ends.begin(), [&](double x) -> std::string {
-      // R pads Inf to the width of -Inf.
-      const char* const infinity = std::isinf(breaks[0]) ? " Inf" : "Inf";
-      return std::isinf(x) ? (x < 0 ? "-Inf" : infinity) : fmt::format("{:.{}g}", x + 0.0, digits);
-    });
+  const auto written = [&](double x) -> std::string {
+    // R pads Inf to the width of -Inf.
+    const char* const infinity = std::isinf(breaks[0]) ? " Inf" : "Inf";
+    return std::isinf(x) ? (x < 0 ? "-Inf" : infinity) : fmt::format("{:.{}g}", x + 0.0, digits);
+  };
+  std::vector<std::string> ends;
+  while (ends.size() < breaks.size()) {
+    ends.push_back(written(breaks[ends.size()]));
+    if (ends.size() < 2 || ends.back() != ends[ends.size() - 2]) continue;
+    ends.clear();
     ++digits;
-  } while (std::ranges::adjacent_find(ends) != ends.end());
+  }
   std::vector<std::string> labels;
   for (std::size_t i = 1; i < ends.size(); ++i) {
     const bool holds_low = !right || (closed && i == 1);
@@ -126,14 +79,21 @@ std::vector<std::string> interval_labels(const std::vector<double>& breaks, bool
 }  // namespace
 
 Column cut(RowEvaluator& rows, const Expression& call) {
-  const CutArguments arguments(rows, call);
+  const NamedArguments arguments(rows, call,
+                                 {"x", "breaks", "labels", "include.lowest", "right", "dig.lab"}, 2,
+                                 "cut(x, breaks), such as cut(age, c(0, 17, 64, Inf))");
   std::vector<double> values = rows.numbers(arguments["x"]);
   const std::vector<double> breaks = find_breaks(rows, arguments.numbers("breaks"), values);
   const bool right = arguments.number("right", 1) != 0;
   const bool closed = arguments.number("include.lowest", 0) != 0;
-  std::vector<std::string> labels =
-      interval_labels(breaks, right, closed,
-                      static_cast<int>(std::clamp(arguments.number("dig.lab", 3), 1.0, 17.0)));
+  const int digits = static_cast<int>(std::clamp(arguments.number("dig.lab", 3), 1.0, 17.0));
+  const std::size_t count = breaks.size() - 1;
+  // labels = FALSE asks for the classes' numbers.
+  const bool as_numbers = arguments.has("labels") && arguments["labels"] == Expression();
+  if (!as_numbers && count > kMostLabelledClasses) {
+    rows.fail("cut() makes {} classes, and labels at most {}. With labels = FALSE it numbers them",
+              count, kMostLabelledClasses);
+  }
 
   bool explained = false;
   for (Index row = 0; row < values.size(); ++row) {
@@ -143,9 +103,10 @@ Column cut(RowEvaluator& rows, const Expression& call) {
         (right ? std::ranges::lower_bound(breaks, x) : std::ranges::upper_bound(breaks, x)) -
         breaks.begin();
     if (closed && x == breaks.front()) number = 1;
-    if (closed && x == breaks.back()) number = labels.size();
-    const bool inside = number >= 1 && number <= labels.size();
+    if (closed && x == breaks.back()) number = count;
+    const bool inside = number >= 1 && number <= count;
     if (!inside && !std::exchange(explained, true)) {
+      const std::vector<std::string> labels = interval_labels(breaks, right, closed, digits);
       rows.explain(row, fmt::format("{} is in none of the classes, from {} to {}. Add a break, "
                                     "such as -Inf or Inf, or include.lowest = TRUE",
                                     x, labels.front(), labels.back()));
@@ -153,9 +114,9 @@ Column cut(RowEvaluator& rows, const Expression& call) {
     x = inside ? static_cast<double>(number) : kNoNumber;
   }
 
+  if (as_numbers) return Column::of(std::move(values));
+  std::vector<std::string> labels = interval_labels(breaks, right, closed, digits);
   if (arguments.has("labels")) {
-    // labels = FALSE asks for the classes' numbers.
-    if (arguments["labels"] == Expression()) return Column::of(std::move(values));
     const std::vector<Column> given = rows.constants(arguments["labels"]);
     if (given.size() != labels.size()) {
       rows.fail("cut() makes {} classes, but is given {} labels", labels.size(), given.size());
@@ -172,6 +133,7 @@ Column cut(RowEvaluator& rows, const Expression& call) {
                                                : codes[static_cast<Index>(number) - 1]);
   }
   classes.categorical = true;
+  classes.order = LevelOrder::of(LevelOrder::Source::kImplied, classes.labels);
   return classes;
 }
 

@@ -25,7 +25,7 @@ struct Suspects {
     const auto labelled = [&](const Expression& part) { return has_labels(part); };
     if (node.name == "c") return std::ranges::any_of(node.arguments, labelled);
     if (node.name == "ifelse") return labelled(node.arguments[1]) && labelled(node.arguments[2]);
-    return is_factor_call(node);
+    return is_factor_call(node) || states_levels(node);
   }
 
   void collect(const Expression& node, bool as_label, bool may_be_missing = false) {

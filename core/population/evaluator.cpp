@@ -25,7 +25,7 @@ constexpr RowCall kRowCalls[] = {
     {"interaction", row_calls::cross},  {"cut", row_calls::cut},
     {"row", row_calls::row_number},     {"plogis", row_calls::probability},
     {"qlogis", row_calls::probability}, {"pnorm", row_calls::probability},
-    {"qnorm", row_calls::probability},
+    {"qnorm", row_calls::probability},  {"relevel", row_calls::relevel},
 };
 
 std::vector<std::string> all_function_names() {
@@ -100,7 +100,7 @@ Column RowEvaluator::value(const Expression& node) {
   if (call != std::end(kRowCalls)) return call->evaluate(*this, node);
   if (const RowFunction* function = find_row_function(node.name)) return apply(*function, node);
   if (const Distribution* law = find_distribution(node.name)) return draw(*law, node);
-  if (node.name == "c") fail("c() lists values only after %in% and in cut()");
+  if (node.name == "c") fail("c() lists values only after %in%, and in cut() and factor()");
   fail("\"{}\" is not a function of one row. {}", node.name,
        suggestion(node.name, all_function_names()));
 }

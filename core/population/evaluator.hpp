@@ -71,11 +71,16 @@ class RowEvaluator {
 /// new one needs a function here and an entry in kRowCalls (evaluator.cpp).
 namespace row_calls {
 
+/// Any formula's distinct values, as a factor.
+Column factor_of(RowEvaluator& rows, const Expression& part);
+
 Column choose(RowEvaluator& rows, const Expression& call);
 Column find_missing(RowEvaluator& rows, const Expression& call);
 Column compare(RowEvaluator& rows, const Expression& call);
 Column find_among(RowEvaluator& rows, const Expression& call);
 Column cross(RowEvaluator& rows, const Expression& call);
+Column with_levels(RowEvaluator& rows, const Expression& call);
+Column relevel(RowEvaluator& rows, const Expression& call);
 Column cut(RowEvaluator& rows, const Expression& call);
 Column row_number(RowEvaluator& rows, const Expression& call);
 Column probability(RowEvaluator& rows, const Expression& call);

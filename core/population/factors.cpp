@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -74,6 +75,30 @@ std::vector<std::string> join_labels(const std::vector<Column>& factors,
   return labels;
 }
 
+/// The order of the combinations that `rows` hold, with the first factor changing slowest. Null
+/// unless some factor lists its levels.
+std::shared_ptr<const LevelOrder> crossed_order(const std::vector<Column>& factors,
+                                                const std::vector<Index>& rows,
+                                                const std::vector<std::string>& labels) {
+  std::optional<LevelOrder::Source> source;
+  for (const Column& factor : factors) {
+    if (factor.order && !factor.order->labels.empty())
+      source = std::max(source.value_or(factor.order->source), factor.order->source);
+  }
+  if (!source) return nullptr;
+  std::vector<std::pair<std::vector<Index>, std::string>> keyed(rows.size());
+  for (const Column& factor : factors) {
+    const std::vector<Index> ranks = rank_labels(factor.labels, factor.order.get());
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      keyed[i].first.push_back(ranks[factor.codes[rows[i]]]);
+  }
+  for (std::size_t i = 0; i < rows.size(); ++i) keyed[i].second = labels[i];
+  std::ranges::sort(keyed);
+  LevelOrder order{*source, {}};
+  for (auto& [key, label] : keyed) order.labels.push_back(std::move(label));
+  return std::make_shared<const LevelOrder>(std::move(order));
+}
+
 /// "01" and "1" may be two codes or one. Past 2^53 distinct codes share a double, and are two.
 void refuse_two_spellings(const Table& table, const std::string& name, const Column& factor,
                           std::string_view place) {
@@ -100,6 +125,8 @@ Column as_factor(const Column& values) {
     factor.labels.push_back(values.text(row));
     factor.numbers.push_back(values.number(row));
   }
+  static const auto kByValue = LevelOrder::of(LevelOrder::Source::kImplied, {});
+  factor.order = values.labelled ? values.order : kByValue;
   return factor;
 }
 
@@ -122,11 +149,13 @@ Column cross_factors(std::vector<Column> factors) {
   if (std::unordered_set<std::string_view>(labels.begin(), labels.end()).size() < labels.size()) {
     labels = join_labels(factors, levels.first_rows, true);
   }
+  std::shared_ptr<const LevelOrder> order = crossed_order(factors, levels.first_rows, labels);
   return {.labelled = true,
           .categorical = true,
           .numbers = std::vector(levels.first_rows.size(), kNoNumber),
           .codes = std::move(levels.codes),
-          .labels = std::move(labels)};
+          .labels = std::move(labels),
+          .order = std::move(order)};
 }
 
 bool is_factor_call(const Expression& formula) {
@@ -134,12 +163,15 @@ bool is_factor_call(const Expression& formula) {
          (formula.name == "factor" || formula.name == "interaction");
 }
 
+bool states_levels(const Expression& formula) {
+  if (formula.kind != Expression::Kind::kCall) return false;
+  return formula.name == "relevel" || (formula.name == "factor" && formula.arguments.size() > 1);
+}
+
 std::vector<Expression> crossed_parts(const Expression& category) {
   const std::size_t count = category.arguments.size();
-  // A call with the wrong number of arguments stays whole, for the evaluator to refuse.
-  if (!is_factor_call(category) || count == 0 || (category.name == "factor" && count > 1)) {
-    return {category};
-  }
+  // A call with no arguments stays whole, for the evaluator to refuse.
+  if (!is_factor_call(category) || count == 0 || states_levels(category)) return {category};
   std::vector<Expression> parts;
   for (const Expression& argument : category.arguments) {
     std::ranges::move(crossed_parts(argument), std::back_inserter(parts));

@@ -24,6 +24,9 @@ Column cross_factors(std::vector<Column> factors);
 /// Whether the formula is a call of factor() or interaction().
 bool is_factor_call(const Expression& formula);
 
+/// Whether the formula is a call of relevel(), or of factor() with levels or labels.
+bool states_levels(const Expression& formula);
+
 /// What a category crosses, through any nesting of factor() and interaction(); else itself.
 std::vector<Expression> crossed_parts(const Expression& category);
 

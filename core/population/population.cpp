@@ -22,6 +22,7 @@ struct Population::Data {
   Table table = {};
   std::string file = {};
   std::string checksum = {};
+  bool has_missing_codes = false;
   /// The values of known(), by the statistic's text. Several formulas often read the same one.
   std::map<std::string, Known> known = {};
   std::recursive_mutex known_mutex = {};
@@ -52,6 +53,7 @@ Population::Population(const Settings& settings, const std::vector<std::filesyst
                .take(settings, recipe->preparation(), folders, context.parameters,
                      context.files != nullptr);
   }
+  data_->has_missing_codes = settings.has("na");
   data_->file = file.path;
   data_->checksum = file.checksum;
   data_->table = recipe->make(std::move(file.table));
@@ -66,6 +68,7 @@ Population::Population(const Population& other) : data_(std::make_unique<Data>()
   data_->table = other.data_->table;
   data_->file = other.data_->file;
   data_->checksum = other.data_->checksum;
+  data_->has_missing_codes = other.data_->has_missing_codes;
 }
 
 Population::~Population() = default;
@@ -103,6 +106,18 @@ Categories Population::categories(const Expression& category, std::string_view p
   return categories;
 }
 
+std::shared_ptr<const LevelOrder> Population::level_order(const std::string& column,
+                                                          std::string_view place) const {
+  return level_order(read_category(data_->table, column, place), place);
+}
+
+std::shared_ptr<const LevelOrder> Population::level_order(const Expression& category,
+                                                          std::string_view place) const {
+  const Expression bound = bind(category, place);
+  if (bound.kind == Expression::Kind::kColumn) return data_->table.column(bound.name, place).order;
+  return evaluate_rows(bound, data_->table, place, {.allow_labels = true}).order;
+}
+
 bool Population::is_category(const Expression& formula, std::string_view place) const {
   return yields_labels(data_->table, bind(formula, place), place);
 }
@@ -110,6 +125,29 @@ bool Population::is_category(const Expression& formula, std::string_view place) 
 bool Population::is_text(const std::string& column, std::string_view place) const {
   return holds_labels(data_->table, column, place);
 }
+
+bool Population::is_intact(const std::string& column) const {
+  const Table& table = data_->table;
+  if (!table.intact.contains(column)) return false;
+  const auto found = table.columns.find(column);
+  if (found == table.columns.end()) return true;
+  const Column& values = found->second;
+  // The copies of a cluster get labels of their own.
+  if (values.categorical &&
+      data_->recipe->duplication().multiplies({Expression::Kind::kColumn, 0, column, {}}, table))
+    return false;
+  // The caller's frame still has the codes that `na` made missing.
+  for (Index row = 0; data_->has_missing_codes && row < table.rows(); ++row) {
+    if (values.is_missing(row)) return false;
+  }
+  return true;
+}
+
+bool Population::is_readable(const std::string& column) const {
+  return data_->table.columns.contains(column);
+}
+
+const std::vector<Index>& Population::source_rows() const { return data_->table.origins; }
 
 const std::string& Population::file() const { return data_->file; }
 const std::string& Population::checksum() const { return data_->checksum; }

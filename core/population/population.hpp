@@ -21,6 +21,8 @@ struct Categories {
   std::vector<std::string> labels;
 };
 
+struct LevelOrder;
+
 /// The population's file is in none of the folders searched.
 class MissingPopulation : public InputError {
  public:
@@ -55,10 +57,22 @@ class Population {
   Categories categories(const std::string& column, std::string_view place) const;
   /// Any formula's distinct values; of `interaction(...)`, the combinations that occur.
   Categories categories(const Expression& category, std::string_view place) const;
+  /// The order of the categories' levels; null where only their spelling orders them.
+  std::shared_ptr<const LevelOrder> level_order(const std::string& column,
+                                                std::string_view place) const;
+  std::shared_ptr<const LevelOrder> level_order(const Expression& category,
+                                                std::string_view place) const;
   /// Whether the formula is factor(), interaction(), a text column, or otherwise yields labels.
   bool is_category(const Expression& formula, std::string_view place) const;
   /// Whether the column holds labels, not numbers.
   bool is_text(const std::string& column, std::string_view place) const;
+
+  /// Whether the population is a caller's data frame, and the column is still as it stands there.
+  bool is_intact(const std::string& column) const;
+  /// False for a column of such a frame that holds lists, a matrix or the like.
+  bool is_readable(const std::string& column) const;
+  /// Each row's position, from 0, among the rows of the file or data frame.
+  const std::vector<Index>& source_rows() const;
 
   /// The file that was read, and the SHA-256 of its bytes; both empty if it was generated.
   const std::string& file() const;

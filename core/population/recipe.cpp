@@ -43,6 +43,7 @@ std::size_t column_bytes(const Column& column) {
 /// A copy with only the columns that are named.
 Table with_columns(const Table& table, const std::vector<std::string>& names) {
   Table part{table.source, table.part, table.names, {}, table.origins, table.lines, {}};
+  part.unreadable = table.unreadable;
   for (const std::string& name : names) {
     if (const auto found = table.columns.find(name); found != table.columns.end())
       part.columns.insert(*found);

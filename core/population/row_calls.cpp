@@ -16,6 +16,8 @@ bool is_condition(const Expression& node) {
           (level != syntax::kNone && level <= syntax::kComparison));
 }
 
+}  // namespace
+
 Column factor_of(RowEvaluator& rows, const Expression& part) {
   if (part.kind == Expression::Kind::kColumn) {
     return column_as_factor(rows.table(), part.name, rows.place());
@@ -30,8 +32,6 @@ Column factor_of(RowEvaluator& rows, const Expression& part) {
   }
   return factor;
 }
-
-}  // namespace
 
 Column choose(RowEvaluator& rows, const Expression& call) {
   rows.require_arguments(call, call.arguments.size() == 3, "3 arguments");
@@ -70,11 +70,20 @@ Column find_missing(RowEvaluator& rows, const Expression& call) {
 }
 
 Column cross(RowEvaluator& rows, const Expression& call) {
+  if (states_levels(call)) return with_levels(rows, call);
+  // Three arguments may each tell all rows apart, as the parts of an identifier do.
+  const std::size_t most = std::max<std::size_t>(500'000, std::size_t{3} * rows.table().rows());
+  std::size_t categories = 0;
   std::vector<Column> factors;
   for (const Expression& part : crossed_parts(call)) {
-    rows.require_arguments(part, !is_factor_call(part),
+    rows.require_arguments(part, !is_factor_call(part) || states_levels(part),
                            part.name == "factor" ? "1 argument" : "1 or more arguments");
-    factors.push_back(factor_of(rows, part));
+    categories += factors.emplace_back(factor_of(rows, part)).labels.size();
+    if (categories <= most) continue;
+    rows.fail(
+        "with {}, the arguments of interaction() pass the limit of {} categories in all. Put "
+        "numbers into a few classes with cut()",
+        to_string(part), most);
   }
   return cross_factors(std::move(factors));
 }

@@ -1,44 +1,23 @@
 #include "core/statistics/domains.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <numeric>
-
-#include "core/population/text/numbers.hpp"
+#include "core/population/table/level_order.hpp"
 
 namespace jackpot {
-namespace {
 
-/// Sorts as text does, but with "2" before "10" wherever digits stand.
-std::string with_even_digits(const std::string& label) {
-  constexpr std::size_t kWidth = 20;
-  std::string key;
-  for (std::size_t i = 0; i < label.size();) {
-    const std::size_t digits = std::min(label.find_first_not_of("0123456789", i), label.size()) - i;
-    if (digits > 0 && digits < kWidth) key.append(kWidth - digits, '0');
-    key.append(label, i, std::max<std::size_t>(digits, 1));
-    i += std::max<std::size_t>(digits, 1);
-  }
-  return key;
+Domains::Domains(Categories categories) : Domains(std::move(categories), nullptr) {}
+
+Domains::Domains(Categories categories, const LevelOrder* order)
+    : of_row(std::move(categories.codes)) {
+  const std::vector<Index> ranks = rank_labels(categories.labels, order);
+  labels = in_rank_order(std::move(categories.labels), ranks);
+  for (Index& code : of_row) code = ranks[code];
 }
 
-}  // namespace
-
-Domains::Domains(Categories categories) : of_row(std::move(categories.codes)) {
-  std::vector<std::pair<double, std::string>> keys;
-  for (const std::string& label : categories.labels) {
-    const double number = read_plain_number(label);
-    keys.emplace_back(std::isnan(number) ? HUGE_VAL : number, with_even_digits(label));
-  }
-  std::vector<Index> order(keys.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, [&](Index a, Index b) { return keys[a] < keys[b]; });
-  std::vector<Index> rank(order.size());
-  for (const Index category : order) {
-    rank[category] = labels.size();
-    labels.push_back(std::move(categories.labels[category]));
-  }
-  for (Index& code : of_row) code = rank[code];
+Domains sorted_for_design(const Population& population, const Expression& category,
+                          std::string_view place) {
+  const std::shared_ptr<const LevelOrder> order = population.level_order(category, place);
+  const bool is_stated = order && order->source == LevelOrder::Source::kStated;
+  return {population.categories(category, place), is_stated ? order.get() : nullptr};
 }
 
 }  // namespace jackpot

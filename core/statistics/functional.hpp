@@ -99,8 +99,8 @@ class Functional {
                             std::span<const FittedFunctional*> fitted, Memory memory) const {
     for (std::size_t i = 0; i < samples.size(); ++i) fitted[i] = &fit(*samples[i], memory);
   }
-  /// How many numbers it gives for a result: 1, or 2 with a variance of its own, or 4 with limits
-  /// too. It is 0 while that is still unknown.
+  /// How many numbers it gives for a result: 1; 2 with a variance of its own; 3 with limits; or 4
+  /// with both. It is 0 while that is still unknown.
   virtual std::size_t parts() const { return 1; }
   /// The formulas of a row whose values WeightedElements::inputs may replace.
   virtual std::vector<Expression> inputs() const { return {}; }

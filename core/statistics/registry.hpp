@@ -55,6 +55,8 @@ struct StatisticForm {
   std::string name;
   std::vector<Option> options;
   std::vector<StatisticTerm> (*read)(const StatisticContext&);
+  /// Whether one `target` may serve all its terms.
+  bool shares_target = false;
 };
 
 /// A form's own options, and then `by`, `target` and `interval`, which all forms take. `intervals`

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/base/options/registry.hpp"
+#include "core/population/table/level_order.hpp"
 #include "core/sample/weight_formula.hpp"
 #include "core/statistics/fitted_statistics.hpp"
 #include "core/statistics/registry.hpp"
@@ -159,7 +160,7 @@ void StatisticList::add(const std::string& label, const Settings& entry) {
   const IntervalKind interval = read_interval(entry);
   std::vector<StatisticTerm> own = form.read({entry, population_, variables_, by, interval});
   for (StatisticTerm& term : own) term.statistic.set_interval(interval);
-  if (entry.has("target")) add_targets(entry["target"], by, own);
+  if (entry.has("target")) add_targets(entry["target"], by, own, form.shares_target);
   const std::size_t count = by ? by->size() : 1;
   if (outputs.size() + count * own.size() > kMostOutputs) {
     entry.fail("with its {} domain(s) the study passes the limit of {} statistics and domains",
@@ -176,8 +177,8 @@ void StatisticList::add(const std::string& label, const Settings& entry) {
 }
 
 void StatisticList::add_targets(const Settings& target, const std::shared_ptr<const Domains>& by,
-                                const std::vector<StatisticTerm>& own) {
-  const bool is_model = !own[0].name.empty();
+                                const std::vector<StatisticTerm>& own, bool may_share) {
+  const bool is_model = !own[0].name.empty() && (target.is_object() || !may_share);
   if (is_model) {
     if (!target.is_object())
       target.fail("of a model names the terms, as in {{\"{}\": 0.5}}", own.back().name);
@@ -227,6 +228,24 @@ void StatisticList::give_domains_their_known(const Settings& entry) {
                           target.is_defined(d) ? population_.evaluate(own, place)[0] : NAN}});
     targets_.at(first + d) = truth.within(by, d);
   }
+}
+
+std::vector<std::size_t> StatisticList::places_shown(const Settings& statistics) const {
+  std::vector<std::size_t> places(outputs.size());
+  std::iota(places.begin(), places.end(), 0);
+  for (std::size_t first = 0, end = 0; first < outputs.size(); first = end) {
+    while (end < outputs.size() && labels[end] == labels[first]) ++end;
+    const Settings entry = statistics[labels[first]];
+    if (!entry.has("by")) continue;
+    const auto order = population_.level_order(entry["by"].text(), entry["by"].place());
+    if (!order) continue;
+    const std::vector<Index> ranks =
+        rank_labels(known_domains_.at(entry["by"].text())->labels, order.get());
+    const std::size_t each = (end - first) / ranks.size();
+    for (std::size_t i = 0; i < end - first; ++i)
+      places[first + i] = first + ranks[i / each] * each + i % each;
+  }
+  return places;
 }
 
 std::shared_ptr<const Domains> StatisticList::read_domains(const Settings& by) {

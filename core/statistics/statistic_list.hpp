@@ -20,6 +20,9 @@ class StatisticList {
                 Warnings& warnings);
 
   const Variables& variables() const { return variables_; }
+  /// Each output's place when the domains stand in the order of their levels. `statistics` is as
+  /// the constructor had it.
+  std::vector<std::size_t> places_shown(const Settings& statistics) const;
 
   /// By output.
   std::vector<Statistic> outputs;
@@ -36,7 +39,7 @@ class StatisticList {
   void add(const std::string& label, const Settings& entry);
   std::shared_ptr<const Domains> read_domains(const Settings& by);
   void add_targets(const Settings& target, const std::shared_ptr<const Domains>& by,
-                   const std::vector<StatisticTerm>& own);
+                   const std::vector<StatisticTerm>& own, bool may_share);
   Statistic read_target(const Settings& target, const std::shared_ptr<const Domains>& by);
   void find_truths(const Settings& statistics, Warnings& warnings);
   void give_domains_their_known(const Settings& entry);

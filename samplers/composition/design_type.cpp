@@ -57,6 +57,8 @@ ValueType stage_type() {
        {"function", "in place of method, the name of a function in a --script", T::text().swept()},
        {"columns", "those that the function receives",
         T::either({T::category(), T::list(T::category())})},
+       {"data", "in Python, whether the function receives a dict of arrays or a pandas frame",
+        T::word({"arrays", "frame"})},
        {"fixed_size", "whether the function always draws n units (default true)",
         T::flag().swept()}});
   return T::object(options).one_of("method", "function").one_of("n", "fraction").named("stage");

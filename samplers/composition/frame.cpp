@@ -255,7 +255,7 @@ std::vector<double> Frame::unit_sizes(std::size_t stage, const Settings& size,
 }
 
 Frame::UnitCategories Frame::unit_categories(std::size_t stage, const Settings& setting) const {
-  Domains sorted(population_.categories(parse_formula(setting), setting.place()));
+  Domains sorted = sorted_for_design(population_, parse_formula(setting), setting.place());
   UnitCategories categories{std::move(sorted.labels),
                             repeated_values(sorted.of_row, design_.rows, element_starts_[stage])};
   if (!categories.codes.empty()) return categories;

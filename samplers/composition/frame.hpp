@@ -22,7 +22,7 @@ bool has_random_order(const Settings& stage);
 class Frame {
  public:
   struct UnitCategories {
-    /// In their natural order.
+    /// In the order of sorted_for_design().
     std::vector<std::string> labels;
     /// Positions in `labels`: one for each unit if `is_own`, and otherwise for each of its rows.
     std::vector<Index> codes;

@@ -77,7 +77,7 @@ std::vector<Index> rank_rows(const Settings& order, const Population& population
   for (auto key = keys.rbegin(); key != keys.rend(); ++key) {
     const Expression formula = parse_formula(*key);
     if (population.is_category(formula, key->place())) {
-      sort_by(Domains(population.categories(formula, key->place())).of_row);
+      sort_by(sorted_for_design(population, formula, key->place()).of_row);
     } else {
       sort_by(population.evaluate(formula, key->place()));
     }

@@ -118,7 +118,8 @@ void read_stage_variables(const Settings& settings, const Frame& frame, Design& 
   Stage& stage = design.stages[s];
   const SamplerMethod& method = *stage.method;
   const auto warn_unless = [&](bool used, const char* key, const char* verb) {
-    if (used) return;
+    // A user's function may do either, with the columns that it receives.
+    if (used || settings.has("function")) return;
     warnings.add(fmt::format("{}: {} does not {} \"{}\"; only estimators and measures use it",
                              settings.place(), method.name, verb, key));
   };

@@ -12,7 +12,7 @@ void supply_user_samplers(UserSamplersMaker maker) { user_samplers_maker = maker
 UserSamplers make_user_samplers(const Settings& settings, const Frame& frame, std::size_t stage,
                                 Warnings& warnings) {
   if (!settings.has("function")) {
-    for (const char* key : {"columns", "fixed_size"}) {
+    for (const char* key : {"columns", "data", "fixed_size"}) {
       if (settings.has(key)) settings[key].fail("this goes with \"function\"");
     }
     return {};

@@ -8,6 +8,7 @@
 #include "studies/engine/progress.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/output/results.hpp"
+#include "studies/run/audit.hpp"
 #include "studies/run/failure_causes.hpp"
 #include "studies/study/dimensions.hpp"
 #include "studies/study/study.hpp"
@@ -72,7 +73,7 @@ std::string truths_text(const Outline& outline) {
     const TextTable::Row universe = universe_cells(outline.scenarios[s].settings);
     if (!universes.insert(universe).second) continue;
     const std::vector<double> truths = outline.layout_of(s).truths;
-    for (std::size_t i = 0; i < truths.size(); ++i) {
+    for (const std::size_t i : outline.outputs_shown(s)) {
       const std::size_t output = outline.output_of(s, i);
       if (++seen[outline.statistics[output]] > kMostShown) {
         ++hidden;
@@ -90,7 +91,8 @@ std::string truths_text(const Outline& outline) {
 
 int check_command(const Arguments& arguments) {
   Study study(arguments.study);
-  const Outline outline = study.outline();
+  Outline outline = study.outline();
+  audit_functions(study, outline);
   print_warnings(outline.warnings);
 
   TextTable scenarios{{"scenario"}};

@@ -8,6 +8,7 @@
 #include "core/design/joints.hpp"
 #include "core/population/text/numbers.hpp"
 #include "core/version.hpp"
+#include "studies/caller/caller.hpp"
 #include "studies/cli/commands.hpp"
 #include "studies/cluster/follower.hpp"
 #include "studies/cluster/launch.hpp"
@@ -107,6 +108,8 @@ class CommandLine {
                      "Fail if an interpreter takes longer over one block")
         ->type_name("SECONDS")
         ->check(CLI::PositiveNumber);
+    command->add_flag("--allow-unrepeatable", scripts.allows_unrepeatable,
+                      "Go on with a function that gives two answers to one call");
   }
 
   void add_study_flags(CLI::App* command) {
@@ -303,7 +306,7 @@ int run_command_line(int argc, const char* const* argv) {
   } catch (const std::exception& error) {
     const bool no_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
     print_stranded_warnings();
-    fmt::print(stderr, "error: {}\n", no_memory ? kOutOfMemory : error.what());
+    print_error(no_memory ? kOutOfMemory : error.what());
     status = exit_status(error);
   }
   // The outcome is settled, so a late signal must not turn it into "stopped".

@@ -8,10 +8,12 @@
 #include "core/population/text/records.hpp"
 #include "samplers/composition/given_sample.hpp"
 #include "samplers/composition/second_phase.hpp"
+#include "studies/caller/caller.hpp"
 #include "studies/cli/commands.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/output/replicate_rows.hpp"
 #include "studies/output/results.hpp"
+#include "studies/run/audit.hpp"
 #include "studies/scripts/replay.hpp"
 #include "studies/study/dimensions.hpp"
 #include "studies/study/study.hpp"
@@ -191,7 +193,8 @@ int estimate_command(const Arguments& arguments) {
   Study study(request);
   const std::shared_ptr<const Scenario> scenario = study.scenario(arguments.scenario - 1);
   std::vector<std::string> warnings = study.warnings().messages();
-  const Outline outline = study.outline();
+  Outline outline = study.outline();
+  if (caller_has_prompt()) audit_functions(study, outline);
   EstimatePrinter printer(outline, arguments.scenario - 1, count.has_value());
   const Replay calls(arguments.replicate.value_or(1), count.value_or(1));
   if (arguments.rows.empty()) {

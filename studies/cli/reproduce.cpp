@@ -3,6 +3,7 @@
 #include "core/base/files.hpp"
 #include "core/population/population.hpp"
 #include "studies/cli/commands.hpp"
+#include "studies/engine/progress.hpp"
 #include "studies/engine/signals.hpp"
 #include "studies/output/results.hpp"
 #include "studies/papers/paper.hpp"
@@ -49,7 +50,7 @@ bool finish_paper(const std::string& name, const std::vector<std::string>& studi
   if (!findings.rows.empty()) fmt::print("{}\n", findings.to_terminal());
   if (!comparison.rows.empty()) print_verdicts(name, comparison);
   std::fflush(stdout);
-  if (!quiet) fmt::print(stderr, "The results and report.html are in {}\n", folder.string());
+  if (!quiet) print_note(fmt::format("The results and report.html are in {}\n", folder.string()));
   return select_rows(comparison, {{"verdict", "differs"}}).empty();
 }
 
@@ -82,7 +83,7 @@ int reproduce_command(const Arguments& arguments, Messenger& messenger) {
   if (studies_run == 0 && left_out.empty())
     throw InputError("--table: {} has no table {}", arguments.paper, arguments.table);
   if (studies_run == 0) throw InputError("{}", join(left_out, "\n"));
-  for (const std::string& reason : left_out) fmt::print(stderr, "Left out: {}\n", reason);
+  for (const std::string& reason : left_out) print_note(fmt::format("Left out: {}\n", reason));
   if (!agrees && arguments.study.replicates.value_or(kTrustedReplicates) < kTrustedReplicates) {
     print_warnings(
         {fmt::format("with fewer than {} replicates the standard errors are rough, so a cell can "

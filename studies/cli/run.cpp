@@ -39,10 +39,10 @@ int run_command(const Arguments& arguments, Messenger& messenger) {
   }
   if (arguments.run.quiet) return 0;
   std::fflush(stdout);
-  fmt::print(stderr, "{} replicates in {}. {}\n", state.replicates_done(),
-             format_duration(state.seconds),
-             whole ? "The results are in " + (arguments.out / "results.csv").string()
-                   : "Join the shards with jackpot merge");
+  print_note(fmt::format("{} replicates in {}. {}\n", state.replicates_done(),
+                         format_duration(state.seconds),
+                         whole ? "The results are in " + (arguments.out / "results.csv").string()
+                               : "Join the shards with jackpot merge"));
   return 0;
 }
 

@@ -5,6 +5,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "studies/caller/caller.hpp"
 
 namespace jackpot {
 
@@ -37,7 +40,9 @@ void Progress::show(double done) {
   next_ = elapsed + (on_terminal_ ? 0.1 : std::clamp(elapsed / 2, 5.0, 600.0));
 }
 
-void print_note(const std::string& text) { std::fputs(text.c_str(), stderr); }
+void print_note(const std::string& text) {
+  if (!tell_caller({{"note", text}})) std::fputs(text.c_str(), stderr);
+}
 
 std::string format_duration(double seconds) {
   if (!(seconds >= 10)) return fmt::format("{:.2f} s", seconds);

@@ -26,7 +26,8 @@ class Progress {
   Stopwatch stopwatch_;
 };
 
-/// Prints to standard error. It never throws: a log that cannot be written must not end the run.
+/// Prints to standard error, or tells the calling package. It never throws: a log that cannot be
+/// written must not end the run.
 void print_note(const std::string& text);
 
 /// "0.35 s", "42 s", "7 min 05 s" or "3 h 20 min".

@@ -76,7 +76,7 @@ WatchedMeasures::WatchedMeasures(const Outline& outline, const Precision& precis
   Cautions variance_cautions = 0;
   for (const Measurement& m : outline.measures(scenario, tally)) {
     if (m.measure == "variance") variance_cautions = m.cautions;
-    if (!is_watched(m, outline, precision)) continue;
+    if (m.is_void || !is_watched(m, outline, precision)) continue;
     const double se = std::isnan(m.mcse) ? INFINITY : m.mcse;
     largest_se = std::max(largest_se, se);
     if (!m.least_mcse) {

@@ -22,12 +22,13 @@ struct RowSource {
   /// It gives a row for each of the positions `begin` up to `end` of the outcomes.
   std::uint64_t begin = 0;
   std::uint64_t end = UINT64_MAX;
+  bool lacks_variance = false;
 };
 
 std::vector<RowSource> row_sources(const Outline& outline, std::size_t scenario,
                                    const Outcomes& outcomes, Scratch& scratch) {
   std::vector<RowSource> sources;
-  for (std::size_t s = 0; s < outcomes.estimates.size() / outcomes.length; ++s) {
+  for (const std::size_t s : outline.outputs_shown(scenario)) {
     const std::string labels = opening_cells(outline.output_labels(outline.output_of(scenario, s)));
     std::uint64_t served = 0;
     for (std::size_t e = 0; e < outline.estimators.size(); ++e) {
@@ -35,7 +36,8 @@ std::vector<RowSource> row_sources(const Outline& outline, std::size_t scenario,
       if (own.skips(s)) continue;
       sources.push_back({s, labels + opening_cells({outline.estimators[e]}),
                          outcomes.of(own.variances, s).data(), Intervals(outcomes, s, e, scratch),
-                         0, own.count});
+                         0, own.count,
+                         outline.scenarios[scenario].without_variance.contains({s, e})});
       served = std::max(served, own.count);
     }
     if (served < outcomes.length)
@@ -62,12 +64,13 @@ std::string replicate_lines(const Outline& outline, std::size_t scenario, const 
   std::string text;
   for (std::size_t r = begin; r < end; ++r) {
     const std::string opening = opening_cells(before(outcomes.first + r + 1));
-    for (const auto& [output, labels, variances, intervals, from, to] : sources) {
+    for (const auto& [output, labels, variances, intervals, from, to, lacks_variance] : sources) {
       if (r < from || r >= to) continue;
       const double estimate = outcomes.of(outcomes.estimates, output)[r];
       std::array<double, 4> numbers = {NAN, NAN, NAN, NAN};
       if (intervals && std::isfinite(estimate))
         numbers = {variances[r], intervals->se[r], intervals->lower[r], intervals->upper[r]};
+      if (lacks_variance) numbers[0] = numbers[1] = NAN;
       text.append(opening).append(labels).append(full_precision(estimate));
       for (const double number : numbers) text.append(",").append(full_precision(number));
       if (outline.layout.truth_varies)

@@ -6,6 +6,7 @@
 #include "core/base/files.hpp"
 #include "core/base/warnings.hpp"
 #include "core/measures/measures.hpp"
+#include "studies/caller/caller.hpp"
 
 namespace jackpot {
 namespace {
@@ -70,11 +71,10 @@ void print_stranded_warnings() {
 void print_warnings(const std::vector<std::string>& warnings) {
   printed_warnings().insert(warnings.begin(), warnings.end());
   constexpr std::size_t kShown = 12;
-  for (std::size_t i = 0; i < std::min(warnings.size(), kShown); ++i)
-    fmt::print(stderr, "warning: {}\n", warnings[i]);
+  for (std::size_t i = 0; i < std::min(warnings.size(), kShown); ++i) print_warning(warnings[i]);
   if (warnings.size() > kShown)
-    fmt::print(stderr, "warning: and {} more, which a run lists in manifest.json\n",
-               warnings.size() - kShown);
+    print_warning(
+        fmt::format("and {} more, which a run lists in manifest.json", warnings.size() - kShown));
 }
 
 }  // namespace jackpot

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/base/files.hpp"
+#include "studies/caller/caller.hpp"
 #include "studies/output/spread.hpp"
 #include "studies/report/paper_tables.hpp"
 #include "studies/report/sections.hpp"
@@ -180,10 +181,9 @@ void write_report(const fs::path& folder) {
                      folder.string());
   }
   ReportBuilder builder(folder);
-  for (const std::string& obstacle : builder.obstacles())
-    fmt::print(stderr, "warning: left out {}\n", obstacle);
+  for (const std::string& obstacle : builder.obstacles()) print_warning("left out " + obstacle);
   for (const std::string& run : builder.partial())
-    fmt::print(stderr, "warning: {}: the run has not finished, so its report is partial\n", run);
+    print_warning(run + ": the run has not finished, so its report is partial");
 
   Document& document = builder.document();
   std::set<std::string> names;

@@ -4,12 +4,14 @@
 #include <thread>
 
 #include "core/base/interrupt.hpp"
+#include "studies/caller/caller.hpp"
 #include "studies/cluster/leader.hpp"
 #include "studies/engine/fresh_run.hpp"
 #include "studies/engine/progress.hpp"
 #include "studies/engine/signals.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/output/results.hpp"
+#include "studies/run/audit.hpp"
 #include "studies/run/failure_causes.hpp"
 #include "studies/run/kept_replicates.hpp"
 #include "studies/run/script_errors.hpp"
@@ -131,7 +133,7 @@ class Invocation {
       print_stopped(finish(), folder_, options_);
       messenger_.abort(kExitStopped);
     } catch (const std::exception& error) {
-      print_note(fmt::format("error: {}\n", error.what()));
+      print_error(error.what());
       messenger_.abort(exit_status(error));
     }
   }
@@ -186,7 +188,8 @@ RunState run_study(const StudyRequest& request, const std::filesystem::path& pat
   exit_if_signalled();
   const Stopwatch preparing;
   Study study(request);
-  const RunState fresh = fresh_run(study, options.shard);
+  RunState fresh = fresh_run(study, options.shard);
+  audit_functions(study, fresh.outline);
   const RunFolder folder(path);
   if (options.overwrite) folder.clear();
   RunState state = folder.resume(fresh);

@@ -6,6 +6,7 @@
 #include "studies/engine/simulator.hpp"
 #include "studies/output/text_table.hpp"
 #include "studies/scripts/replay.hpp"
+#include "studies/scripts/user_function.hpp"
 #include "studies/storage/run_folder.hpp"
 
 namespace jackpot {
@@ -48,6 +49,20 @@ std::vector<FailedCall> failed_calls(const Scenario& scenario, std::uint64_t rep
   return replay.failures();
 }
 
+/// Saves what the call received in its language's own form, and as CSV if the program has all the
+/// columns. Returns the name of the latter, or else of the former.
+std::string save_sample(const FailedCall& call, const std::filesystem::path& folder,
+                        std::size_t number) {
+  std::filesystem::create_directory(folder);
+  const std::string stem = fmt::format("sample-{}", number);
+  const std::vector<std::string> saved =
+      call.function->save_input(call.request, std::filesystem::absolute(folder / stem));
+  if (call.sample.empty()) return saved.empty() ? "" : std::filesystem::path(saved[0]).filename();
+  write_file(folder / (stem + ".csv"),
+             TextTable{call.sample[0], {call.sample.begin() + 1, call.sample.end()}}.to_csv());
+  return stem + ".csv";
+}
+
 }  // namespace
 
 std::vector<std::string> keep_script_errors(Study& study, const RunState& state,
@@ -63,15 +78,11 @@ std::vector<std::string> keep_script_errors(Study& study, const RunState& state,
     const Tally tally = state.scenarios[s].done.total();
     for (const std::uint64_t replicate : suspect_replicates(state.outline, tally.subsets.front())) {
       for (const FailedCall& call : failed_calls(*study.scenario(s), replicate, simulator)) {
-        const std::string sample = fmt::format("sample-{}.csv", list.rows.size() + 1);
-        std::filesystem::create_directory(errors);
-        write_file(
-            errors / sample,
-            TextTable{call.sample[0], {call.sample.begin() + 1, call.sample.end()}}.to_csv());
-        list.rows.push_back({std::to_string(s + 1), std::to_string(replicate), call.function,
-                             call.reweighted ? "replicate" : "sample", std::to_string(call.seed),
-                             call.message, sample});
-        if (seen.size() >= 3 || !seen.emplace(call.function, call.message).second) continue;
+        const std::string sample = save_sample(call, errors, list.rows.size() + 1);
+        list.rows.push_back({std::to_string(s + 1), std::to_string(replicate),
+                             call.function->name(), call.reweighted ? "replicate" : "sample",
+                             std::to_string(call.seed), call.message, sample});
+        if (seen.size() >= 3 || !seen.emplace(call.function->name(), call.message).second) continue;
         warnings.push_back(fmt::format("{}: {}. What it received is in {}",
                                        state.outline.describe(s), call.describe(),
                                        (errors / sample).string()));

@@ -2,15 +2,59 @@
 
 #include <algorithm>
 #include <numeric>
+#include <unordered_map>
+#include <utility>
 
 #include "core/base/look_up.hpp"
+#include "core/population/table/level_order.hpp"
+#include "studies/scripts/user_function.hpp"
 
 namespace jackpot {
+namespace {
 
-ScriptColumns::ScriptColumns(const Settings& entry, const Population& population) {
-  if (!entry.has("columns")) return;
-  const Settings list = entry["columns"];
-  for (const Settings& item : list.is_text() ? std::vector{list} : list.items()) {
+/// Numbers the categories from 1 as the levels of a factor, with those that no row has.
+void number_as_levels(Categories& categories, const LevelOrder& order) {
+  std::vector<std::string> all = order.labels;
+  all.insert(all.end(), categories.labels.begin(), categories.labels.end());
+  std::vector<std::string> levels = LevelOrder::of(order.source, all)->labels;
+  std::unordered_map<std::string_view, Index> place;
+  for (const std::string& level : levels) place.emplace(level, place.size() + 1);
+  std::vector<Index> recoded(categories.labels.size());
+  for (std::size_t c = 0; c < recoded.size(); ++c) recoded[c] = place.at(categories.labels[c]);
+  for (Index& code : categories.codes) code = recoded[code];
+  categories.labels = std::move(levels);
+}
+
+std::vector<Settings> listed_columns(const Settings& entry) {
+  if (!entry.has("columns")) return {};
+  return entry["columns"].is_text() ? std::vector{entry["columns"]} : entry["columns"].items();
+}
+
+ScriptColumns::Column sent_column(const Settings& item, const Population& population,
+                                  int protocol) {
+  const std::string name = item.text();
+  if (!population.is_text(name, item.place())) {
+    return {name, ColumnKind::kNumber,
+            population.evaluate({Expression::Kind::kColumn, 0, name, {}}, item.place())};
+  }
+  ScriptColumns::Column column{
+      name, ColumnKind::kLabel, {}, population.categories(name, item.place())};
+  const std::shared_ptr<const LevelOrder> order = population.level_order(name, item.place());
+  if (protocol > 1 && order && order->source != LevelOrder::Source::kImplied) {
+    column.kind = ColumnKind::kFactor;
+    number_as_levels(column.categories, *order);
+  }
+  return column;
+}
+
+}  // namespace
+
+ScriptColumns::ScriptColumns(const Settings& entry, const Population& population,
+                             const UserFunction& function,
+                             const std::function<bool(const std::string&)>& may_hold)
+    : function_(function.name()), as_frame_(entry.choice("data", {"arrays", "frame"}) == "frame") {
+  const Script& script = function.script();
+  for (const Settings& item : listed_columns(entry)) {
     const std::string name = item.text();
     if (std::ranges::count(columns_, name, &Column::name) > 0)
       item.fail("\"{}\" is already in the list", name);
@@ -18,24 +62,29 @@ ScriptColumns::ScriptColumns(const Settings& entry, const Population& population
          {".weight", ".pi", ".stratum", ".psu", ".row", ".linearized", ".joint"}) {
       if (name == own) item.fail("{} is no column of the population; leave it out", name);
     }
-    Column& column = columns_.emplace_back();
-    column.name = name;
-    if (population.is_text(name, item.place())) {
-      column.categories = population.categories(name, item.place());
-    } else {
-      column.numbers = population.evaluate({Expression::Kind::kColumn, 0, name, {}}, item.place());
-    }
+    const bool is_held =
+        script.holds_frame() && population.is_intact(name) && (!may_hold || may_hold(name));
+    columns_.push_back(is_held ? Column{name, ColumnKind::kHeld}
+                               : sent_column(item, population, script.protocol()));
   }
+  if (!script.holds_frame()) return;
+  columns_.push_back({"", ColumnKind::kFrameRows, {}, {population.source_rows(), {}}});
+  for (Index& row : columns_.back().categories.codes) ++row;
 }
 
-Signature ScriptColumns::signature(const std::string& function, std::string_view role,
-                                   const std::vector<Signature::Column>& others) const {
-  Signature signature{function, role, {}};
+std::vector<std::string> ScriptColumns::names() const {
+  std::vector<std::string> names;
   for (const Column& column : columns_) {
-    signature.columns.push_back({column.name,
-                                 column.is_text() ? ColumnKind::kLabel : ColumnKind::kNumber,
-                                 &column.categories.labels});
+    if (column.kind != ColumnKind::kFrameRows) names.push_back(column.name);
   }
+  return names;
+}
+
+Signature ScriptColumns::signature(std::string_view role,
+                                   const std::vector<Signature::Column>& others) const {
+  Signature signature{function_, role, {}, as_frame_};
+  for (const Column& column : columns_)
+    signature.columns.push_back({column.name, column.kind, &column.categories.labels});
   std::ranges::copy(others, std::back_inserter(signature.columns));
   return signature;
 }
@@ -43,10 +92,12 @@ Signature ScriptColumns::signature(const std::string& function, std::string_view
 void ScriptColumns::gather(std::span<const Index> rows, Scratch& scratch,
                            std::span<const void*> out) const {
   for (std::size_t c = 0; c < columns_.size(); ++c) {
-    if (columns_[c].is_text()) {
-      out[c] = look_up(columns_[c].categories.codes, rows, scratch).data();
-    } else {
+    if (columns_[c].kind == ColumnKind::kHeld) {
+      out[c] = nullptr;
+    } else if (columns_[c].kind == ColumnKind::kNumber) {
       out[c] = look_up(columns_[c].numbers, rows, scratch).data();
+    } else {
+      out[c] = look_up(columns_[c].categories.codes, rows, scratch).data();
     }
   }
 }
@@ -63,7 +114,9 @@ std::vector<Option> function_options(ValueType::Reads reads) {
   const ValueType column = ValueType::category(reads);
   return {{"function", "its name in a --script", ValueType::text(), kRequired},
           {"columns", "those of the population that it receives",
-           ValueType::either({column, ValueType::list(column)})}};
+           ValueType::either({column, ValueType::list(column)})},
+          {"data", "in Python, whether it receives a dict of arrays or a pandas frame",
+           ValueType::word({"arrays", "frame"})}};
 }
 
 ElementDesign::ElementDesign(const Elements& elements, Scratch& scratch)
@@ -115,6 +168,20 @@ std::span<const void*> sample_columns(const ScriptColumns& own, const Elements& 
   rest[kPsuColumn] = of_members(design.psus);
   rest[kRowColumn] = rows.data();
   return columns;
+}
+
+std::span<const double> describe_whole_sample(const Elements& elements, const ElementDesign& design,
+                                              Scratch& scratch) {
+  const std::size_t strata = elements.origin == nullptr ? 1 : elements.origin->strata.size() - 1;
+  const std::span<double> whole = scratch.filled(2 * strata, 0.0);
+  Index last_psu = 0;
+  for (std::size_t k = 0; k < elements.size(); ++k) {
+    if (elements.responds[k] == 0 || std::exchange(last_psu, design.psus[k]) == design.psus[k])
+      continue;
+    whole[design.strata[k] - 1] += 1;
+    whole[strata + design.strata[k] - 1] += design.pi[k];
+  }
+  return whole;
 }
 
 }  // namespace jackpot

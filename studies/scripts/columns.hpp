@@ -1,46 +1,53 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
 #include "core/base/options/option.hpp"
 #include "core/batch/batch.hpp"
 #include "core/population/population.hpp"
-#include "studies/scripts/exchange/protocol.hpp"
+#include "studies/scripts/exchange/call.hpp"
 
 namespace jackpot {
+
+class UserFunction;
 
 /// The population's columns that an entry of the study file asks for under `columns`.
 class ScriptColumns {
  public:
   struct Column {
     std::string name;
-    /// By row. A column has either numbers or categories.
-    std::vector<double> numbers;
-    Categories categories;
-
-    bool is_text() const { return numbers.empty(); }
+    ColumnKind kind;
+    /// By row. A column has numbers or categories, or is one that the worker holds.
+    std::vector<double> numbers = {};
+    Categories categories = {};
   };
 
-  ScriptColumns(const Settings& entry, const Population& population);
+  /// The worker takes a column from the caller's own frame if it can, and `may_hold` agrees.
+  ScriptColumns(const Settings& entry, const Population& population, const UserFunction& function,
+                const std::function<bool(const std::string& name)>& may_hold = nullptr);
   /// Not copied, because a Signature points to its labels.
   ScriptColumns(const ScriptColumns&) = delete;
   ScriptColumns& operator=(const ScriptColumns&) = delete;
 
+  /// With the column kFrameRows last, if the worker holds a frame.
   std::vector<Column>& all() { return columns_; }
   const std::vector<Column>& all() const { return columns_; }
+  std::vector<std::string> names() const;
 
   /// The signature of a function that receives these columns, and then `others`.
-  Signature signature(const std::string& function, std::string_view role,
-                      const std::vector<Signature::Column>& others) const;
+  Signature signature(std::string_view role, const std::vector<Signature::Column>& others) const;
   /// Points the first entries of `out` to the columns' values in these rows.
   void gather(std::span<const Index> rows, Scratch& scratch, std::span<const void*> out) const;
 
  private:
+  std::string function_;
+  bool as_frame_;
   std::vector<Column> columns_;
 };
 
-/// The options `function` and `columns`. `reads` goes into the type of each column's name.
+/// The options `function`, `columns` and `data`. `reads` goes into the type of each column's name.
 std::vector<Option> function_options(ValueType::Reads reads);
 
 /// What a statistic's or an estimator's function learns of the design, in this order.
@@ -71,6 +78,10 @@ std::span<const void*> sample_columns(const ScriptColumns& own, const Elements& 
                                       std::span<const double> multipliers,
                                       const ElementDesign& design, std::span<const Index> members,
                                       std::size_t count, Scratch& scratch);
+
+/// FunctionCall::whole_sample, for the sample's respondents.
+std::span<const double> describe_whole_sample(const Elements& elements, const ElementDesign& design,
+                                              Scratch& scratch);
 
 /// The seed of a language's generator: R takes no more than 31 bits.
 inline std::int32_t draw_seed(Stream& stream) { return static_cast<std::int32_t>(stream() >> 33); }

@@ -13,13 +13,18 @@
 namespace jackpot {
 namespace {
 
+/// The matrix of a larger sample would pass the 2 GiB that a request may take.
+constexpr Index kMostJointRows = 16'300;
+/// The matrices that a thread holds at once, unless a single one is larger.
+constexpr std::size_t kMostJointBytes = std::size_t{1} << 26;
+
 /// A variance estimator that is a script's function of the whole sample and a statistic's
 /// linearised variable.
 class ScriptEstimator final : public Estimator {
  public:
   explicit ScriptEstimator(const EstimatorContext& context)
       : function_(find_function(context.options["function"], "estimator")),
-        columns_(context.options, *context.population),
+        columns_(context.options, *context.population, function_),
         purpose_(context.purpose) {
     if (context.plan.design.second_phase)
       context.options.fail(
@@ -28,27 +33,47 @@ class ScriptEstimator final : public Estimator {
     std::vector<Signature::Column> others = design_columns();
     others.push_back({".linearized", ColumnKind::kNumber});
     if (context.options.has("joint")) {
+      if (context.options.text("data", "") == "frame")
+        context.options["data"].fail("a pandas frame cannot hold the matrix .joint; leave it out");
+      const Design& design = context.plan.design;
+      if (const double rows = design.expected_size(design.last()); rows > kMostJointRows) {
+        context.options["joint"].fail(
+            "samples of {:.0f} rows pass the limit of {} for the matrix .joint. Leave \"joint\" "
+            "out, or use the built-in \"linearization\", which needs no such matrix",
+            rows, kMostJointRows);
+      }
       joints_.emplace(context.plan.design, require_joints(context));
       others.push_back({".joint", ColumnKind::kMatrix});
     }
-    signature_ = columns_.signature(function_.name(), "estimator", others);
+    signature_ = columns_.signature("estimator", others);
   }
 
   void estimate(Batch& batch, const Output& output) const override {
-    const std::vector<FunctionCall> samples = describe_samples(batch);
-    for (const std::size_t i : batch.each_statistic()) {
-      if (batch.plan().statistics[i].objection(VarianceApproach::kLinearized).empty())
-        estimate_statistic(batch, i, samples, output.variance[i]);
+    const std::size_t rows = batch.slots(batch.design().last()).units.size() / batch.lanes();
+    const std::size_t together =
+        joints_ ? std::max<std::size_t>(kMostJointBytes / (sizeof(double) * rows * rows + 1), 1)
+                : batch.lanes();
+    const std::size_t lanes = batch.sampled_lanes().size();
+    for (std::size_t begin = 0; begin < lanes; begin += together) {
+      const Scratch::Scope scope(batch.workspace().temporary());
+      const std::vector<FunctionCall> samples =
+          describe_samples(batch, begin, std::min(lanes, begin + together));
+      for (const std::size_t i : batch.each_statistic()) {
+        if (batch.plan().statistics[i].objection(VarianceApproach::kLinearized).empty())
+          estimate_statistic(batch, i, samples, begin, output.variance[i]);
+      }
     }
   }
 
  private:
-  /// By lane, a call that lacks only the linearised variable.
-  std::vector<FunctionCall> describe_samples(Batch& batch) const {
+  /// By lane, up to `end`: from `begin` on, a call that lacks only the linearised variable.
+  std::vector<FunctionCall> describe_samples(Batch& batch, std::size_t begin,
+                                             std::size_t end) const {
     Scratch& scratch = batch.workspace().temporary();
     const LaneStreams streams = batch.streams(purpose_);
-    std::vector<FunctionCall> calls(batch.sampled_lanes().size());
+    std::vector<FunctionCall> calls(end);
     for (const std::size_t lane : batch.fitted_lanes()) {
+      if (lane < begin || lane >= end) continue;
       const Sample& sample = batch.sample(lane);
       const Elements& elements = batch.elements(lane);
       const auto multipliers = sample.estimation != nullptr ? sample.estimation->multipliers()
@@ -66,12 +91,12 @@ class ScriptEstimator final : public Estimator {
   }
 
   void estimate_statistic(Batch& batch, std::size_t statistic,
-                          const std::vector<FunctionCall>& samples,
+                          const std::vector<FunctionCall>& samples, std::size_t begin,
                           const LaneMatrix& variance) const {
     Scratch& scratch = batch.workspace().temporary();
     const LaneMatrix weighted = batch.linearized(statistic, batch.design().last());
     std::vector<FunctionCall> calls;
-    for (std::size_t lane = 0; lane < samples.size(); ++lane) {
+    for (std::size_t lane = begin; lane < samples.size(); ++lane) {
       variance(0, lane) = NAN;
       if (!std::isfinite(batch.estimate(statistic)(0, lane))) continue;
       const Sample& sample = batch.sample(lane);
@@ -109,7 +134,8 @@ EstimatorMethod script_estimator_method() {
           .source = "the script",
           .options = options,
           .calibrates = true,
-          .make = make_estimator<ScriptEstimator>};
+          .make = make_estimator<ScriptEstimator>,
+          .is_opaque = true};
 }
 
 }  // namespace jackpot

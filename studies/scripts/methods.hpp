@@ -19,7 +19,10 @@ EstimatorMethod script_estimator_method();
 /// Reports the variances and limits that statistics' functions return.
 EstimatorMethod own_estimator_method();
 
-/// Whether any of the plan's statistics is a function that returns a variance.
+/// Learns what the statistics' functions return, from the first replicates in which they succeed.
+void try_functions(const Plan& plan);
+
+/// Whether any of the plan's statistics is a function that returns a variance or limits.
 bool returns_own_variances(const Plan& plan);
 
 }  // namespace jackpot

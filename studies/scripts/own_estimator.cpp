@@ -1,6 +1,7 @@
 // The estimator `own`, which passes on the variances and limits that statistics' functions return.
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/statistics/fitted_statistics.hpp"
 #include "studies/scripts/methods.hpp"
@@ -10,7 +11,55 @@
 namespace jackpot {
 namespace {
 
-/// Learns what the statistics' functions return, from the first replicates in which they succeed.
+/// Whether some statistic returns at least so many numbers: see Functional::parts.
+bool any_returns(const Plan& plan, std::size_t parts) {
+  try_functions(plan);
+  return std::ranges::any_of(plan.statistics,
+                             [&](const Statistic& one) { return one.parts() >= parts; });
+}
+
+double stand_in(const Limits& limits) {
+  const double width = limits.upper - limits.lower;
+  return std::isfinite(width) ? width * width : 1;
+}
+
+class OwnEstimator final : public Estimator {
+ public:
+  explicit OwnEstimator(const EstimatorContext& context)
+      : gives_intervals_(any_returns(context.plan, 3)) {
+    if (!any_returns(context.plan, 2))
+      context.options.fail(
+          "no statistic is a function that returns \"variance\", \"se\" or limits");
+  }
+
+  bool gives_intervals() const override { return gives_intervals_; }
+  VarianceApproach route() const override { return VarianceApproach::kReplicates; }
+  bool is_meant_for(const Statistic& statistic) const override { return statistic.parts() >= 2; }
+  bool lacks_variance(const Statistic& statistic) const override { return statistic.parts() == 3; }
+
+  void estimate(Batch& batch, const Output& output) const override {
+    for (std::size_t i = 0; i < output.variance.size(); ++i) {
+      const std::size_t parts = batch.plan().statistics[i].parts();
+      for (std::size_t lane = 0; parts >= 2 && lane < batch.lanes(); ++lane) {
+        if (batch.failure(lane) != Failure::kNone) continue;
+        const auto& [variance, limits] = batch.evaluation(lane).own_precision(i);
+        const bool lacks_limits =
+            parts >= 3 && (std::isnan(limits.lower) || std::isnan(limits.upper));
+        // Limits alone need some variance to be tallied. It is never shown: see lacks_variance().
+        output.variance[i](0, lane) = lacks_limits ? NAN : parts == 3 ? stand_in(limits) : variance;
+        if (!gives_intervals_) continue;
+        output.lower[i](0, lane) = parts >= 3 ? limits.lower : NAN;
+        output.upper[i](0, lane) = parts >= 3 ? limits.upper : NAN;
+      }
+    }
+  }
+
+ private:
+  bool gives_intervals_;
+};
+
+}  // namespace
+
 void try_functions(const Plan& plan) {
   constexpr std::uint64_t kMostTrials = 256;
   const auto are_known = [&] {
@@ -33,47 +82,6 @@ void try_functions(const Plan& plan) {
   }
   settle_parts(1);
 }
-
-/// Whether some statistic returns at least so many numbers: see Functional::parts.
-bool any_returns(const Plan& plan, std::size_t parts) {
-  try_functions(plan);
-  return std::ranges::any_of(plan.statistics,
-                             [&](const Statistic& one) { return one.parts() >= parts; });
-}
-
-class OwnEstimator final : public Estimator {
- public:
-  explicit OwnEstimator(const EstimatorContext& context)
-      : gives_intervals_(any_returns(context.plan, 4)) {
-    if (!any_returns(context.plan, 2))
-      context.options.fail("no statistic is a function that returns \"variance\"");
-  }
-
-  bool gives_intervals() const override { return gives_intervals_; }
-  VarianceApproach route() const override { return VarianceApproach::kReplicates; }
-  bool is_meant_for(const Statistic& statistic) const override { return statistic.parts() >= 2; }
-
-  void estimate(Batch& batch, const Output& output) const override {
-    for (std::size_t i = 0; i < output.variance.size(); ++i) {
-      const std::size_t parts = batch.plan().statistics[i].parts();
-      for (std::size_t lane = 0; parts >= 2 && lane < batch.lanes(); ++lane) {
-        if (batch.failure(lane) != Failure::kNone) continue;
-        const auto& [variance, limits] = batch.evaluation(lane).own_precision(i);
-        const bool lacks_limits =
-            parts == 4 && (std::isnan(limits.lower) || std::isnan(limits.upper));
-        output.variance[i](0, lane) = lacks_limits ? NAN : variance;
-        if (!gives_intervals_) continue;
-        output.lower[i](0, lane) = parts == 4 ? limits.lower : NAN;
-        output.upper[i](0, lane) = parts == 4 ? limits.upper : NAN;
-      }
-    }
-  }
-
- private:
-  bool gives_intervals_;
-};
-
-}  // namespace
 
 bool returns_own_variances(const Plan& plan) { return any_returns(plan, 2); }
 

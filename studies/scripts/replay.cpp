@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "studies/scripts/user_function.hpp"
+
 namespace jackpot {
 namespace {
 
@@ -12,9 +14,12 @@ thread_local Replay* active_replay = nullptr;
 
 std::vector<std::vector<std::string>> sample_as_text(const Signature& signature,
                                                      const FunctionCall& call) {
+  if (std::ranges::count(signature.columns, ColumnKind::kHeld, &Signature::Column::kind) > 0)
+    return {};
   std::vector<std::vector<std::string>> rows(call.rows + 1);
   for (std::size_t c = 0; c < signature.columns.size(); ++c) {
     const Signature::Column& column = signature.columns[c];
+    if (column.kind == ColumnKind::kFrameRows) continue;
     const auto* numbers = static_cast<const double*>(call.columns[c]);
     const auto* integers = static_cast<const Index*>(call.columns[c]);
     const bool is_matrix = column.kind == ColumnKind::kMatrix;
@@ -22,6 +27,8 @@ std::vector<std::vector<std::string>> sample_as_text(const Signature& signature,
       rows[0].push_back(is_matrix ? fmt::format("{}.{}", column.name, part + 1) : column.name);
       for (Index k = 0; k < call.rows; ++k) {
         rows[k + 1].push_back(column.kind == ColumnKind::kLabel ? (*column.labels)[integers[k]]
+                              : column.kind == ColumnKind::kFactor
+                                  ? (*column.labels)[integers[k] - 1]
                               : column.kind == ColumnKind::kInteger
                                   ? std::to_string(integers[k])
                                   : fmt::format("{}", numbers[part * call.rows + k]));
@@ -34,26 +41,29 @@ std::vector<std::vector<std::string>> sample_as_text(const Signature& signature,
 }  // namespace
 
 std::string FailedCall::describe() const {
-  return fmt::format("function {} failed in replicate {}{}: {}", function, replicate,
+  return fmt::format("function {} failed in replicate {}{}: {}", function->name(), replicate,
                      reweighted ? ", under replicate weights" : "", message);
 }
 
 Replay::Replay(std::uint64_t first, std::uint64_t count)
     : first_(first), count_(count), outer_(std::exchange(active_replay, this)) {}
 
+Replay::Replay() : Replay(0, 0) {}
+
 Replay::~Replay() { active_replay = outer_; }
 
 Replay* Replay::active() { return active_replay; }
 
-void Replay::note(const Signature& signature, const FunctionCall& call, bool reweighted,
-                  const std::string& message) {
+void Replay::note(UserFunction& function, const Signature& signature, const FunctionCall& call,
+                  bool reweighted, const std::string& message) {
   constexpr std::size_t kMostKept = 10;
   const auto is_same = [&](const FailedCall& known) {
-    return known.function == signature.function && known.message == message;
+    return known.function == &function && known.message == message;
   };
   if (failures_.size() == kMostKept || std::ranges::any_of(failures_, is_same)) return;
-  failures_.push_back({signature.function, call.replicate, reweighted, call.seed, message,
-                       sample_as_text(signature, call)});
+  failures_.push_back({&function, call.replicate, reweighted, call.seed, message,
+                       sample_as_text(signature, call),
+                       LoneRequest(function.script().protocol(), signature, call)});
 }
 
 }  // namespace jackpot

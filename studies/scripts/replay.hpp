@@ -4,20 +4,24 @@
 #include <string>
 #include <vector>
 
-#include "studies/scripts/exchange/protocol.hpp"
+#include "studies/scripts/exchange/request.hpp"
 
 namespace jackpot {
 
+class UserFunction;
+
 struct FailedCall {
-  std::string function;
+  UserFunction* function;
   /// From 1.
   std::uint64_t replicate;
   /// Whether the weights were a jackknife's or a bootstrap's.
   bool reweighted;
   std::int32_t seed;
   std::string message;
-  /// What the function received: a row of names, then a row for each unit.
+  /// What the function received: a row of names, then a row for each unit. Empty if only its worker
+  /// holds some of the columns.
   std::vector<std::vector<std::string>> sample;
+  LoneRequest request;
 
   std::string describe() const;
 };
@@ -28,6 +32,8 @@ class Replay {
  public:
   /// For `count` replicates from number `first`, counted from 1.
   Replay(std::uint64_t first, std::uint64_t count);
+  /// For any replicate, but with just one call of each function that has no Specimen yet.
+  Replay();
   ~Replay();
   Replay(const Replay&) = delete;
   Replay& operator=(const Replay&) = delete;
@@ -36,8 +42,9 @@ class Replay {
   static Replay* active();
 
   bool covers(std::uint64_t replicate) const { return replicate - first_ < count_; }
-  void note(const Signature& signature, const FunctionCall& call, bool reweighted,
-            const std::string& message);
+  bool seeks_specimens() const { return first_ == 0; }
+  void note(UserFunction& function, const Signature& signature, const FunctionCall& call,
+            bool reweighted, const std::string& message);
   /// The first call with each of the first few messages.
   const std::vector<FailedCall>& failures() const { return failures_; }
 

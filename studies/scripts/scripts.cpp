@@ -17,6 +17,7 @@ namespace {
 /// Destroyed as the program ends, which ends the interpreters.
 std::list<Script> scripts_in_use;
 bool study_is_exact = false;
+bool unrepeatable_is_allowed = false;
 std::mutex functions_mutex;
 /// By name and role.
 std::map<std::pair<std::string, std::string_view>, UserFunction> functions_in_use;
@@ -67,6 +68,7 @@ Script& script_defining(const Settings& name) {
 void load_scripts(const ScriptOptions& options, const std::filesystem::path& workers, bool exact) {
   if (options.files.empty()) return;
   study_is_exact = exact;
+  unrepeatable_is_allowed = options.allows_unrepeatable;
   for (const std::filesystem::path& file : options.files) load_script(file, options, workers);
   register_statistic_form(script_statistic_form());
   supply_user_samplers(make_script_samplers);
@@ -84,8 +86,19 @@ std::vector<LoadedScript> loaded_scripts() {
 UserFunction& find_function(const Settings& name, std::string_view role) {
   Script& script = script_defining(name);
   const std::lock_guard lock(functions_mutex);
-  return functions_in_use.try_emplace({name.text(), role}, script, name.text(), study_is_exact)
+  return functions_in_use
+      .try_emplace({name.text(), role}, script, name.text(), role, study_is_exact)
       .first->second;
+}
+
+bool allows_unrepeatable() { return unrepeatable_is_allowed; }
+
+std::vector<UserFunction*> used_functions() {
+  const std::lock_guard lock(functions_mutex);
+  std::vector<UserFunction*> functions;
+  functions.reserve(functions_in_use.size());
+  for (auto& [key, function] : functions_in_use) functions.push_back(&function);
+  return functions;
 }
 
 void settle_parts(std::size_t otherwise) {

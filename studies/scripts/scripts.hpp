@@ -15,6 +15,8 @@ struct ScriptOptions {
   std::string python = "python3";
   /// The most seconds that an interpreter may take over one answer; 0 for no limit.
   double timeout = 0;
+  /// Whether to go on with a function that gives another answer when a call is repeated.
+  bool allows_unrepeatable = false;
 };
 
 /// Loads the scripts that the command line names, and lets studies use their functions. `workers`

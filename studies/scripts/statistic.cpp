@@ -1,12 +1,16 @@
 // A statistic that a script's function computes from the respondents of each domain.
 
 #include <algorithm>
+#include <unordered_map>
+#include <utility>
 
 #include "core/base/checksum.hpp"
 #include "core/base/options/registry.hpp"
 #include "core/base/rounding.hpp"
+#include "core/population/text/encoding.hpp"
 #include "core/statistics/by_domain.hpp"
 #include "studies/scripts/columns.hpp"
+#include "studies/scripts/function_terms.hpp"
 #include "studies/scripts/methods.hpp"
 #include "studies/scripts/user_function.hpp"
 
@@ -16,16 +20,55 @@ namespace {
 /// A function, and what its calls are made of.
 struct StatisticFunction {
   StatisticFunction(const Settings& entry, const Population& population)
-      : function(find_function(entry["function"], "statistic")),
-        columns(entry, population),
-        signature(columns.signature(function.name(), "statistic", design_columns())),
-        purpose(hash64("function " + function.name())) {}
+      : place(entry.place()),
+        function(find_function(entry["function"], "statistic")),
+        columns(entry, population, function),
+        signature(columns.signature("statistic", design_columns())),
+        purpose(hash64("function " + function.name())),
+        known_terms(FunctionTerms::of(entry)),
+        term_names(known_terms.names()) {
+    for (const std::string& name : term_names) term_numbers.emplace(name, term_numbers.size());
+    signature.has_terms = !term_names.empty();
+  }
 
+  std::size_t terms() const { return std::max<std::size_t>(term_names.size(), 1); }
+
+  /// Calls `visit` with the number of each term that the result has, and its position there.
+  template <class Visit>
+  void for_each_term(const CallResult& result, Visit visit) const {
+    if (result.values.empty()) return;
+    if (result.terms.empty()) {
+      if (term_names.empty()) return visit(0, 0);
+      if (!std::isfinite(result.values[0])) return;
+      throw InputError("{} returned a number with no name, where {} has the terms {}",
+                       function.place(), place, excerpt(join(term_names)));
+    }
+    const bool are_open = known_terms.learn(result);
+    for (std::size_t at = 0; at < result.terms.size(); ++at) {
+      if (const auto found = term_numbers.find(result.terms[at]); found != term_numbers.end()) {
+        visit(found->second, at);
+      } else if (!are_open) {
+        throw InputError(
+            "{} returned the term \"{}\", which its first calls did not. Name every term in the "
+            "\"target\" of {}, as in {{\"{}\": 0.5}}",
+            function.place(), result.terms[at], place, result.terms[at]);
+      } else if (term_names.empty() && std::isfinite(result.values[at])) {
+        // Any value will do until the study is prepared again with the terms.
+        visit(0, at);
+      }
+    }
+  }
+
+  std::string place;
   UserFunction& function;
   ScriptColumns columns;
   Signature signature;
   /// With the design, it decides the streams of seeds.
   std::uint64_t purpose;
+  FunctionTerms& known_terms;
+  /// Empty if it gives a single result.
+  std::vector<std::string> term_names;
+  std::unordered_map<std::string, Index> term_numbers;
 };
 
 /// The function on one sample. It has a call for each domain, and values once those are answered.
@@ -36,14 +79,17 @@ class FittedScript final : public FittedFunctional {
         sample_(sample),
         members_(sample, sample.elements.positions, kept),
         calls_(kept.take<FunctionCall>(sample.domains())),
-        values_(kept.filled<double>(sample.domains(), NAN)),
-        errors_(kept.filled(sample.domains(), 0.0)),
-        precision_(kept.filled(sample.domains(), OwnPrecision{NAN, {NAN, NAN}})) {
+        values_(kept.filled<double>(sample.domains() * script.terms(), NAN)),
+        errors_(kept.filled(values_.size(), 0.0)),
+        precision_(kept.filled(values_.size(), OwnPrecision{NAN, {NAN, NAN}})) {
     values = values_;
     errors = errors_;
     own_precision = precision_;
     const SampleOrigin* const origin = sample.elements.origin;
     const ElementDesign design(sample.elements, kept);
+    const std::span<const double> whole =
+        sample.domain_of.empty() ? std::span<const double>()
+                                 : describe_whole_sample(sample.elements, design, kept);
     Stream stream = origin == nullptr
                         ? Stream(script.purpose)
                         : Stream(origin->seed, script.purpose ^ origin->purpose, origin->replicate);
@@ -54,18 +100,22 @@ class FittedScript final : public FittedFunctional {
                                   members_[d], script.signature.columns.size(), kept)};
       // A total has a value in an empty domain, but few other statistics do.
       calls_[d].may_fail = members_[d].empty() && !sample.domain_of.empty();
+      calls_[d].whole_sample = whole;
     }
   }
 
   std::span<const FunctionCall> calls() const { return calls_; }
 
-  void accept(Index domain, std::span<const double> returned) {
-    const auto part = [&](std::size_t i) -> double {
-      return i < returned.size() ? returned[i] : NAN;
-    };
-    values_[domain] = part(0);
-    errors_[domain] = error_of(part(0), domain);
-    precision_[domain] = {part(1), {part(2), part(3)}};
+  void accept(Index domain, const CallResult& result) {
+    const std::size_t parts = result.parts();
+    script_.for_each_term(result, [&](Index term, std::size_t at) {
+      const auto part = [&](std::size_t i) { return result.values[i * result.results() + at]; };
+      const std::size_t own = domain * script_.terms() + term;
+      values_[own] = part(0);
+      errors_[own] = error_of(part(0), domain);
+      if (parts == 2 || parts > 3) precision_[own].variance = part(1);
+      if (parts > 2) precision_[own].limits = {part(parts == 3 ? 1 : 2), part(parts == 3 ? 2 : 3)};
+    });
   }
 
   /// Each call differs from the sample's own in its weights alone. It keeps the seed, so that a
@@ -75,13 +125,18 @@ class FittedScript final : public FittedFunctional {
     Scratch& scratch = weights.scratch();
     const std::span<const EightLanes> multipliers = weights.written_out();
     const std::size_t weight_column = script_.columns.all().size() + kWeightColumn;
+    const std::size_t terms = script_.terms();
     std::vector<FunctionCall> calls;
     std::vector<std::pair<Index, std::size_t>> places;
     for (Index d = 0; d < calls_.size(); ++d) {
       const std::span<const Index> members = members_[d];
-      reweighted_values[d] = EightLanes::all(members.empty() ? values_[d] : NAN);
-      reweighted_errors[d] = EightLanes::all(0);
-      if (members.empty() || !std::isfinite(values_[d])) continue;
+      bool has_value = false;
+      for (std::size_t own = d * terms; own < (d + 1) * terms; ++own) {
+        reweighted_values[own] = EightLanes::all(members.empty() ? values_[own] : NAN);
+        reweighted_errors[own] = EightLanes::all(0);
+        has_value = has_value || std::isfinite(values_[own]);
+      }
+      if (members.empty() || !has_value) continue;
       for (std::size_t lane = 0; lane < weights.used(); ++lane) {
         const std::span<double> own = scratch.take<double>(members.size());
         for (std::size_t i = 0; i < own.size(); ++i)
@@ -94,11 +149,13 @@ class FittedScript final : public FittedFunctional {
       }
     }
     const auto receive = [&](std::size_t i, const CallResult& result) {
-      if (result.values.empty()) return;
-      const auto [d, lane] = places[i];
-      reweighted_values[d][lane] = result.values[0];
-      reweighted_errors[d][lane] = error_of(result.values[0], d);
-      script_.function.note_reweighting(result.values[0] != values_[d]);
+      const Index d = places[i].first;
+      script_.for_each_term(result, [&](Index term, std::size_t at) {
+        const std::size_t own = d * terms + term;
+        reweighted_values[own][places[i].second] = result.values[at];
+        reweighted_errors[own][places[i].second] = error_of(result.values[at], d);
+        script_.function.note_reweighting(result.values[at] != values_[own]);
+      });
     };
     script_.function.call(script_.signature, calls, UserFunction::Use::kReplicateWeights, receive);
   }
@@ -121,6 +178,7 @@ class FittedScript final : public FittedFunctional {
   RespondentsByDomain members_;
   /// By domain.
   std::span<FunctionCall> calls_;
+  /// By domain, then by term.
   std::span<double> values_;
   std::span<double> errors_;
   std::span<OwnPrecision> precision_;
@@ -129,7 +187,10 @@ class FittedScript final : public FittedFunctional {
 class ScriptStatistic final : public Functional {
  public:
   ScriptStatistic(const Settings& entry, const Population& population)
-      : place_(entry.place()), script_(entry, population) {}
+      : script_(entry, population) {}
+
+  std::size_t terms() const override { return script_.terms(); }
+  const std::vector<std::string>& term_names() const { return script_.term_names; }
 
   const FittedFunctional& fit(const WeightedElements& sample, Memory memory) const override {
     const FittedFunctional* fitted = nullptr;
@@ -148,26 +209,17 @@ class ScriptStatistic final : public Functional {
           owners.emplace_back(&memory.make<FittedScript>(script_, *samples[i], memory.kept));
       std::ranges::copy(owners.back()->calls(), std::back_inserter(calls));
     }
-    const bool is_truth = samples[0]->elements.origin == nullptr;
+    if (samples[0]->elements.origin == nullptr) return find_truths(*owners[0]);
     const std::size_t domains = samples[0]->domains();
-    const auto receive = [&](std::size_t i, const CallResult& result) {
-      owners[i / domains]->accept(i % domains, result.values);
-      if (!is_truth) return script_.function.note_parts(result.values);
-      if (result.error == nullptr) return;
-      throw InputError(
-          "{} failed on the population, where it gives the true value: {}\n  If it is for samples "
-          "only, give a \"target\" in {}",
-          script_.function.place(), *result.error, place_);
-    };
-    const auto use = is_truth ? UserFunction::Use::kIndispensable : UserFunction::Use::kSample;
-    if (script_.function.call(script_.signature, calls, use, receive) && is_truth)
-      has_random_truth_ = true;
+    script_.function.call(script_.signature, calls, UserFunction::Use::kSample,
+                          [&](std::size_t i, const CallResult& result) {
+                            owners[i / domains]->accept(i % domains, result);
+                            script_.function.note_parts(result);
+                          });
   }
 
   std::size_t parts() const override { return script_.function.parts(); }
-  std::vector<std::string> fixed_columns() const override {
-    return names_of(script_.columns.all());
-  }
+  std::vector<std::string> fixed_columns() const override { return script_.columns.names(); }
   std::string needs_true_values() const override {
     return "a script's function receives its \"columns\" from the population, with no blanks and "
            "no imputed values. Write the statistic as a formula, or leave the item out of "
@@ -185,7 +237,30 @@ class ScriptStatistic final : public Functional {
   }
 
  private:
-  std::string place_;
+  void find_truths(FittedScript& population) const {
+    FunctionTerms& known = script_.known_terms;
+    std::vector<SavedResult> results;
+    if (!known.population_results.empty()) results.swap(known.population_results);
+    const auto receive = [&](std::size_t /*domain*/, const CallResult& result) {
+      results.emplace_back(result);
+      if (result.error == nullptr) return;
+      throw InputError(
+          "{} failed on the population, where it gives the true value: {}\n  If it is for samples "
+          "only, give a \"target\" in {}",
+          script_.function.place(), *result.error, script_.place);
+    };
+    if (results.empty()) {
+      has_random_truth_ = script_.function.call(script_.signature, population.calls(),
+                                                UserFunction::Use::kIndispensable, receive);
+    }
+    for (Index d = 0; d < results.size(); ++d) population.accept(d, results[d].view());
+    // Single results came without their names, unless the worker knew that there are terms.
+    const auto is_named = [](const SavedResult& result) { return !result.terms.empty(); };
+    if (known.names() != script_.term_names && !has_random_truth_ &&
+        std::ranges::all_of(results, is_named))
+      known.population_results = std::move(results);
+  }
+
   StatisticFunction script_;
   /// Learnt while the truth is found, before threads share the statistic.
   mutable bool has_random_truth_ = false;
@@ -195,7 +270,13 @@ std::vector<StatisticTerm> read_function(const StatisticContext& context) {
   if (context.interval == IntervalKind::kWoodruff)
     context.entry["interval"].fail("is for a quantile's formula");
   const auto function = std::make_shared<const ScriptStatistic>(context.entry, context.population);
-  return {{"", Statistic({{Statistic::Operation::kFunctional}}, {function})}};
+  std::vector<StatisticTerm> terms;
+  terms.reserve(function->terms());
+  for (Index t = 0; t < function->terms(); ++t) {
+    terms.push_back({function->term_names().empty() ? "" : function->term_names()[t],
+                     Statistic({{Statistic::Operation::kFunctional, 0, t}}, {function})});
+  }
+  return terms;
 }
 
 }  // namespace
@@ -204,7 +285,7 @@ StatisticForm script_statistic_form() {
   return {
       "function",
       statistic_options(function_options(ValueType::Reads::kAnswers), kIntervalNames.size() - 1),
-      read_function};
+      read_function, true};
 }
 
 }  // namespace jackpot

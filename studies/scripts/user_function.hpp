@@ -10,6 +10,18 @@
 
 namespace jackpot {
 
+/// For messages: the first few values, with the names of their terms.
+std::string describe_values(const CallResult& result);
+
+/// A call that is kept so that it can be made again, with what it gave.
+struct Specimen {
+  std::uint64_t replicate;
+  std::int32_t seed;
+  bool has_terms;
+  LoneRequest request;
+  SavedResult result;
+};
+
 /// One of a script's functions, with the record of its calls. Threads and scenarios share it.
 class UserFunction {
  public:
@@ -22,10 +34,12 @@ class UserFunction {
   /// Receives a call's number and its result, which lasts until it returns.
   using Receiver = std::function<void(std::size_t, const CallResult&)>;
 
-  UserFunction(Script& script, std::string name, bool refuses_random)
-      : script_(script), name_(std::move(name)), refuses_random_(refuses_random) {}
+  UserFunction(Script& script, std::string name, std::string_view role, bool refuses_random)
+      : script_(script), name_(std::move(name)), role_(role), refuses_random_(refuses_random) {}
 
+  const Script& script() const { return script_; }
   const std::string& name() const { return name_; }
+  std::string_view role() const { return role_; }
   /// For messages: "mine.R: function f".
   std::string place() const;
 
@@ -33,6 +47,18 @@ class UserFunction {
   /// function used random numbers.
   bool call(const Signature& signature, std::span<const FunctionCall> calls, Use use,
             const Receiver& receive);
+
+  /// Makes a call again.
+  SavedResult repeat(const LoneRequest& request);
+  /// Has the worker save what a call receives, in its own language's form, at `path` with an
+  /// extension. Returns the file's path, and then any notes of the worker's for its package;
+  /// nothing if the worker cannot.
+  std::vector<std::string> save_input(const LoneRequest& request, const std::string& path);
+
+  /// Its first call on a sample with rows and, if that failed, the first that did not. Calls are
+  /// kept only until take_specimens(), which must come before threads share the function.
+  bool has_specimen() const { return !specimens_.empty(); }
+  std::vector<Specimen> take_specimens();
 
   /// Throws an InputError if, in some Use, the function has failed at least `calls` times and
   /// never succeeded.
@@ -43,10 +69,10 @@ class UserFunction {
   /// Whether many reweightings were noted, and none changed the value.
   bool ignores_weights() const;
 
-  /// How many values it returns as a statistic: see Functional::parts. Protocol 1 has no way to
-  /// declare that, so it is the most that were noted beside an estimate before it was settled.
+  /// How many values it returns as a statistic: see Functional::parts. No function declares that,
+  /// so it is the most that were noted beside an estimate before it was settled.
   std::size_t parts() const { return parts_; }
-  void note_parts(std::span<const double> returned);
+  void note_parts(const CallResult& result);
   /// Fixes parts(). If nothing was noted it becomes `otherwise`, where 0 leaves it unsettled.
   void settle_parts(std::size_t otherwise);
 
@@ -60,13 +86,22 @@ class UserFunction {
 
   bool call_block(const Signature& signature, std::span<const FunctionCall> calls, Use use,
                   const Receiver& receive);
+  /// Runs an exchange that concerns these calls, and puts the function's name to its errors.
+  Reply exchange(std::span<const FunctionCall> calls, const std::function<Reply()>& ask) const;
+  /// Throws an InputError if the reply stops the run.
+  BlockResults results_of(const Reply& reply, std::size_t calls) const;
+  void keep_specimen(const Signature& signature, const FunctionCall& call,
+                     const CallResult& result);
   void judge(const Signature& signature, const FunctionCall& call, Use use,
              const CallResult& result);
 
   Script& script_;
   std::string name_;
+  std::string_view role_;
   bool refuses_random_;
   mutable std::mutex mutex_;
+  std::atomic<bool> wants_specimen_ = true;
+  std::vector<Specimen> specimens_;
   /// By Use, except kIndispensable.
   std::array<Record, 2> records_;
   std::atomic<std::size_t> parts_ = 0;
@@ -77,6 +112,12 @@ class UserFunction {
 
 /// The function that a setting names, in a role of the protocol. It lasts as long as the program.
 UserFunction& find_function(const Settings& name, std::string_view role);
+
+/// See ScriptOptions.
+bool allows_unrepeatable();
+
+/// Every function that a study has named so far, by name and role.
+std::vector<UserFunction*> used_functions();
 
 /// UserFunction::settle_parts for every function in use.
 void settle_parts(std::size_t otherwise);

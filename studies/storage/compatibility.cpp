@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "studies/scripts/answers.hpp"
+
 namespace jackpot {
 namespace {
 
@@ -23,7 +25,7 @@ bool has_same_truths(const Outline& one, const Outline& other) {
 }
 
 bool has_same_shape(const Outline& one, const Outline& other) {
-  return one.scenarios.size() == other.scenarios.size() &&
+  return one.scenarios.size() == other.scenarios.size() && one.terms == other.terms &&
          one.layout.estimators() == other.layout.estimators() &&
          one.layout.subsets() == other.layout.subsets() &&
          one.layout.truth_varies == other.layout.truth_varies &&
@@ -54,7 +56,8 @@ Json decisive_part(const Outline& outline, const std::string& key) {
 
 bool is_same_study(const Outline& one, const Outline& other) {
   return one.identity == other.identity && has_same_shape(one, other) &&
-         has_same_truths(one, other);
+         has_same_truths(one, other) &&
+         describe_changed_answer(one.first_answers, other.first_answers).empty();
 }
 
 std::string describe_difference(const Outline& one, const Outline& other) {
@@ -71,7 +74,10 @@ std::string describe_difference(const Outline& one, const Outline& other) {
   if (one.layout.exact != other.layout.exact) changed.emplace_back("--exact");
   if (!changed.empty()) return fmt::format("another study (it differs in {})", join(changed));
   if (one.inputs != other.inputs)
-    return "this study on other data or plug-ins (the checksums differ)";
+    return "this study on other data, functions or plug-ins (the checksums differ)";
+  if (std::string change = describe_changed_answer(one.first_answers, other.first_answers);
+      !change.empty())
+    return change;
   return has_same_truths(one, other) ? "another study"
                                      : "this study on other data (the true values differ)";
 }

@@ -10,6 +10,7 @@
 
 #include "core/base/error.hpp"
 #include "core/base/files.hpp"
+#include "studies/caller/caller.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "studies/storage/compatibility.hpp"
 
@@ -60,10 +61,8 @@ int lock_folder(const std::filesystem::path& folder) {
                      folder.string());
   }
   if (refusal != 0) {
-    fmt::print(
-        stderr,
-        "warning: {}: this file system has no locks, so a second run here would go unnoticed\n",
-        folder.string());
+    print_warning(folder.string() +
+                  ": this file system has no locks, so a second run here would go unnoticed");
   }
   return file;
 }

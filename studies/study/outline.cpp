@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/options/registry.hpp"
 #include "core/measures/measures.hpp"
 
 namespace jackpot {
@@ -31,11 +32,32 @@ void read_own_outputs(const Settings& saved, const MeasureLayout& layout,
   }
   const std::size_t count =
       scenario.outputs.empty() ? layout.statistics() : scenario.outputs.size();
+  if (saved.has("places_shown")) {
+    for (const Settings& place : saved["places_shown"].items())
+      scenario.places_shown.push_back(place.whole(0, count - 1));
+    if (scenario.places_shown.size() != count) saved.fail("its outputs and their places disagree");
+  }
+  for (const Settings& pair : saved.has("without_variance") ? saved["without_variance"].items()
+                                                            : std::vector<Settings>()) {
+    const std::vector<Settings> parts = pair.items();
+    if (parts.size() != 2) pair.fail("expected two values");
+    scenario.without_variance.emplace(parts[0].whole(), parts[1].whole());
+  }
   const auto is_unknown = [&](std::size_t output) { return output >= layout.statistics(); };
   if ((scenario.truths.empty() ? layout.statistics() : scenario.truths.size()) != count ||
       (!scenario.foreknown.empty() && scenario.foreknown.size() != count) ||
       count % layout.procedures != 0 || std::ranges::any_of(scenario.outputs, is_unknown))
     saved.fail("its outputs and truths disagree");
+}
+
+bool needs_absent_variance(const Measurement& m, const Outline::Scenario& scenario,
+                           const MeasureLayout& layout) {
+  using enum MeasureDescription::Variances;
+  const MeasureDescription* const described = find_method(measure_descriptions(), m.measure);
+  if (!m.estimator || described == nullptr || described->variances == kNone) return false;
+  return scenario.without_variance.contains({m.statistic, *m.estimator}) ||
+         (described->variances == kOwnAndReference && layout.reference &&
+          scenario.without_variance.contains({m.statistic, *layout.reference}));
 }
 
 MeasureLayout saved_layout(const Settings& saved) {
@@ -94,9 +116,31 @@ std::size_t Outline::output_of(std::size_t scenario, std::size_t own) const {
   return scenarios[scenario].outputs.empty() ? own : scenarios[scenario].outputs[own];
 }
 
+std::vector<std::size_t> Outline::outputs_shown(std::size_t scenario) const {
+  const Scenario& own = scenarios[scenario];
+  std::vector<std::size_t> shown(own.outputs.empty() ? layout.statistics() : own.outputs.size());
+  for (std::size_t i = 0; i < shown.size(); ++i)
+    shown[own.places_shown.empty() ? i : own.places_shown[i]] = i;
+  return shown;
+}
+
 std::vector<Measurement> Outline::measures(std::size_t scenario, const Tally& tally) const {
   std::vector<Measurement> measurements = measure(tally, layout_of(scenario));
-  for (Measurement& m : measurements) m.statistic = output_of(scenario, m.statistic);
+  const Scenario& own = scenarios[scenario];
+  if (!own.places_shown.empty()) {
+    std::ranges::stable_sort(measurements, {}, [&](const Measurement& m) {
+      return std::pair(m.subset, own.places_shown[m.statistic]);
+    });
+  }
+  for (Measurement& m : measurements) {
+    if (!own.without_variance.empty() && needs_absent_variance(m, own, layout)) {
+      m.value = m.mcse = m.saving = NAN;
+      m.cautions = 0;
+      m.replicates = 0;
+      m.is_void = true;
+    }
+    m.statistic = output_of(scenario, m.statistic);
+  }
   return measurements;
 }
 
@@ -149,6 +193,7 @@ Json Outline::to_json() const {
   saved["estimators"] = estimators;
   saved["warnings"] = warnings;
   if (!map.is_null()) saved["map"] = map;
+  if (!first_answers.is_null()) saved["first_answers"] = first_answers;
   saved["truths"] = layout.truths;
   saved["reports_events"] = layout.reports_events;
   saved["calibrated"] = layout.calibrated;
@@ -179,6 +224,10 @@ Json Outline::to_json() const {
     if (!scenario.outputs.empty()) saved["scenarios"].back()["outputs"] = scenario.outputs;
     for (const auto& [is_linear, for_squares, for_fourth_powers] : scenario.foreknown)
       saved["scenarios"].back()["foreknown"].push_back({is_linear, for_squares, for_fourth_powers});
+    if (!scenario.places_shown.empty())
+      saved["scenarios"].back()["places_shown"] = scenario.places_shown;
+    for (const auto& [output, estimator] : scenario.without_variance)
+      saved["scenarios"].back()["without_variance"].push_back({output, estimator});
     if (scenario.fixed_truths) saved["scenarios"].back()["fixed_truths"] = true;
     if (!scenario.truths.empty()) saved["scenarios"].back()["truths"] = scenario.truths;
   }
@@ -194,6 +243,7 @@ Outline Outline::from_json(const Settings& saved) {
   outline.estimators = saved["estimators"].texts();
   outline.warnings = saved["warnings"].texts();
   if (saved.has("map")) outline.map = saved["map"].json();
+  if (saved.has("first_answers")) outline.first_answers = saved["first_answers"].json();
   outline.layout = saved_layout(saved);
   for (const OutputColumn& column : kOutputColumns) {
     const std::string key = fmt::format("{}s", column.name);

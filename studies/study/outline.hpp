@@ -5,6 +5,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -49,6 +50,11 @@ struct Outline {
     bool fixed_truths = false;
     /// For each of the scenario's outputs: see MeasureLayout::foreknown.
     std::vector<Foreknowledge> foreknown = {};
+    /// For each of the scenario's outputs, its place in the results. Empty if that is its own.
+    std::vector<std::size_t> places_shown = {};
+    /// The pairs of one of the scenario's outputs and an estimator that have intervals, but no
+    /// variance.
+    std::set<std::pair<std::size_t, std::size_t>> without_variance = {};
   };
 
   /// A checksum of everything that decides the results, except the number of replicates.
@@ -77,6 +83,8 @@ struct Outline {
   std::vector<std::string> terms = {};
   /// See sample_map(). Null if no design has coordinates.
   Json map = nullptr;
+  /// What users' functions gave in their first calls: see audit_functions(). Null if unknown.
+  Json first_answers = nullptr;
 
   std::string describe(std::size_t scenario) const;
 
@@ -84,6 +92,8 @@ struct Outline {
   MeasureLayout layout_of(std::size_t scenario) const;
   /// The position in the outline's lists of the scenario's output number `own`.
   std::size_t output_of(std::size_t scenario, std::size_t own) const;
+  /// The numbers of the scenario's outputs, in the order in which results show them.
+  std::vector<std::size_t> outputs_shown(std::size_t scenario) const;
   /// A scenario's measures. Measurement::statistic is a position in the outline's lists.
   std::vector<Measurement> measures(std::size_t scenario, const Tally& tally) const;
 

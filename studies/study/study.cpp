@@ -6,6 +6,7 @@
 #include "core/population/population_files.hpp"
 #include "core/population/recipe.hpp"
 #include "core/statistics/known.hpp"
+#include "studies/scripts/function_terms.hpp"
 #include "studies/scripts/methods.hpp"
 #include "studies/scripts/scripts.hpp"
 #include "studies/study/items.hpp"
@@ -48,7 +49,25 @@ Study::Study(const StudyRequest& request)
       checksums_.emplace_back(population().file(), population().checksum());
   }
   warn_of_idle_settings();
+  learn_function_terms();
   add_own_estimator();
+}
+
+void Study::learn_function_terms() {
+  if (loaded_scripts().empty()) return;
+  const auto prepare_again_if_grown = [&] {
+    if (!FunctionTerms::have_grown()) return false;
+    prepared_.clear();
+    universes_.clear();
+    first_ = in_scenario(0, [&] { return universe(0); });
+    return true;
+  };
+  prepare_again_if_grown();
+  if (std::ranges::count(first_->statistics().outputs, 0U, &Statistic::parts) > 0)
+    try_functions(scenario(0)->plan);
+  // A term without a target needs the population's value, which may bring further terms.
+  if (prepare_again_if_grown()) prepare_again_if_grown();
+  FunctionTerms::close_all();
 }
 
 void Study::add_own_estimator() {

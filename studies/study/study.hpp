@@ -51,6 +51,8 @@ class Study {
   Settings population_settings(const std::string& label) const;
   void read_files();
   void warn_of_idle_settings();
+  /// Finds the names of the results that statistics' functions return, and prepares for them.
+  void learn_function_terms();
   /// Adds the estimator "own" if a statistic's function returns a variance and the file lists no
   /// estimator to report it.
   void add_own_estimator();

@@ -55,6 +55,7 @@ Json read_study_file(const StudyRequest& request) {
   }
   check_labels(settings["statistics"]);
   check_labels(settings["estimators"]);
+  if (settings.has("parameters")) check_labels(settings["parameters"]);
 
   study["replicates"] = settings["replicates"].whole(2, kMostReplicates);
   study["seed"] = request.seed.value_or(settings["seed"].whole());

@@ -50,6 +50,21 @@ class OutputJoiner {
   std::map<std::vector<std::string>, std::size_t> numbers_;
 };
 
+/// Gives a scenario's outline the order of its outputs, and those that have no variance.
+void note_how_shown(const Scenario& ready, const Settings& study, Outline::Scenario& outline) {
+  const std::vector<std::size_t> places =
+      ready.universe->statistics().places_shown(study["statistics"]);
+  const bool is_reordered = !std::ranges::is_sorted(places);
+  for (std::size_t output = 0; output < places.size() * ready.plan.procedure_count(); ++output) {
+    const std::size_t s = output % places.size();
+    if (is_reordered) outline.places_shown.push_back(output - s + places[s]);
+    for (std::size_t e = 0; e < ready.estimators.size(); ++e) {
+      if (ready.estimators[e] && ready.estimators[e]->lacks_variance(ready.plan.statistics[s]))
+        outline.without_variance.emplace(output, e);
+    }
+  }
+}
+
 }  // namespace
 
 Json Study::inputs() const {
@@ -128,6 +143,7 @@ Outline Study::outline() {
     outline.layout.truth_varies |= ready->redraw != nullptr;
     outline.scenarios.back().fixed_truths = !ready->redraw;
     if (ready->controls) outline.scenarios.back().foreknown = ready->controls->foreknown();
+    note_how_shown(*ready, settings(), outline.scenarios.back());
     if (several) joiner.assign(ready->universe->labels(), outline.scenarios.back());
     for (const std::string& name : ready->design_measures.names()) {
       if (std::ranges::count(outline.layout.sample_measures, name) == 0)

@@ -132,7 +132,7 @@ ValueType study_type() {
               {"population", "", population_type()},
               {"populations", "label: a population", under_labels(population_type(), 1)},
               {"parameters", "name: a number that any formula may use",
-               T::labelled(T::number().swept())},
+               under_labels(T::number().swept(), 0)},
               {"design", "", design},
               {"designs", "label: a design", under_labels(design, 1)},
               {"response", "", response_type()},

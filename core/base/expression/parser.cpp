@@ -47,11 +47,13 @@ class Parser {
 
   [[noreturn]] void fail_after_value(std::string_view wanted) {
     const char next = rest().empty() ? '\0' : rest().front();
-    fail(fmt::format("expected {}{}", wanted,
-                     next == '='   ? ". Compare with \"==\"; only cut() takes named arguments"
-                     : next == ':' ? ". List values as c(1, 2, 3)"
-                     : syntax::is_name_part(next) ? ". Put a name with spaces in `backticks`"
-                                                  : ""));
+    fail(fmt::format(
+        "expected {}{}", wanted,
+        next == '='
+            ? ". Compare with \"==\"; only cut(), factor() and relevel() take named arguments"
+        : next == ':'                ? ". List values as c(1, 2, 3)"
+        : syntax::is_name_part(next) ? ". Put a name with spaces in `backticks`"
+                                     : ""));
   }
 
   /// What is left, from the next token on.
@@ -144,6 +146,9 @@ class Parser {
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
     if (error != std::errc()) fail("the number is out of range");
     at_ += end - text.data();
+    // R writes a whole number as 2L.
+    const std::string_view after = formula_.substr(at_);
+    if (after.starts_with('L') && (after.size() == 1 || !syntax::is_name_part(after[1]))) ++at_;
     return node(Expression::Kind::kNumber, "", value);
   }
 
@@ -194,8 +199,9 @@ class Parser {
     Tree call = node(Expression::Kind::kCall, name);
     if (take(")")) return call;
     if (name == "c") ++open_lists_;
+    const bool takes_names = name == "cut" || name == "factor" || name == "relevel";
     do {
-      adopt(call, name == "cut" ? named_argument() : operation(syntax::kOr));
+      adopt(call, takes_names ? named_argument() : operation(syntax::kOr));
     } while (take(","));
     if (name == "c") --open_lists_;
     if (!take(")")) fail_after_value("\",\" or \")\"");

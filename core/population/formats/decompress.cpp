@@ -5,6 +5,9 @@
 #include <bzlib.h>
 #include <lzma.h>
 #include <zlib.h>
+#ifdef JACKPOT_HAS_ZSTD
+#include <zstd.h>
+#endif
 
 #include <algorithm>
 #include <array>
@@ -41,6 +44,28 @@ Progress step(lzma_stream& stream) {
 void stop(z_stream& stream) { inflateEnd(&stream); }
 void stop(bz_stream& stream) { BZ2_bzDecompressEnd(&stream); }
 void stop(lzma_stream& stream) { lzma_end(&stream); }
+
+#ifdef JACKPOT_HAS_ZSTD
+/// Gives zstd the fields of the others.
+struct ZstdStream {
+  ZSTD_DStream* state;
+  char* next_in;
+  std::size_t avail_in;
+  char* next_out;
+  std::size_t avail_out;
+};
+bool start(ZstdStream& stream) { return (stream.state = ZSTD_createDStream()) != nullptr; }
+Progress step(ZstdStream& stream) {
+  ZSTD_inBuffer in = {stream.next_in, stream.avail_in, 0};
+  ZSTD_outBuffer out = {stream.next_out, stream.avail_out, 0};
+  const std::size_t left = ZSTD_decompressStream(stream.state, &out, &in);
+  stream.avail_in -= in.pos;
+  stream.avail_out -= out.pos;
+  if (ZSTD_isError(left) != 0) return Progress::kDamaged;
+  return left == 0 ? Progress::kDone : Progress::kMore;
+}
+void stop(ZstdStream& stream) { ZSTD_freeDStream(stream.state); }
+#endif
 
 /// Keeps what is expanded while it fits in `room`, and past that only counts it.
 struct Expanded {
@@ -93,11 +118,17 @@ std::string decompress(std::string bytes, const std::string& file,
   const bool bzip2 =
       bytes.starts_with("BZh") && bytes.size() > 10 && bytes.substr(4, 6) == "1AY&SY";
   const bool xz = bytes.starts_with("\3757zXZ");
-  if (!gzip && !bzip2 && !xz) return bytes;
+  const bool zstd = bytes.starts_with("\x28\xB5\x2F\xFD");
+  if (!gzip && !bzip2 && !xz && !zstd) return bytes;
 #ifdef JACKPOT_HAS_COMPRESSED
-  const auto expand = gzip    ? expand_member<z_stream>
-                      : bzip2 ? expand_member<bz_stream>
-                              : expand_member<lzma_stream>;
+  auto expand = gzip    ? expand_member<z_stream>
+                : bzip2 ? expand_member<bz_stream>
+                        : expand_member<lzma_stream>;
+#ifdef JACKPOT_HAS_ZSTD
+  if (zstd) expand = expand_member<ZstdStream>;
+#else
+  if (zstd) refuse_unbuilt(file, "zstd", "libzstd-dev");
+#endif
   const auto expand_all = [&](Expanded& out) {
     // Parallel compressors write several members, one after another, and zeros may pad them.
     for (std::size_t at = 0; (at = bytes.find_first_not_of('\0', at)) != std::string::npos;) {

@@ -14,7 +14,7 @@ namespace jackpot::formats {
 
 enum class StatFormat { kStata, kSpss, kSpssPortable, kSas, kSasTransport };
 
-/// Undoes gzip, bzip2 or xz compression; returns other bytes as they are.
+/// Undoes gzip, bzip2, xz or zstd compression; returns other bytes as they are.
 std::string decompress(std::string bytes, const std::string& file);
 std::string decompress(std::string bytes, const std::string& file, const ReadOptions& options);
 

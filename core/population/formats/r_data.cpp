@@ -125,7 +125,10 @@ class RReader {
     objects_.back().lengths.push_back(count);
     if (chosen_ != objects_.size() - 1 || !options_.wants(table_.names.at(position))) return 0;
     name_ = table_.names[position];
-    if (count != table_.rows()) refuse_column("is a list or a matrix, not one value a row");
+    if (count != table_.rows()) {
+      refuse_column(
+          "is a list or a matrix, or a package's own kind of vector: not one plain value a row");
+    }
     if (type == RDATA_TYPE_STRING) {
       text_.emplace();
     } else if (type == RDATA_TYPE_REAL) {
@@ -153,6 +156,9 @@ class RReader {
     }
     Column factor = std::move(labels).finish();
     factor.categorical = true;
+    std::vector<std::string> trimmed(levels.size());
+    std::ranges::transform(levels, trimmed.begin(), trim);
+    factor.order = LevelOrder::of(LevelOrder::Source::kData, trimmed);
     return factor;
   }
 

@@ -36,6 +36,8 @@ RNumbers deferred_numbers(const RObject& vector) {
 }  // namespace
 
 const RObject& unwrapped(const RObject& vector) {
+  // The arrow package saves the plain vector as the state of its own.
+  if (vector.compact_class.starts_with("arrow::")) return unwrapped(vector.items[0]);
   if (!vector.compact_class.starts_with("wrap_") || vector.items[0].items.empty()) return vector;
   return unwrapped(vector.items[0].items[0]);
 }

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/population/csv/csv.hpp"
+#include "core/population/formats/caller_frame.hpp"
 #include "core/population/formats/formats.hpp"
 #include "core/population/text/encoding.hpp"
 #include "core/population/text/numbers.hpp"
@@ -26,10 +27,11 @@ std::optional<formats::StatFormat> stat_format(std::string_view bytes, std::stri
   return std::nullopt;
 }
 
-/// In lower case, and ignoring a final .gz, .bz2 or .xz.
+/// In lower case, and ignoring a final .gz, .bz2, .xz or .zst.
 std::string extension_of(const std::filesystem::path& name) {
   std::string last = lower_case(name.extension().string());
-  return last == ".gz" || last == ".bz2" || last == ".xz" ? extension_of(name.stem()) : last;
+  const bool is_packing = last == ".gz" || last == ".bz2" || last == ".xz" || last == ".zst";
+  return is_packing ? extension_of(name.stem()) : last;
 }
 
 bool is_zip(std::string_view bytes) { return bytes.starts_with("PK\3\4"); }
@@ -37,6 +39,8 @@ bool is_zip(std::string_view bytes) { return bytes.starts_with("PK\3\4"); }
 Table read_format(std::string bytes, const std::string& extension, const std::string& file,
                   const ReadOptions& options) {
   using namespace std::string_view_literals;
+  if (bytes.starts_with(formats::kCallerFrameMark))
+    return formats::read_caller_frame(bytes, file, options);
   if (bytes.starts_with("RDX2\n") || bytes.starts_with("RDX3\n") || bytes.starts_with("X\n\0"sv)) {
     return formats::read_r_data(bytes, file, options);
   }

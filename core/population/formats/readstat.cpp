@@ -1,5 +1,6 @@
 // Stata, SPSS and SAS files, through the ReadStat library.
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <memory>
@@ -39,6 +40,12 @@ Column with_value_labels(std::vector<double> values, const ValueLabels& labels) 
     }
   }
   column.categorical = true;
+  std::vector<std::string> by_value;
+  for (const auto& [code, label] : labels) {
+    // A label that no row has is often a code for a missing value.
+    if (std::ranges::count(column.numbers, code) > 0) by_value.push_back(repair_text(label));
+  }
+  column.order = LevelOrder::of(LevelOrder::Source::kData, by_value);
   return column;
 }
 

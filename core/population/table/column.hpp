@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/base/index.hpp"
+#include "core/population/table/level_order.hpp"
 #include "core/population/text/numbers.hpp"
 
 namespace jackpot {
@@ -29,6 +30,8 @@ struct Column {
   std::vector<std::string> labels;
   /// If a file spelt one of the numbers in two ways that could be two codes: where, and how.
   std::string two_spellings = {};
+  /// Null where only their spelling orders the labels.
+  std::shared_ptr<const LevelOrder> order = {};
 
   static Column of(std::vector<double> numbers);
 

@@ -24,6 +24,10 @@ bool Table::has(std::string_view name) const {
 
 const Column& Table::column(std::string_view name, std::string_view place) const {
   if (const auto found = columns.find(name); found != columns.end()) return found->second;
+  if (const auto found = unreadable.find(name); found != unreadable.end()) {
+    throw InputError(R"({}: {}, column "{}": it is {}, not one number or label a row)", place,
+                     source, name, found->second);
+  }
   if (has(name)) {
     throw std::logic_error(fmt::format("{}: column \"{}\" was not declared in use", place, name));
   }
@@ -43,6 +47,7 @@ std::string Table::doubts() const {
 
 void Table::set(const std::string& name, Column column) {
   if (!has(name)) names.push_back(name);
+  intact.erase(name);
   columns[name] = std::move(column);
 }
 

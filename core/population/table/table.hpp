@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -28,6 +29,10 @@ struct Table {
   /// The line of a text file on which each of the source's data rows starts; else empty.
   std::vector<Index> lines;
   std::vector<std::string> warnings;
+  /// The columns that formulas cannot read, with what each is instead: "a list", for example.
+  std::map<std::string, std::string, std::less<>> unreadable = {};
+  /// If the source is a caller's data frame: the columns that nothing has replaced or recoded.
+  std::set<std::string, std::less<>> intact = {};
 
   Index rows() const { return origins.size(); }
   /// Declares that the rows are the source's first `count`.

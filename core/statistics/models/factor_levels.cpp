@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/base/expression/syntax.hpp"
+#include "core/population/table/level_order.hpp"
 
 namespace jackpot {
 namespace {
@@ -19,26 +20,6 @@ bool is_condition(const Expression& formula) {
   return formula.kind == Expression::Kind::kCall &&
          (level == syntax::kOr || level == syntax::kAnd || level == syntax::kComparison ||
           formula.name == "!" || formula.name == "%in%");
-}
-
-/// Sorts without regard to case, and then with the small letter first.
-std::string alphabetical_key(const std::string& label) {
-  std::string folded = label;
-  std::string cases = label;
-  for (std::size_t i = 0; i < label.size(); ++i) {
-    const bool is_capital = label[i] >= 'A' && label[i] <= 'Z';
-    if (is_capital) folded[i] = static_cast<char>(label[i] - 'A' + 'a');
-    cases[i] = is_capital ? '1' : '0';
-  }
-  return folded + '\0' + cases;
-}
-
-/// What cut() divides.
-const Expression& cut_variable(const Expression& call) {
-  for (const Expression& argument : call.arguments) {
-    if (calls(argument, "=") && argument.arguments[0].name == "x") return argument.arguments[1];
-  }
-  return *std::ranges::find_if(call.arguments, [](const auto& own) { return !calls(own, "="); });
 }
 
 }  // namespace
@@ -57,24 +38,25 @@ Categories factor_levels(const Expression& formula, const Population& population
   std::vector<Index> row_of(count);
   for (Index row = 0; row < found.codes.size(); ++row) row_of[found.codes[row]] = row;
 
-  std::vector<std::pair<std::vector<double>, std::string>> keys(count);
+  std::vector<std::vector<double>> keys(count);
   if (calls(formula, "interaction")) {
     for (const Expression& argument : formula.arguments) {
       const Categories part = factor_levels(argument, population, place);
       for (std::size_t c = 0; c < count; ++c)
-        keys[c].first.insert(keys[c].first.begin(), part.codes[row_of[c]]);
+        keys[c].insert(keys[c].begin(), part.codes[row_of[c]]);
     }
-  } else if (const bool is_number = !population.is_category(formula, place);
-             is_number || calls(formula, "cut")) {
-    const std::vector<double> values =
-        population.evaluate(is_number ? formula : cut_variable(formula), place);
+  } else if (!population.is_category(formula, place)) {
+    const std::vector<double> values = population.evaluate(formula, place);
     for (std::size_t c = 0; c < count; ++c) {
-      const double value = keys[c].first.emplace_back(values[row_of[c]]);
-      if (is_number) found.labels[c] = fmt::format("{:.15g}", value);
-      if (is_condition(formula)) found.labels[c] = value != 0 ? "TRUE" : "FALSE";
+      const double value = keys[c].emplace_back(values[row_of[c]]);
+      found.labels[c] =
+          is_condition(formula) ? (value != 0 ? "TRUE" : "FALSE") : fmt::format("{:.15g}", value);
     }
   } else {
-    for (std::size_t c = 0; c < count; ++c) keys[c].second = alphabetical_key(found.labels[c]);
+    const std::shared_ptr<const LevelOrder> given = population.level_order(formula, place);
+    const std::vector<Index> ranks =
+        given ? rank_labels(found.labels, given.get()) : rank_alphabetically(found.labels);
+    for (std::size_t c = 0; c < count; ++c) keys[c].push_back(ranks[c]);
   }
 
   std::vector<Index> order(count);

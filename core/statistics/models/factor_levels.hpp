@@ -8,8 +8,8 @@ namespace jackpot {
 bool is_model_factor(const Expression& formula, const Population& population,
                      std::string_view place);
 
-/// Its categories, numbered and labelled as R's levels: numbers and cut() in increasing order,
-/// texts alphabetically, and an interaction() with its first part changing fastest.
+/// Its categories, numbered and labelled as R's levels: a factor's in their own order, numbers
+/// increasing, texts alphabetically, and an interaction() with its first part changing fastest.
 Categories factor_levels(const Expression& formula, const Population& population,
                          std::string_view place);
 

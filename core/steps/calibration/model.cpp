@@ -76,7 +76,14 @@ CalibrationModel::CalibrationModel(const Settings& settings, const Population& p
 CalibrationModel CalibrationModel::logistic(const Settings& list, const Population& population,
                                             Warnings& warnings) {
   std::vector<CalibrationVariable> variables;
-  for (const Settings& item : list.items()) variables.emplace_back(item, population);
+  constexpr std::size_t kMostCategories = 50'000;
+  std::size_t categories = 0;
+  for (const Settings& item : list.items()) {
+    categories += variables.emplace_back(item, population).labels.size();
+    if (categories <= kMostCategories) continue;
+    item.fail("with it the model has {} categories, above the limit of {}", categories,
+              kMostCategories);
+  }
   const Json intercept = 1;
   variables.emplace_back(Settings(intercept, list.place()), population);
   return {std::move(variables), list, warnings};

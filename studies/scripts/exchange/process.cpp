@@ -49,17 +49,20 @@ Pipe make_pipe() {
   return {raised(ends[0]), raised(ends[1])};
 }
 
-/// One core for each interpreter, and nothing that differs from run to run.
+/// One core for each interpreter, and nothing that differs from run to run. It must not take itself
+/// for a rank of this job, or write to this program's caller.
 std::vector<std::string> interpreter_environment(const std::string& temporary) {
-  std::vector<std::string> entries = {"JACKPOT_PROTOCOL=1",     "OMP_NUM_THREADS=1",
-                                      "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1",
-                                      "PYTHONHASHSEED=0",       "TMPDIR=" + temporary};
-  const std::size_t own = entries.size();
+  std::vector<std::string> entries = {
+      "JACKPOT_PROTOCOL=1",        "JACKPOT_NEWEST_PROTOCOL=2", "JACKPOT_REQUESTS=/dev/fd/3",
+      "JACKPOT_REPLIES=/dev/fd/4", "OMP_NUM_THREADS=1",         "OPENBLAS_NUM_THREADS=1",
+      "MKL_NUM_THREADS=1",         "PYTHONHASHSEED=0",          "TMPDIR=" + temporary};
+  std::vector<std::string> withheld = {"JACKPOT_EVENTS=", "JACKPOT_PROMPT=",      "OMPI_", "PMI_",
+                                       "PMIX_",           "SLURM_STEP_NUM_TASKS="};
+  for (const std::string& own : entries) withheld.push_back(own.substr(0, own.find('=') + 1));
   for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view name(*entry, std::strcspn(*entry, "=") + 1);
-    const auto replaces = [&](const std::string& other) { return other.starts_with(name); };
-    if (std::none_of(entries.begin(), entries.begin() + own, replaces))
-      entries.emplace_back(*entry);
+    const std::string_view text = *entry;
+    if (std::ranges::none_of(withheld, [&](const auto& start) { return text.starts_with(start); }))
+      entries.emplace_back(text);
   }
   return entries;
 }

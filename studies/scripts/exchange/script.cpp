@@ -7,6 +7,13 @@
 #include "core/base/files.hpp"
 
 namespace jackpot {
+namespace {
+
+int protocol_of(const Reply& greeting) {
+  return !greeting.numbers.empty() && greeting.numbers[0] == 2 ? 2 : 1;
+}
+
+}  // namespace
 
 Script::Script(std::filesystem::path file, std::vector<std::string> command, std::string advice,
                double patience)
@@ -15,22 +22,25 @@ Script::Script(std::filesystem::path file, std::vector<std::string> command, std
       command_(std::move(command)),
       advice_(std::move(advice)),
       patience_(patience) {
-  functions_ = start(own_interpreter());
+  Reply greeting = start(own_worker());
+  functions_ = std::move(greeting.texts);
+  protocol_ = protocol_of(greeting);
+  holds_frame_ = protocol_ > 1 && greeting.numbers.size() > 1 && greeting.numbers[1] == 1;
 }
 
 Script::~Script() {
   // Hanging up on all first lets the interpreters end at the same time.
-  for (const auto& [thread, interpreter] : interpreters_) {
-    if (interpreter) interpreter->hang_up();
+  for (const auto& [thread, worker] : workers_) {
+    if (worker.process) worker.process->hang_up();
   }
 }
 
-std::unique_ptr<InterpreterProcess>& Script::own_interpreter() {
+Script::Worker& Script::own_worker() {
   const std::lock_guard lock(mutex_);
-  return interpreters_[std::this_thread::get_id()];
+  return workers_[std::this_thread::get_id()];
 }
 
-std::vector<std::string> Script::start(std::unique_ptr<InterpreterProcess>& interpreter) const {
+Reply Script::start(Worker& worker) const {
   std::unique_ptr<InterpreterProcess> started;
   Reply greeting;
   try {
@@ -46,15 +56,24 @@ std::vector<std::string> Script::start(std::unique_ptr<InterpreterProcess>& inte
     throw InputError("{}: cannot load it: {}", file_.string(), join(greeting.texts, "\n"));
   if (sha256(read_file(file_)) != checksum_)
     throw InputError("{}: it has changed since the run began", file_.string());
-  interpreter = std::move(started);
-  return std::move(greeting.texts);
+  worker = {std::move(started), RequestEncoder(protocol_of(greeting))};
+  return greeting;
 }
 
-Reply Script::exchange(std::string_view request) {
-  std::unique_ptr<InterpreterProcess>& interpreter = own_interpreter();
-  if (!interpreter || !interpreter->is_running()) start(interpreter);
-  interpreter->write(request);
-  return read_reply(*interpreter);
+Script::Worker& Script::running_worker() {
+  Worker& worker = own_worker();
+  if (!worker.process || !worker.process->is_running()) start(worker);
+  return worker;
+}
+
+Reply Script::exchange(const Signature& signature, std::span<const FunctionCall> calls) {
+  return exchange(running_worker().encoder.encode(signature, calls));
+}
+
+Reply Script::exchange(std::string_view lone_request) {
+  InterpreterProcess& process = *running_worker().process;
+  process.write(lone_request);
+  return read_reply(process);
 }
 
 }  // namespace jackpot

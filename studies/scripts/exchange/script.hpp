@@ -8,7 +8,8 @@
 #include <thread>
 #include <vector>
 
-#include "studies/scripts/exchange/protocol.hpp"
+#include "studies/scripts/exchange/reply.hpp"
+#include "studies/scripts/exchange/request.hpp"
 
 namespace jackpot {
 
@@ -25,13 +26,25 @@ class Script {
   const std::string& checksum() const { return checksum_; }
   const std::vector<std::string>& functions() const { return functions_; }
 
-  /// Thread-safe. Throws ProcessLost.
-  Reply exchange(std::string_view request);
+  int protocol() const { return protocol_; }
+  /// Whether its workers hold the data frame of the calling package.
+  bool holds_frame() const { return holds_frame_; }
+
+  /// Both are thread-safe, and throw ProcessLost.
+  Reply exchange(const Signature& signature, std::span<const FunctionCall> calls);
+  Reply exchange(std::string_view lone_request);
 
  private:
-  std::unique_ptr<InterpreterProcess>& own_interpreter();
-  /// Starts an interpreter, and returns the names of the script's functions.
-  std::vector<std::string> start(std::unique_ptr<InterpreterProcess>& interpreter) const;
+  struct Worker {
+    std::unique_ptr<InterpreterProcess> process;
+    RequestEncoder encoder{1};
+  };
+
+  Worker& own_worker();
+  /// The calling thread's, started if need be.
+  Worker& running_worker();
+  /// Starts an interpreter, and returns its greeting.
+  Reply start(Worker& worker) const;
 
   std::filesystem::path file_;
   std::string checksum_;
@@ -39,8 +52,10 @@ class Script {
   std::string advice_;
   double patience_;
   std::mutex mutex_;
-  std::map<std::thread::id, std::unique_ptr<InterpreterProcess>> interpreters_;
+  std::map<std::thread::id, Worker> workers_;
   std::vector<std::string> functions_;
+  int protocol_ = 1;
+  bool holds_frame_ = false;
 };
 
 }  // namespace jackpot

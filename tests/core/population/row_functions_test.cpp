@@ -71,7 +71,7 @@ TEST(RowFunctions, NameWhatIsWrong) {
       {"x == c(0, 5)", "only after %in%"},
       {"qnorm(x)", "not a finite number"},
       {"pnorm(x, 0, -1)", "not a finite number"},
-      {"pnorm(x, sd = 2)", "only cut() takes named arguments"},
+      {"pnorm(x, sd = 2)", "take named arguments"},
       {"row(x)", "takes no argument"},
       {"2 * factor(x)", "makes categories"},
       {"cut(x, 2)", "makes categories"},

@@ -1,0 +1,1 @@
+"""The parts of worker.py. The Python package loads `values` and `seeds` too, for its prompt."""

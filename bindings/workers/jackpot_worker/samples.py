@@ -1,0 +1,140 @@
+"""What a request's calls receive. No two share an array, so a function may change what it gets.
+
+The code here runs for every call, so it does no more than it must.
+"""
+
+import mmap
+import tempfile
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .frame import copy_each, held_column, held_frame
+from .request import FACTOR, FRAME_ROWS, HELD, LABEL, Request
+
+# A larger array is copied page by page, and only where the function writes to it.
+MOST_COPIED_BYTES = 1 << 18
+
+
+class Signature:
+    """What all the calls of one entry of the study share."""
+
+    def __init__(self, request: Request) -> None:
+        self.names, self.kinds = request.names, request.kinds
+        self.levels = [np.array(levels, dtype=str) for levels in request.levels]
+        self.shown = [place for place, kind in enumerate(self.kinds) if kind != FRAME_ROWS]
+        self.held = [place for place, kind in enumerate(self.kinds) if kind == HELD]
+        self.rows_at = self.kinds.index(FRAME_ROWS) if FRAME_ROWS in self.kinds else None
+        self.as_frame = request.as_frame
+        self.part = None
+        if self.as_frame and self.rows_at is not None:
+            self.part = held_frame()[[self.names[place] for place in self.held]]
+
+    def array(self, place: int, tables: dict[int, Any]) -> Any:
+        """A new array of one column, from the columns as they were sent."""
+        kind = self.kinds[place]
+        if kind == HELD:
+            return held_column(self.names[place]).take(tables[self.rows_at or 0] - 1)
+        return self.levels[place][tables[place] - 1] if kind == FACTOR else tables[place].copy()
+
+    def frame(self, columns: dict[int, Any]) -> Any:
+        """One call's pandas frame, from its columns as they were sent."""
+        import pandas as pd
+
+        if self.part is None:
+            sample = pd.DataFrame(index=range(len(columns[self.shown[-1]])))
+        else:
+            sample = self.part.take(columns[self.rows_at or 0] - 1).copy()
+        for position, place in enumerate(self.shown):
+            name, kind = self.names[place], self.kinds[place]
+            if kind == FACTOR:
+                levels = self.levels[place].tolist()
+                sample.insert(position, name, pd.Categorical.from_codes(columns[place] - 1, levels))
+            elif kind != HELD:
+                sample.insert(position, name, columns[place].copy())
+            elif sample[name].dtype == object and held_column(name).can_change:
+                sample[name] = pd.Series(copy_each(sample[name].to_numpy()), sample.index, object)
+        return sample
+
+
+class Store:
+    """Large arrays in a file, of which each reader gets a private view."""
+
+    def __init__(self) -> None:
+        self.file = tempfile.TemporaryFile()
+
+    def put(self, array: Any) -> int:
+        start = -(-self.file.tell() // mmap.ALLOCATIONGRANULARITY) * mmap.ALLOCATIONGRANULARITY
+        self.file.seek(start)
+        self.file.write(array.tobytes())
+        self.file.flush()
+        return start
+
+    def view(self, start: int, size: int, dtype: Any) -> Any:
+        pages = mmap.mmap(self.file.fileno(), size, access=mmap.ACCESS_COPY, offset=start)
+        return np.frombuffer(pages, dtype)
+
+
+class Samples:
+    """Makes them, and remembers what the program sends only once."""
+
+    def __init__(self) -> None:
+        self.remembered: dict[float, Any] = {}
+        self.store: Store | None = None
+
+    def of(self, request: Request) -> Iterator[Any]:
+        if request.forgets:
+            self.remembered, self.store = {}, None
+        key = request.signature_key
+        signature = self.remembered.get(key) or Signature(request)
+        if key:
+            self.remembered[key] = signature
+        request.forgets = False
+        if not request.columns_key:
+            return self.changing(request, signature)
+        if request.columns_key not in self.remembered:
+            self.remembered[request.columns_key] = self.constant(request, signature)
+        return (self.remembered[request.columns_key]() for _ in request.sizes)
+
+    def runs(self, request: Request, signature: Signature) -> Iterator[dict[int, Any]]:
+        """For each run of calls of one size, every column as it was sent, with a row a call."""
+        first: dict[int, Any] = {}
+        at = request.calls_at
+        for calls, rows in request.runs():
+            places = request.varying if first else range(len(signature.kinds))
+            kinds = [signature.kinds[place] for place in places]
+            sent, at = request.tables(at, kinds, calls, rows)
+            own = {place: request.labels[table - 1] if kind == LABEL else table
+                   for place, kind, table in zip(places, kinds, sent)}
+            first = first or own
+            yield {place: own[place] if place in own else table.repeat(calls, 0)
+                   for place, table in first.items()}
+
+    def changing(self, request: Request, signature: Signature) -> Iterator[Any]:
+        names = [signature.names[place] for place in signature.shown]
+        for tables in self.runs(request, signature):
+            if signature.as_frame:
+                for columns in zip(*tables.values()):
+                    yield signature.frame(dict(zip(tables, columns)))
+            else:
+                for columns in zip(*[signature.array(place, tables) for place in signature.shown]):
+                    yield dict(zip(names, columns))
+
+    def constant(self, request: Request, signature: Signature) -> Any:
+        """A function that gives the same values anew each time."""
+        columns = {place: table[0] for place, table in next(self.runs(request, signature)).items()}
+        if signature.as_frame:
+            return lambda: signature.frame(columns)
+        makers = {signature.names[place]: self.copier(signature.array(place, columns))
+                  for place in signature.shown}
+        return lambda: {name: make() for name, make in makers.items()}
+
+    def copier(self, array: Any) -> Any:
+        if array.dtype == object:
+            return lambda: copy_each(array)
+        if array.nbytes <= MOST_COPIED_BYTES:
+            return array.copy
+        store = self.store = self.store or Store()
+        place = store.put(array), array.nbytes, array.dtype
+        return lambda: store.view(*place)

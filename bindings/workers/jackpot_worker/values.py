@@ -1,0 +1,121 @@
+"""What a function returns, as the numbers of a reply and the names of its terms."""
+
+import os
+import traceback
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+
+MOST_TERMS = 10_000
+MOST_MESSAGE_CHARACTERS = 2000
+
+# The parts of a result, by each of the names that they may have.
+PARTS = {"estimate": "estimate", "variance": "variance", "se": "se", "std.error": "se",
+         "lower": "lower", "conf.low": "lower", "upper": "upper", "conf.high": "upper"}
+REPLY_ORDER = ("estimate", "variance", "lower", "upper")
+# What else a table may hold.
+IDLE_COLUMNS = {"term", "statistic", "p.value", "p_value", "df"}
+AN_ESTIMATE = ("one number; a dict of estimate and perhaps variance or se, and lower and upper; a "
+               "dict or series of numbers by term; a table of these with the column term; or a fit "
+               "with params and bse")
+
+Converted = tuple[list[float], list[str]]
+
+
+class Misuse(Exception):
+    """A wrong return value. It stops the run, where any other error only fails one call."""
+
+
+def describe(error: BaseException) -> str:
+    text = "".join(traceback.format_exception_only(type(error), error)).strip()
+    text = text[:MOST_MESSAGE_CHARACTERS]
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__)
+              if os.path.dirname(frame.filename) != os.path.dirname(__file__)]
+    if not frames:
+        return text
+    return f"{text} ({os.path.basename(frames[0].filename)}, line {frames[0].lineno})"
+
+
+def refuse(value: object, expected: str) -> NoReturn:
+    raise Misuse(f"it returned {type(value).__name__} {repr(value)[:60]}; expected {expected}")
+
+
+def as_numbers(numbers: Any, value: object, expected: str, most: int) -> list[float]:
+    """`numbers` is `value`, or a part of it."""
+    if isinstance(numbers, float):
+        return [float(numbers)]
+    try:
+        array = np.asarray(numbers)
+    except ValueError:
+        refuse(value, expected)
+    if array.dtype.kind not in "biuf":
+        refuse(value, expected)
+    if array.size > most:
+        raise Misuse(f"it returned {array.size} values, where the most is {most}")
+    return list(array.astype(float).ravel().tolist())
+
+
+def names_of(numbers: Any) -> list[Any]:
+    """The labels of a pandas series, unless they only count its values."""
+    index: Any = getattr(numbers, "index", None)
+    return list(index) if hasattr(index, "dtype") and not hasattr(index, "step") else []
+
+
+def parts_of(value: Any) -> tuple[dict[str, Any], list[Any]]:
+    """Each part's values, and the names of the terms."""
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if hasattr(value, "params") and hasattr(value, "bse"):
+        terms = names_of(value.params) or list(getattr(value.model, "exog_names", []))
+        return {"estimate": value.params, "se": value.bse}, terms
+    if not hasattr(value, "keys"):
+        return {"estimate": value}, []
+    keys = list(value.keys())
+    if "estimate" not in keys:
+        # Such as {"est": 1, "variance": 2}, which is a slip and not two terms.
+        if len(keys) > 1 and not PARTS.keys().isdisjoint(keys):
+            refuse(value, AN_ESTIMATE)
+        is_counted = hasattr(getattr(value, "index", None), "step")
+        return {"estimate": [value[key] for key in keys]}, [] if is_counted else keys
+    if not all(key in PARTS or key in IDLE_COLUMNS for key in keys):
+        refuse(value, AN_ESTIMATE)
+    terms = np.ravel(value["term"]).tolist() if "term" in keys else names_of(value["estimate"])
+    return {PARTS[key]: value[key] for key in keys if key in PARTS}, terms
+
+
+def as_estimate(value: Any, has_terms: bool, _: int) -> Converted:
+    given, terms = parts_of(value)
+    parts = {name: as_numbers(part, value, AN_ESTIMATE, MOST_TERMS) for name, part in given.items()}
+    count = len(parts["estimate"])
+    if count == 0 and hasattr(value, "columns"):
+        return [np.nan], []
+    if (count == 0 or any(len(part) != count for part in parts.values())
+            or ("lower" in parts) != ("upper" in parts)):
+        refuse(value, AN_ESTIMATE)
+    if "se" in parts:
+        parts.setdefault("variance", [se * se for se in parts["se"]])
+    numbers = [x for name in REPLY_ORDER for x in parts.get(name, ())]
+    if count == 1 and not (has_terms and terms):
+        return numbers, []
+    names = [":".join(map(str, term)) if isinstance(term, tuple) else str(term) for term in terms]
+    if len(names) != count or "" in names:
+        refuse(value, AN_ESTIMATE)
+    if len(set(names)) < count:
+        raise Misuse(f'it returned the term "{max(names, key=names.count)}" twice')
+    return numbers, names
+
+
+def as_variance(value: Any, _: bool, __: int) -> Converted:
+    numbers = as_numbers(value, value, "one number", MOST_TERMS)
+    return (numbers, []) if len(numbers) == 1 else refuse(value, "one number")
+
+
+def as_units(value: Any, _: bool, units: int) -> Converted:
+    """Positions count from 0 in Python, and from 1 in a reply."""
+    numbers = as_numbers(value, value, "positions, or a 0 or 1 for each unit", units)
+    return numbers if len(numbers) == units else [position + 1 for position in numbers], []
+
+
+CONVERSIONS: dict[str, Callable[[Any, bool, int], Converted]] = {
+    "statistic": as_estimate, "estimator": as_variance, "sampler": as_units}

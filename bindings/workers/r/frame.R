@@ -1,0 +1,75 @@
+# The caller's own data frame, of which each call gets some rows.
+
+frame_file <- Sys.getenv("JACKPOT_FRAME")
+holds_frame <- endsWith(frame_file, ".rds")
+delayedAssign("held_frame", readRDS(frame_file))
+
+# Enclosed as the user's code is, since data.table's `[` asks who is calling.
+at_prompt <- new.env(parent = globalenv())
+take_rows <- evalq(function(frame, rows) frame[rows, , drop = FALSE], at_prompt)
+take_columns <- evalq(function(frame, names) {
+  if (inherits(frame, "data.table")) frame[, names, with = FALSE] else frame[names]
+}, at_prompt)
+
+# The classes whose rows are just their columns' rows. Any other is left to its own methods.
+plain_classes <- list(
+  "data.frame", c("tbl_df", "tbl", "data.frame"), c("data.table", "data.frame"),
+  c("spec_tbl_df", "tbl_df", "tbl", "data.frame")
+)
+
+# A few rows, on which to learn what the frame's own `[` does.
+probe_rows <- function(frame) unique(c(nrow(frame), 1L, (nrow(frame) + 1L) %/% 2L))
+
+is_flat <- function(x) is.atomic(x) && !isS4(x) && is.null(dim(x)) && is.null(names(x))
+
+# Returns a function that gives the columns of some rows, as a list. Where the frame's own `[` only
+# picks values and sets fixed attributes, that is done directly, which is many times as fast.
+column_picker <- function(frame) {
+  if (length(frame) == 0L) return(function(rows) list())
+  by_method <- function(rows) `attributes<-`(take_rows(frame, rows), NULL)
+  if (!all(vapply(frame, is_flat, NA))) return(by_method)
+  bare <- unname(lapply(frame, `attributes<-`, NULL))
+  kept <- lapply(by_method(integer()), attributes)
+  dressed <- which(lengths(kept) > 0L)
+  directly <- function(rows) {
+    columns <- bare
+    for (j in seq_along(bare)) columns[[j]] <- bare[[j]][rows]
+    for (j in dressed) attributes(columns[[j]]) <- kept[[j]]
+    columns
+  }
+  rows <- probe_rows(frame)
+  if (identical(directly(rows), by_method(rows))) directly else by_method
+}
+
+# Returns a function that gives the row names of some rows, as frame[rows, ] has them.
+row_namer <- function(frame) {
+  if (!identical(class(frame), "data.frame")) return(function(rows) .set_row_names(length(rows)))
+  all <- if (.row_names_info(frame) > 0L) attr(frame, "row.names")
+  function(rows) {
+    own <- if (is.null(all)) rows else all[rows]
+    if (anyDuplicated.default(rows) > 0L) make.unique(as.character(own)) else own
+  }
+}
+
+# How to give a sample the frame's columns of these names, and its class.
+hold_columns <- function(names) {
+  part <- take_columns(held_frame, names)
+  if (!any(vapply(plain_classes, identical, NA, class(held_frame)))) {
+    return(list(part = part, is_plain = FALSE))
+  }
+  shape <- attributes(take_rows(take_columns(held_frame, names(held_frame)[1L]), 1L))
+  list(
+    is_plain = TRUE, pick = column_picker(part), name_rows = row_namer(held_frame),
+    class = shape$class,
+    others = shape[setdiff(names(shape), c(
+      "names", "row.names", "class", ".internal.selfref", "sorted", "index"
+    ))]
+  )
+}
+
+# Adds `columns` to rows of a frame through its own methods, and puts all in the order of `names`.
+join_by_methods <- function(part, rows, columns, names) {
+  sample <- take_rows(part, rows)
+  for (name in names(columns)) sample[[name]] <- columns[[name]]
+  take_columns(sample, union(names, names(sample)))
+}

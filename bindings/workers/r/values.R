@@ -1,0 +1,153 @@
+# What a function returns, as the numbers of a reply. The R package loads this file too, to call a
+# function at the prompt as a worker does.
+
+most_terms <- 10000L
+most_message_characters <- 2000L
+
+# The parts of a result, by each of the names that they may have.
+part_names <- c(
+  estimate = "estimate", variance = "variance", se = "se", SE = "se", std.error = "se",
+  lower = "lower", conf.low = "lower", upper = "upper", conf.high = "upper"
+)
+# What else a table may hold, as broom's do.
+idle_columns <- c("term", "statistic", "p.value", "p_value", "df")
+
+describe_error <- function(error) {
+  call <- conditionCall(error)
+  own <- is.null(call) || deparse(call[[1L]])[1L] %in% c("user_function", "eval", "doTryCatch")
+  text <- paste(conditionMessage(error), collapse = "\n")
+  text <- iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
+  paste0(
+    if (!own) paste0("in ", deparse(call)[1L], ": "),
+    trimws(substr(text, 1L, most_message_characters))
+  )
+}
+
+# Stops the run, where any other error only fails one call.
+misuse <- function(...) stop(errorCondition(paste0(...), class = "misuse"))
+
+wrong_value <- function(value, expected) {
+  found <- if (is.null(value)) {
+    "NULL"
+  } else {
+    named <- if (!is.null(names(value))) paste(", named", toString(names(value), width = 60L))
+    paste0("a value of class ", class(value)[1L], " and length ", length(value), named)
+  }
+  misuse("it returned ", found, "; expected ", expected)
+}
+
+not_an_estimate <- function(value) {
+  wrong_value(value, paste(
+    "one number; values named estimate and perhaps variance or se, and lower and upper; a vector",
+    "named by term; a table of these with the column term; or a fit with coef() and vcov()"
+  ))
+}
+
+is_numbers <- function(value) is.numeric(value) || is.logical(value) || is_classed_number(value)
+is_classed_number <- function(value) is.double(value) && is.object(value)
+
+# Each parts_of_ function returns a list of parts, each with a value for every term, and `term`.
+
+# NULL if the object has no vcov().
+parts_of_fit <- function(fit) {
+  covariance <- tryCatch(suppressWarnings(as.matrix(stats::vcov(fit))), error = function(e) NULL)
+  if (is.null(covariance)) return(NULL)
+  estimate <- stats::coef(fit)
+  # A mixed model's coef() is by group.
+  if (is.list(estimate)) estimate <- nlme::fixef(fit)
+  if (is.matrix(estimate) && length(estimate) == nrow(covariance)) return(not_an_estimate(fit))
+  variance <- diag(covariance)
+  if (length(variance) != length(estimate)) variance <- variance[names(estimate)]
+  parts <- list(estimate = estimate, variance = variance, term = names(estimate))
+  # survey's svyciprop() has limits of its own.
+  limits <- attr(fit, "ci", exact = TRUE)
+  if (length(limits) == 2L) c(parts, list(lower = limits[1L], upper = limits[2L])) else parts
+}
+
+parts_of_list <- function(value) {
+  given <- names(value)
+  if (!all(given %in% c(names(part_names), idle_columns))) not_an_estimate(value)
+  parts <- unclass(value)[!given %in% idle_columns]
+  names(parts) <- part_names[names(parts)]
+  if (is.matrix(parts$variance) && ncol(parts$variance) > 1L) parts$variance <- diag(parts$variance)
+  c(parts, list(term = if ("term" %in% given) value[["term"]] else names(parts$estimate)))
+}
+
+# c(estimate = coef(fit)) is named "estimate.x", so a part's name may be followed by a term's.
+parts_of_vector <- function(value) {
+  given <- names(value)
+  pattern <- paste0("^(", paste(names(part_names), collapse = "|"), ")([.].*|$)")
+  is_part <- grepl(pattern, given)
+  part <- part_names[sub(pattern, "\\1", given[is_part])]
+  if (!"estimate" %in% part) {
+    # Such as c(est = 1, variance = 2), which is a slip and not two terms.
+    if (length(value) > 1L && any(given %in% names(part_names))) not_an_estimate(value)
+    return(list(estimate = value, term = given))
+  }
+  if (!all(is_part)) not_an_estimate(value)
+  term <- sub("^estimate[.]?", "", given[part == "estimate"])
+  c(split(as.double(value), part), list(term = if (any(nzchar(term))) term))
+}
+
+parts_of <- function(value) {
+  parts <- if (is.object(value)) parts_of_fit(value)
+  if (!is.null(parts)) return(parts)
+  if (is.list(value) && "estimate" %in% names(value)) return(parts_of_list(value))
+  numbers <- if (is.list(value)) unlist(value) else value
+  if (!is_numbers(numbers)) not_an_estimate(value)
+  parts_of_vector(numbers)
+}
+
+check_terms <- function(terms, count, value) {
+  if (count > most_terms) misuse("it returned ", count, " values; the limit is ", most_terms)
+  if (length(terms) != count || anyNA(terms) || !all(nzchar(terms))) not_an_estimate(value)
+  if (anyDuplicated(terms) > 0L) {
+    misuse("it returned the term \"", terms[anyDuplicated(terms)], "\" twice")
+  }
+}
+
+are_sound <- function(parts, count) {
+  count > 0L && anyDuplicated(names(parts)) == 0L && all(lengths(parts) == count) &&
+    all(vapply(parts, is_numbers, NA)) && is.null(parts$lower) == is.null(parts$upper)
+}
+
+reply_order <- c("estimate", "variance", "lower", "upper")
+
+is_in_reply_order <- function(value) {
+  is.double(value) && length(value) %in% c(2L, 4L) && !is.object(value) &&
+    identical(names(value), reply_order[seq_along(value)])
+}
+
+as_numbers <- function(parts) {
+  if (is.null(parts$variance)) parts$variance <- if (!is.null(parts$se)) as.double(parts$se)^2
+  unlist(lapply(parts[reply_order], as.double), use.names = FALSE)
+}
+
+# The estimates, any variances, and any limits. Their names go in the attribute `terms`, unless
+# there is one result and the statistic has no terms.
+as_estimate <- function(value, has_terms, ...) {
+  if (is_in_reply_order(value)) return(as.double(value))
+  parts <- parts_of(value)
+  terms <- as.character(parts$term)
+  parts$term <- NULL
+  count <- length(parts$estimate)
+  if (count == 0L && is.data.frame(value)) return(NA_real_)
+  if (!are_sound(parts, count)) not_an_estimate(value)
+  numbers <- as_numbers(parts)
+  if (count == 1L && (!has_terms || length(terms) == 0L)) return(numbers)
+  check_terms(terms, count, value)
+  structure(numbers, terms = terms)
+}
+
+as_variance <- function(value, ...) {
+  if (!is_numbers(value) || length(value) != 1L) wrong_value(value, "one number")
+  as.double(value)
+}
+
+as_units <- function(value, has_terms, units) {
+  if (!is_numbers(value)) wrong_value(value, "positions, or a 0 or 1 for each unit")
+  if (length(value) > units) misuse("it returned ", length(value), " values for ", units, " units")
+  as.double(value)
+}
+
+conversions <- list(statistic = as_estimate, estimator = as_variance, sampler = as_units)
