@@ -32,9 +32,9 @@ folder_of <- function(results) {
 }
 
 run <- function(study, population = NULL, functions = NULL, out = NULL, ...,
-                quiet = !interactive()) {
+                quiet = !interactive(), verify = TRUE) {
   out <- new_folder(out)
-  options <- list(..., quiet = quiet)
+  options <- list(..., quiet = quiet, verify = verify)
   call_on_study("run", study, population, functions, options, out)
   file <- file.path(out, "results.csv")
   # A shard has no results of its own.
@@ -67,7 +67,21 @@ probabilities <- function(study, population = NULL, functions = NULL, joint = FA
   read_table(text = call_on_study("probabilities", study, population, functions, options))
 }
 
+is_finished_run <- function(x) {
+  is.data.frame(x) || (is.character(x) && length(x) == 1L && dir.exists(x))
+}
+
+kept_replicates <- function(results) {
+  file <- file.path(folder_of(results), "replicates.csv")
+  if (file.exists(file)) return(read_table(file))
+  fail(paste(
+    "This run kept no replicates. Repeat it with keep_replicates = 100 and the same `out`, or give",
+    "replicates() the study itself."
+  ), "jackpot_input_error")
+}
+
 replicates <- function(study, population = NULL, functions = NULL, count = 100L, first = 1L, ...) {
+  if (is_finished_run(study)) return(kept_replicates(study))
   options <- list(..., replicates = count, replicate = first)
   read_table(text = call_on_study("estimate", study, population, functions, options))
 }
@@ -80,18 +94,30 @@ report <- function(results, browse = interactive()) {
   invisible(file)
 }
 
+# Gives a sample that was read from text the population's factors and logical columns.
+with_types_of <- function(population, sample) {
+  for (name in intersect(names(population), names(sample))) {
+    like <- population[[name]]
+    if (is.factor(like)) sample[[name]] <- like[match(sample[[name]], like)]
+    if (is.logical(like)) sample[[name]] <- sample[[name]] != 0
+  }
+  sample
+}
+
 errors <- function(results, population = NULL) {
   folder <- file.path(folder_of(results), "script-errors")
   if (!dir.exists(folder)) return(data.frame())
   table <- read_table(file.path(folder, "errors.csv"))
-  restore <- restoring(identity, prototypes_of(population))
   table$sample <- I(lapply(file.path(folder, table$sample), function(file) {
+    saved <- sub("csv$", "rds", file)
+    if (file.exists(saved)) return(read_sample(saved))
+    # Another language's function, or an earlier release's run.
     sample <- utils::read.csv(file, check.names = FALSE, encoding = "UTF-8", na.strings = NULL)
     pairs <- startsWith(names(sample), ".joint.")
     joint <- unname(as.matrix(sample[pairs]))
     sample <- sample[!pairs]
     if (any(pairs)) sample$.joint <- joint
-    restore(sample)
+    with_types_of(population, sample)
   }))
   table
 }

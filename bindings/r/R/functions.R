@@ -1,148 +1,182 @@
-# Turning the caller's functions into a script that fresh interpreters can load.
+# Turning the caller's functions, with their session, into a script that fresh sessions can load.
 
-# The names that code takes from outside itself, those in its formulas too.
-free_names <- function(fun) {
-  in_formulas <- function(code) {
-    if (!is.call(code)) return(NULL)
-    if (identical(code[[1L]], quote(`~`))) return(all.names(code))
-    parts <- as.list(code)
-    unlist(lapply(parts[vapply(parts, is.call, NA)], in_formulas))
+# Those that tie a session to its console, editor or test runner.
+console_options <-
+  "^(echo|verbose|device|browser|editor|pager|askpass|rstudio|knitr|testthat|rlang_)"
+# This package's own needs, which no function can miss.
+own_namespaces <- c("codetools", "compiler", "globals", "jsonlite", "processx", "ps")
+
+# The global variables that act without being named: methods, classes, and what masks a function.
+implicit_globals <- function() {
+  acts <- function(name) {
+    if (startsWith(name, ".__")) return(TRUE)
+    if (!grepl(".", name, fixed = TRUE) && !exists(name, parent.env(globalenv()))) return(FALSE)
+    !bindingIsActive(name, globalenv()) &&
+      is.function(tryCatch(globalenv()[[name]], error = function(error) NULL)) &&
+      (exists(name, parent.env(globalenv())) || may_be_method(name))
   }
-  found <- suppressWarnings(codetools::findGlobals(fun))
-  # findGlobals() takes x for local in x <- x + 1, which reads the outer x first.
-  locals <- codetools::findFuncLocals(formals(fun), body(fun))
-  names <- c(found, in_formulas(body(fun)), Filter(function(x) reads_first(body(fun), x), locals))
-  sort(unique(setdiff(names, c("...", names(formals(fun))))), method = "radix")
+  Filter(acts, ls(globalenv(), all.names = TRUE))
 }
 
-# Whether the first statement that mentions a name also reads it.
-reads_first <- function(code, name) {
-  if (!is.call(code)) return(identical(code, as.name(name)))
-  head <- deparse(code[[1L]])[1L]
-  parts <- as.list(code)[-1L]
-  if (head %in% c("$", "@")) parts <- parts[1L]
-  if (head %in% c("<-", "=", "for") && identical(parts[[1L]], as.name(name))) {
-    return(reads_first(parts[[2L]], name))
+# Whether some function has the part of the name before a dot, here or in a loaded package.
+may_be_method <- function(name) {
+  generics <- substring(name, 1L, gregexpr(".", name, fixed = TRUE)[[1L]] - 1L)
+  places <- c(globalenv(), lapply(loadedNamespaces(), asNamespace))
+  is_known <- function(generic) any(vapply(places, exists, NA, x = generic, mode = "function"))
+  any(generics %in% c("Ops", "Math", "Summary", "Complex")) ||
+    any(vapply(generics[nzchar(generics)], is_known, NA))
+}
+
+# By namespace, the S3 methods that the user has registered for its generics. A package's own are
+# promises, which substitute() does not evaluate.
+registered_methods <- function() {
+  in_table <- function(namespace) {
+    table <- asNamespace(namespace)[[".__S3MethodsTable__."]]
+    names <- if (is.environment(table)) ls(table, all.names = TRUE) else character()
+    methods <- eval(call("substitute", as.call(lapply(c("list", names), as.name)), table))
+    methods <- stats::setNames(as.list(methods)[-1L], names)
+    Filter(function(x) typeof(x) == "closure" && !isNamespace(topenv(environment(x))), methods)
   }
-  for (i in seq_along(parts)) {
-    if (name %in% all.names(parts[[i]])) return(reads_first(parts[[i]], name))
+  Filter(length, sapply(sort(loadedNamespaces()), in_table, simplify = FALSE))
+}
+
+# The options that are plain data, and any that the code names.
+travelling_options <- function(named) {
+  is_data <- function(x) is.atomic(x) || (is.list(x) && all(vapply(x, is_data, NA)))
+  all <- options()
+  all[names(all) %in% named | (vapply(all, is_data, NA) & !grepl(console_options, names(all)))]
+}
+
+packages_in_use <- function() {
+  loaded <- sort(setdiff(loadedNamespaces(), c("base", own_namespaces)))
+  paths <- vapply(loaded, function(name) getNamespaceInfo(name, "path"), "")
+  # In the order that lets them mask one another as they do here.
+  list(libraries = as.list(dirname(paths)), loaded = loaded, attached = rev(.packages()))
+}
+
+# A worker runs this, so it may use nothing but base R. It returns the functions.
+unpack <- function(file) { # nolint: cyclocomp_linter.
+  input <- file(file, "rb")
+  on.exit(close(input))
+  session <- unserialize(input)
+  # A package that cannot be loaded here matters only if it is used, and that is then an error.
+  quietly <- function(step) try(suppressMessages(suppressWarnings(step)), silent = TRUE)
+  for (part in names(session$locale)) quietly(Sys.setlocale(part, session$locale[[part]]))
+  for (i in seq_along(session$loaded)) {
+    quietly(loadNamespace(session$loaded[i], c(session$libraries[[i]], .libPaths())))
   }
-  FALSE
-}
-
-home_of <- function(name, env) {
-  while (!identical(env, emptyenv()) && !exists(name, env, inherits = FALSE)) env <- parent.env(env)
-  env
-}
-
-is_packaged <- function(env) {
-  isNamespace(env) || identical(env, baseenv()) || startsWith(environmentName(env), "imports:")
-}
-
-# An environment with the `...` that a function takes from the one that made it.
-dots_for <- function(fun) {
-  home <- home_of("...", environment(fun))
-  borrows <- "..." %in% setdiff(all.names(body(fun)), names(formals(fun)))
-  if (!borrows || identical(home, emptyenv())) return(globalenv())
-  holder <- eval(str2lang("function(...) { list(...); environment() }"), globalenv())
-  do.call(holder, eval(quote(list(...)), home), quote = TRUE)
-}
-
-# Copies functions, with just the variables that they use, into environments of their own. The
-# copies hold no byte code or source references, so they give the same bytes in every session.
-new_packer <- function() { # nolint: cyclocomp_linter. It counts the three within as one.
-  packages <- character()
-  originals <- list()
-  copies <- list()
-
-  capture <- function(names, from, to) {
-    for (name in names) {
-      home <- home_of(name, from)
-      if (identical(home, emptyenv()) || isBaseNamespace(home) || identical(home, baseenv())) next
-      if (startsWith(environmentName(home), "package:") && !isNamespace(home)) {
-        packages <<- union(packages, sub("^package:", "", environmentName(home)))
-      } else {
-        assign(name, pack(get(name, home)), to)
-      }
+  for (name in session$attached) quietly(attachNamespace(name))
+  quietly(do.call(RNGkind, as.list(session$generator)))
+  envs <- lapply(seq_len(session$scopes), function(i) new.env())
+  all <- unserialize(input, function(number) envs[[as.integer(number)]])
+  leave_error <- function(name, text, env) {
+    force(text)
+    delayedAssign(name, stop(errorCondition(text, class = "misuse")), assign.env = env)
+  }
+  for (scope in all$scopes) {
+    if (!identical(scope$env, globalenv())) parent.env(scope$env) <- scope$parent
+    for (name in names(scope$left)) leave_error(name, scope$left[[name]], scope$env)
+    dots <- scope$values[["..."]]
+    if (!is.null(dots)) {
+      holder <- do.call(function(...) list(environment(), ...), dots, quote = TRUE)[[1L]]
+      scope$values["..."] <- list(holder[["..."]])
     }
+    list2env(scope$values, scope$env)
   }
-
-  pack_closure <- function(fun) {
-    known <- Position(function(other) identical(other, fun), originals)
-    if (!is.na(known)) return(copies[[known]])
-    env <- new.env(hash = FALSE, parent = dots_for(fun))
-    bare <- utils::removeSource(fun)
-    copy <- as.function(c(formals(bare), list(body(bare))), env)
-    originals <<- c(originals, fun)
-    copies <<- c(copies, copy)
-    capture(free_names(bare), environment(fun), env)
-    copy
+  if (any(grepl("^\\.__[CT]__", ls(globalenv(), all.names = TRUE)))) {
+    methods::cacheMetaData(globalenv(), TRUE, globalenv())
   }
-
-  pack <- function(value) {
-    if (is.function(value) && !isS4(value)) {
-      if (is.primitive(value) || is_packaged(environment(value))) value else pack_closure(value)
-    } else if (inherits(value, "formula") && is.environment(environment(value))) {
-      env <- new.env(hash = FALSE, parent = globalenv())
-      others <- Filter(function(name) !identical(get0(name, environment(value)), value),
-                       unique(all.names(value)))
-      capture(others, environment(value), env)
-      `environment<-`(value, env)
-    } else if (is.list(value) && !is.object(value)) {
-      value[] <- lapply(value, pack)
-      value
-    } else {
-      value
-    }
+  for (name in intersect(names(all$methods), loadedNamespaces())) {
+    list2env(all$methods[[name]], asNamespace(name)[[".__S3MethodsTable__."]])
   }
-
-  list(pack = pack, packages = function() packages)
+  for (name in names(all$options)) quietly(options(all$options[name]))
+  all$functions
 }
 
-# The program hands over numbers and text. This gives factors and logicals their own form again.
-restoring <- function(user_function, prototypes) {
-  force(user_function)
-  force(prototypes)
-  function(sample) {
-    sample <- unclass(sample)
-    for (name in names(prototypes)[names(prototypes) %in% names(sample)]) {
-      like <- prototypes[[name]]
-      value <- sample[[name]]
-      restored <- if (is.factor(like)) match(value, levels(like)) else match(value, 0:1) == 2L
-      # The study may have replaced the column.
-      if (!anyNA(restored)) sample[[name]] <- `attributes<-`(restored, attributes(like))
-    }
-    oldClass(sample) <- "data.frame"
-    # The worker leaves a call of this name out of its messages.
-    user_function(sample)
+# What a worker makes of an environment of which only some variables travel. Those that attach()
+# put on the search path become global, where they come first and so are masked as they are here.
+pack_scope <- function(scope) {
+  env <- scope$env
+  is_global <- is_on_search_path(env)
+  stays <- setdiff(ls(env), c(names(scope$values), names(scope$refused)))
+  # An error in place of a variable called `list` or `c` would hide that function too.
+  packages <- parent.env(if (is_global) env else globalenv())
+  stays <- stays[!vapply(stays, exists, NA, envir = packages)]
+  causes <- scope$refused
+  causes[stays] <- paste(
+    "the code does not name it, or it is large and the code also assigns to that name.",
+    "Put its bare name on a line at the start of the function"
+  )
+  left <- sprintf("`%s` has not come to the worker: %s", names(causes), unlist(causes))
+  parent <- if (!is_global) parent.env(env)
+  if (!is_global && !is_shared(parent) && is_on_search_path(parent)) parent <- globalenv()
+  list(
+    env = if (is_global) globalenv() else env, values = scope$values, parent = parent,
+    left = stats::setNames(left, names(causes))
+  )
+}
+
+write_session <- function(file, found, contents) {
+  scopes <- Filter(function(scope) !scope$whole, found$scopes)
+  is_global <- vapply(scopes, function(scope) identical(scope$env, globalenv()), NA)
+  scopes <- scopes[order(is_global)]
+  number_of <- function(thing) {
+    number <- if (is.environment(thing)) match(address_of(thing), names(scopes), 0L) else 0L
+    if (number > 0L) as.character(number)
   }
+  categories <- c("LC_COLLATE", "LC_CTYPE", "LC_MONETARY", "LC_TIME")
+  output <- file(file, "wb")
+  on.exit(close(output))
+  serialize(c(packages_in_use(), list(
+    locale = sapply(categories, Sys.getlocale, simplify = FALSE), generator = RNGkind(),
+    scopes = length(scopes)
+  )), output, xdr = FALSE)
+  contents$scopes <- lapply(scopes, pack_scope)
+  # R warns that a package "may not be available when loading".
+  suppressWarnings(serialize(contents, output, xdr = FALSE, refhook = number_of))
 }
 
-prototypes_of <- function(population) {
-  if (!is.data.frame(population)) return(list())
-  special <- Filter(function(x) is.factor(x) || is.logical(x), as.list(population))
-  lapply(special, function(x) if (is.factor(x)) unname(x[0L]) else logical())
-}
-
-# Returns the paths of the scripts that define `functions`.
-scripts_for <- function(functions, population, folder) {
-  if (length(functions) == 0L) return(NULL)
-  if (is.character(functions)) return(functions)
+# Writes the script that defines `functions`. Returns its path, and what was found.
+write_functions <- function(functions, folder) {
   named <- is.list(functions) && !is.null(names(functions)) && all(nzchar(names(functions)))
   if (!named || !all(vapply(functions, is.function, NA))) {
     fail("`functions` is a named list of functions, or paths of scripts.", "jackpot_input_error")
   }
-  prototypes <- prototypes_of(population)
-  if (length(prototypes) > 0L) functions <- lapply(functions, restoring, prototypes)
-  packer <- new_packer()
-  bytes <- serialize(packer$pack(functions), NULL, version = 2L)
-  # In the order that lets them mask one another as they do here.
-  attached <- rev(intersect(.packages(), packer$packages()))
-  file <- file.path(folder, "functions.R")
+  found <- new_findings()
+  scope_of(found, globalenv())
+  for (name in names(functions)) {
+    why <- why_it_cannot_travel(functions[[name]])
+    if (!is.null(why)) {
+      fail(paste0("`", name, "` is ", why, ", and cannot go to a worker. ", way_round, "."),
+           "jackpot_input_error")
+    }
+    describe(found, TRUE, name)
+    visit(found, functions[[name]], TRUE, name)
+  }
+  finish(found)
+  decisive <- c("contrasts", "na.action", intersect(found$texts, names(options())))
+  settings <- travelling_options(decisive)
+  decisive <- sort(intersect(decisive, names(settings)))
+  visit(found, list(settings[decisive], RNGkind()), TRUE, "options")
+  finish(found)
+  methods <- registered_methods()
+  visit(found, methods, FALSE, "")
+  take_names(found, implicit_globals(), globalenv(), FALSE)
+  finish(found)
+
+  write_session(
+    file.path(folder, "session.bin"), found,
+    list(functions = functions, methods = methods, options = settings)
+  )
+  saveRDS(`environment<-`(unpack, baseenv()), file.path(folder, "unpack.rds"))
+  script <- file.path(folder, "functions.R")
+  # The script's checksum is part of a run's identity, and the session's bytes are not.
   writeLines(c(
-    sprintf("suppressPackageStartupMessages(library(%s))", attached),
-    sprintf("list2env(unserialize(jsonlite::base64_dec(\"%s\")), globalenv())",
-            jsonlite::base64_enc(bytes))
-  ), file)
-  file
+    paste("#", md5_of(found$description)),
+    ".jackpot_functions <- local({",
+    "  beside <- function(name) file.path(dirname(commandArgs(TRUE)[1L]), name)",
+    "  readRDS(beside(\"unpack.rds\"))(beside(\"session.bin\"))",
+    "}, new.env(parent = baseenv()))"
+  ), script)
+  list(script = script, found = found)
 }

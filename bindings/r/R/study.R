@@ -39,60 +39,48 @@ as_members <- function(value, key, path) {
   Map(function(member, own) as_setting(member, c(path, own)), value, keys)
 }
 
-# Text is exact, needs no optional library of the program's, and is the same in every session.
-write_population <- function(population, file) {
-  quoted <- function(x) paste0("\"", gsub("\"", "\"\"", enc2utf8(x), fixed = TRUE), "\"")
-  as_cells <- function(x) {
-    ifelse(is.na(x), "", if (is_numbers(x)) sprintf("%.17g", as.double(x)) else quoted(paste(x)))
-  }
-  columns <- Filter(function(x) is.atomic(x) && is.null(dim(x)), as.list(population))
-  lines <- c(
-    paste(c("\"\"", quoted(names(columns))), collapse = ","),
-    do.call(paste, c(list(seq_len(nrow(population))), unname(lapply(columns, as_cells)), sep = ","))
-  )
-  writeLines(lines, file, useBytes = TRUE)
-  settings <- list(file = basename(file), delimiter = ",", decimal = ".", skip = 0L, na = list(""))
-  labels <- names(Filter(Negate(is_numbers), columns))
-  c(settings, if (length(labels) > 0L) list(labels = labels))
-}
-
-is_numbers <- function(x) is.numeric(x) || is.logical(x)
-
-with_population <- function(study, population, folder) {
-  own <- if (is.data.frame(population)) {
-    write_population(population, file.path(folder, "population.csv"))
-  } else if (is.character(population) && length(population) == 1L) {
-    list(file = normalizePath(population, mustWork = FALSE))
-  } else {
+with_population <- function(study, population) {
+  is_frame <- is.data.frame(population)
+  if (!is_frame && !(is.character(population) && length(population) == 1L)) {
     fail("`population` is a data frame or the path of a file.", "jackpot_input_error")
   }
+  file <- if (is_frame) "population.frame" else normalizePath(population, mustWork = FALSE)
   # What describes the study's own file gives way with it.
-  source <- c("generate", "encoding", "skip_last", "table")
-  if (!is.data.frame(population)) source <- "generate"
+  layout <- c("delimiter", "decimal", "encoding", "skip", "skip_last", "table")
   kept <- as.list(study[["population"]])
-  study[["population"]] <- c(own, kept[setdiff(names(kept), c(names(own), source))])
+  kept <- kept[setdiff(names(kept), c("file", "generate", if (is_frame) layout))]
+  study[["population"]] <- c(list(file = file), kept)
   study
 }
 
-# Writes what must be written to `folder`, and returns the command's words.
-study_words <- function(study, population, functions, folder) {
+# Writes the study and its frame to `folder`, where need be. Returns the study's path, and the
+# variables that tell workers of the frame.
+write_study <- function(study, population, has_functions, folder) {
   is_path <- is.character(study) && length(study) == 1L
   if (!is_path && !is.list(study)) {
     fail("`study` is a list or the path of a study file.", "jackpot_input_error")
   }
   if (is_path && (is.null(population) || !file.exists(study))) {
-    file <- path.expand(study)
-  } else {
-    if (is_path) study <- jsonlite::read_json(study)
-    if (!is.null(population)) study <- with_population(study, population, folder)
-    file <- file.path(folder, "study.json")
-    json <- jsonlite::toJSON(
-      with_local_files(as_setting(study), skip = is.data.frame(population)),
-      auto_unbox = TRUE, digits = I(17L), null = "null", pretty = TRUE
-    )
-    writeLines(json, file, useBytes = TRUE)
+    return(list(file = path.expand(study)))
   }
-  c(file, as_flags(list(script = scripts_for(functions, population, folder))))
+  if (is_path) study <- jsonlite::read_json(study)
+  if (!is.null(population)) study <- with_population(study, population)
+  file <- file.path(folder, "study.json")
+  json <- jsonlite::toJSON(
+    with_local_files(as_setting(study), skip = is.data.frame(population)),
+    auto_unbox = TRUE, digits = I(17L), null = "null", pretty = TRUE
+  )
+  writeLines(json, file, useBytes = TRUE)
+  if (!is.data.frame(population)) return(list(file = file))
+  list(file = file, variables = write_population(population, json, has_functions, folder))
+}
+
+write_population <- function(population, json, has_functions, folder) {
+  used <- may_be_named(names(population), json)
+  held <- if (has_functions) file.path(folder, "population.rds")
+  checksum <- if (has_functions) hold_frame(population, used, held)
+  write_frame(population, used, file.path(folder, "population.frame"), checksum)
+  c(JACKPOT_FRAME = held)
 }
 
 # The study file lies elsewhere, so a file in the working directory needs its whole path.
@@ -107,12 +95,36 @@ with_local_files <- function(study, skip) {
   study
 }
 
+# A pointer within an object may or may not matter, so it is named only once something has failed.
+naming_pointers <- function(pointers, call) {
+  if (length(pointers) == 0L) return(call)
+  tryCatch(call, jackpot_error = function(error) {
+    error$message <- paste0(
+      error$message, "\n  note: ", toString(paste0("`", pointers, "`")),
+      " holds a pointer, which means nothing in a worker. ", way_round
+    )
+    stop(error)
+  })
+}
+
 call_on_study <- function(command, study, population, functions, options, out = NULL) {
   folder <- tempfile("jackpot-study-")
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
-  words <- c(command, study_words(study, population, functions, folder))
+  written <- write_study(study, population, length(functions) > 0L, folder)
+  own <- if (length(functions) > 0L && !is.character(functions)) write_functions(functions, folder)
+  scripts <- if (is.character(functions)) functions else own$script
+  at_prompt <- if (!is.null(own) && !isFALSE(options[["verify"]])) {
+    function(event) call_at_prompt(event, functions, own$found)
+  }
+  options[["verify"]] <- NULL
   # Messages name files that the caller never saw.
-  plain <- function(text) gsub(paste0(folder, "/"), "", text, fixed = TRUE)
-  plain(call_program(words, options, out, plain))
+  plain <- function(text) {
+    text <- gsub(paste0(folder, "/"), "", text, fixed = TRUE)
+    gsub("population.frame", "the data frame", text, fixed = TRUE)
+  }
+  words <- c(command, written$file, if (length(scripts) > 0L) as_flags(list(script = scripts)))
+  plain(naming_pointers(
+    own$found$pointers, call_program(words, options, out, plain, written$variables, at_prompt)
+  ))
 }

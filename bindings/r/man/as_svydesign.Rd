@@ -3,7 +3,8 @@
 \title{A Sample as a Design of the survey Package}
 \description{
   Lets a function use \code{svymean()}, \code{svyglm()} or \code{svyquantile()} on the sample that
-  it receives. The final weights count as design weights.
+  it receives. The final weights count as design weights. Under \code{by}, the domain is a subset of
+  the whole sample's design, as in \code{svyby()}.
 }
 \usage{as_svydesign(sample, fpc = FALSE, ...)}
 \arguments{

@@ -15,7 +15,8 @@ probabilities(study, population = NULL, functions = NULL, joint = FALSE, ...)
 replicates(study, population = NULL, functions = NULL, count = 100L, first = 1L, ...)
 }
 \arguments{
-  \item{study, population, functions}{As for \code{\link{run}}.}
+  \item{study, population, functions}{As for \code{\link{run}}. In place of a study,
+    \code{replicates()} also takes what \code{run()} returned, and gives those that it kept.}
   \item{replicates, count}{How many replicates.}
   \item{first}{The number of the first.}
   \item{joint}{Whether to give the probabilities of pairs of rows.}

@@ -8,7 +8,8 @@
 \usage{errors(results, population = NULL)}
 \arguments{
   \item{results}{What \code{\link{run}} returned, or its folder.}
-  \item{population}{The run's data frame, to give factors and logical columns their types.}
+  \item{population}{The run's data frame. It is needed only if the function was not in R, or the run
+    was made by release 0.2, to give factors and logical columns their types.}
 }
 \value{
   A data frame with the \code{scenario}, \code{replicate}, \code{function}, \code{weights}

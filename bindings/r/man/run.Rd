@@ -8,7 +8,8 @@
   them. \code{check()} validates the study, and prints its true values and its expected time.
 }
 \usage{
-run(study, population = NULL, functions = NULL, out = NULL, ..., quiet = !interactive())
+run(study, population = NULL, functions = NULL, out = NULL, ..., quiet = !interactive(),
+    verify = TRUE)
 
 check(study, population = NULL, functions = NULL, ...)
 }
@@ -22,24 +23,27 @@ check(study, population = NULL, functions = NULL, ...)
     of an interrupted run continues it.}
   \item{\dots}{The program's flags, with \code{_} for \code{-}: \code{threads}, \code{replicates},
     \code{seed}, \code{exact}, \code{overwrite}, \code{max_time}, \code{keep_replicates},
-    \code{shard}, \code{script_timeout}.}
+    \code{shard}, \code{script_timeout}, \code{allow_unrepeatable}.}
   \item{quiet}{Whether to hide the progress.}
+  \item{verify}{Whether to call each function once here and once in a worker, on the same sample and
+    seed, and stop if the two differ.}
 }
 \section{Your own functions}{
-  A function receives one sample as a data frame: the \code{columns} that the study asks for, and
+  A function receives its rows of your data frame, with the \code{columns} that the study asks for, and
   \code{.weight}, \code{.pi}, \code{.stratum}, \code{.psu} and \code{.row}.
   \describe{
-    \item{A statistic's}{returns the estimate, or values named \code{estimate}, \code{variance} and
-      perhaps \code{lower} and \code{upper}, which are reported under the estimator \code{own}.
+    \item{A statistic's}{returns the estimate; or values named \code{estimate} and perhaps
+      \code{variance} or \code{se}, and \code{lower} and \code{upper}; or a vector named by term; or
+      a fit with \code{coef} and \code{vcov}. Its variances are reported under the estimator \code{own}.
       Jackknives and bootstraps call it again with other values of \code{.weight}.}
     \item{An estimator's}{also gets \code{.linearized}, and with \code{joint} the matrix
       \code{.joint}. It returns the variance.}
     \item{A stage's}{gets the units to draw from, with \code{.pi} and \code{.row}. It returns their
       positions, or a 0 or 1 for each.}
   }
-  Functions run in fresh R sessions, with copies of the variables that they name and the attached
-  packages that they use. What they reach by \code{get()} or as S3 methods of your own is not
-  copied: put such code in a script. Random numbers are seeded by replicate. An error is a counted
+  Functions run in fresh R sessions, with copies of the variables that they name, and with your
+  packages, methods and options. A connection or a pointer cannot be copied: make it in a script.
+  Random numbers are seeded by replicate. An error is a counted
   failure: see \code{\link{errors}}.
 }
 \section{Conditions}{

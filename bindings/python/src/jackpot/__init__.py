@@ -16,12 +16,13 @@ from jackpot._program import (
     JackpotWarning,
     ProgramNotFound,
     Stopped,
+    __version__,
     program,
     set_program,
 )
 
 __all__ = [
-    "InputError", "JackpotError", "JackpotWarning", "ProgramNotFound", "Stopped", "check", "draw",
-    "errors", "plot", "probabilities", "program", "replicates", "report", "reproduce", "run",
-    "set_program",
+    "InputError", "JackpotError", "JackpotWarning", "ProgramNotFound", "Stopped", "__version__",
+    "check", "draw", "errors", "plot", "probabilities", "program", "replicates", "report",
+    "reproduce", "run", "set_program",
 ]

@@ -1,16 +1,30 @@
 """Finding the program and running it."""
 
+import functools
+import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+__version__ = "0.3.0"
 
 PathLike = str | os.PathLike[str]
+
+Prompt = Callable[[dict[str, Any]], dict[str, Any]]
+
+# The variables by which the program would join an MPI job, or take another call's frame.
+_WITHHELD = re.compile("OMPI_|PMIX?_|SLURM_STEP_NUM_TASKS$|JACKPOT_(FRAME|PROMPT)$")
 
 _chosen: str | None = None
 
@@ -59,16 +73,30 @@ def program() -> Path:
     )
 
 
+@functools.cache
+def _check_version(path: Path, changed: float) -> None:
+    """The program must have this package's version, but for the last number."""
+    said = subprocess.run([path, "--version"], capture_output=True, text=True).stdout.strip()
+    if not said.startswith(f"jackpot {__version__.rpartition('.')[0]}."):
+        raise ProgramNotFound(
+            f'This package has version {__version__}, but {path} says "{said}". Install both from '
+            "one source, or name another program with jackpot.set_program().")
+
+
+def as_path(path: PathLike) -> Path:
+    return Path(os.path.expanduser(path))
+
+
 def as_flags(options: Mapping[str, object]) -> list[str]:
     """{"max_time": 60, "exact": True} becomes --max-time 60 --exact."""
     words = []
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
-        if value is True:
-            words.append(flag)
-        elif value is not None and value is not False:
+        if isinstance(value, (bool, np.bool_)):
+            words += [flag] if value else []
+        elif value is not None:
             for one in value if isinstance(value, (list, tuple)) else [value]:
-                words += [flag, str(one)]
+                words += [flag, os.path.expanduser(str(one))]
     return words
 
 
@@ -76,53 +104,74 @@ def _how_to_continue(out: Path | None) -> str:
     return f"To continue, repeat the call with out={str(out)!r}." if out else ""
 
 
-def _follow(lines: Iterable[str]) -> tuple[list[str], str]:
-    """Shows progress and what functions print as they come. Returns the warnings and the error."""
-    warned = []
-    error: list[str] = []
-    for line in lines:
-        if error or line.startswith("error: "):
-            error.append(line.removeprefix("error: "))
-        elif line.startswith("warning: "):
-            warned.append(line.removeprefix("warning: ").rstrip())
-        else:
-            print(line, end="", file=sys.stderr, flush=True)
-    return warned, "".join(error).rstrip()
+def _echo(printed: IO[str]) -> None:
+    for line in printed:
+        print(line, end="", file=sys.stderr, flush=True)
+
+
+def _follow(process: "subprocess.Popen[str]", events: IO[str], reword: Callable[[str], str],
+            at_prompt: Prompt | None) -> tuple[list[str], str]:
+    """Shows progress and what functions print as they come, and answers the program's calls.
+    Returns the warnings and the error."""
+    echo = threading.Thread(target=_echo, args=[process.stderr], daemon=True)
+    echo.start()
+    said: dict[str, list[str]] = {"warning": [], "error": []}
+    unread = ""
+    has_ended = False
+    while not has_ended:
+        echo.join(0.02)
+        has_ended = not echo.is_alive() and process.wait() is not None
+        *lines, unread = (unread + events.read()).split("\n")
+        for event in map(json.loads, lines):
+            print(reword(event.get("note", "")), end="", file=sys.stderr, flush=True)
+            for kind in said.keys() & event.keys():
+                said[kind].append(reword(event[kind]))
+            if "call" in event and at_prompt:
+                print(json.dumps(at_prompt(event)), file=process.stdin, flush=True)
+    return said["warning"], "\n".join(said["error"])
 
 
 def _stop_gently(process: "subprocess.Popen[str]", out: Path | None) -> None:
     """Lets the program save its work before it goes."""
     process.send_signal(signal.SIGINT)
     try:
-        process.communicate(timeout=5)
+        process.wait(timeout=5)
     except subprocess.TimeoutExpired:
         process.kill()
     print("Stopped.", _how_to_continue(out), file=sys.stderr)
 
 
 def call_program(words: Sequence[str], options: Mapping[str, object], out: Path | None = None,
-                 hidden: str = "\0") -> str:
-    """Runs a command, and returns what it printed, less the folder `hidden` in any path."""
-    command = [str(program()), *words, *as_flags({**options, "out": out})]
-    environment = {**os.environ, "JACKPOT_PYTHON": sys.executable,
-                   "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    with tempfile.TemporaryFile("w+", encoding="utf-8") as printed:
-        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=printed,
+                 reword: Callable[[str], str] = str, variables: Mapping[str, str] | None = None,
+                 at_prompt: Prompt | None = None) -> str:
+    """Runs a command, and returns what it printed. `out` is the folder of a run. `variables` are
+    added to the environment, and `at_prompt` answers the event "call"."""
+    path = program()
+    _check_version(path, path.stat().st_mtime)
+    command = [str(path), *words, *as_flags({**options, "out": out})]
+    with (tempfile.TemporaryDirectory(prefix="jackpot-call-") as folder,
+          open(Path(folder, "printed"), "w+", encoding="utf-8") as printed,
+          open(Path(folder, "events"), "w+", encoding="utf-8") as events):
+        environment = {name: text for name, text in os.environ.items() if not _WITHHELD.match(name)}
+        environment |= {"JACKPOT_PYTHON": sys.executable, "JACKPOT_EVENTS": events.name,
+                        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+                        **(variables or {}), **({"JACKPOT_PROMPT": "1"} if at_prompt else {})}
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=printed,
                               stderr=subprocess.PIPE, encoding="utf-8", errors="replace",
                               env=environment, start_new_session=True) as process:
             guard = subprocess.Popen(["/bin/sh", "-c", _GUARD, str(process.pid)],
                                      stdin=subprocess.PIPE, start_new_session=True)
             try:
-                warned, error = _follow(line.replace(hidden, "") for line in process.stderr or ())
+                warned, error = _follow(process, events, reword, at_prompt)
             except BaseException:
                 _stop_gently(process, out)
                 raise
             finally:
                 guard.communicate(b"\n")
         printed.seek(0)
-        text = printed.read().replace(hidden, "")
+        text = reword(printed.read())
     for message in warned:
-        warnings.warn(message, JackpotWarning, stacklevel=4 if hidden != "\0" else 3)
+        warnings.warn(message, JackpotWarning, stacklevel=3 if reword is str else 4)
     status = process.returncode
     if status == 3:
         stopped = Stopped(f"The run stopped early. {_how_to_continue(out)}")

@@ -1,5 +1,6 @@
 """A study, its population and its functions as files."""
 
+import functools
 import json
 import math
 import os
@@ -10,8 +11,10 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from jackpot._functions import Functions, scripts_for
-from jackpot._program import InputError, PathLike, as_flags, call_program
+from jackpot._frame import write_frame
+from jackpot._functions import Functions, OwnFunctions
+from jackpot._program import InputError, PathLike, as_flags, as_path, call_program
+from jackpot._prompt import call_at_prompt
 
 Study: TypeAlias = Mapping[str, Any] | PathLike
 Population: TypeAlias = pd.DataFrame | PathLike | None
@@ -32,25 +35,10 @@ def _as_setting(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def boolean_columns(population: Population) -> list[str]:
-    if not isinstance(population, pd.DataFrame):
-        return []
-    return [str(name) for name, kind in population.dtypes.items() if kind.kind == "b"]
-
-
-def _write_population(frame: pd.DataFrame, file: Path) -> dict[str, Any]:
-    numbers = {name: "float64" for name, kind in frame.dtypes.items() if kind.kind in "bf"}
-    # Row numbers keep a row of missing values from being a blank line.
-    frame.astype(numbers).reset_index(drop=True).to_csv(file, encoding="utf-8")
-    labels = [str(name) for name, kind in frame.dtypes.items() if kind.kind not in "biuf"]
-    settings = {"file": file.name, "delimiter": ",", "decimal": ".", "skip": 0, "na": [""]}
-    return {**settings, "labels": labels} if labels else settings
-
-
-def _settings(study: Study, population: Population, folder: Path) -> dict[str, Any]:
+def _settings(study: Study, population: Population) -> dict[str, Any]:
     if not isinstance(study, Mapping):
         try:
-            study = json.loads(Path(study).read_bytes())
+            study = json.loads(as_path(study).read_bytes())
         except (OSError, ValueError) as error:
             raise InputError(f"{study}: {error}") from error
     settings: dict[str, Any] = _as_setting(study)
@@ -58,9 +46,9 @@ def _settings(study: Study, population: Population, folder: Path) -> dict[str, A
     kept = {**settings.get("population", {})} if population is not None else {}
     kept.pop("generate", None)
     if isinstance(population, pd.DataFrame):
-        for key in ("encoding", "skip_last", "table"):
+        for key in ("delimiter", "decimal", "encoding", "skip", "skip_last", "table"):
             kept.pop(key, None)
-        settings["population"] = kept | _write_population(population, folder / "population.csv")
+        settings["population"] = kept | {"file": "population.frame"}
         return settings
     if isinstance(population, (str, os.PathLike)):
         settings["population"] = kept | {"file": os.fspath(population)}
@@ -68,8 +56,8 @@ def _settings(study: Study, population: Population, folder: Path) -> dict[str, A
         raise InputError("population is a pandas DataFrame or the path of a file")
     # The study file lies elsewhere, so a file in the working directory needs its whole path.
     for one in (settings.get("population"), *settings.get("populations", {}).values()):
-        if isinstance(one, dict) and os.path.isfile(str(one.get("file"))):
-            one["file"] = os.path.abspath(one["file"])
+        if isinstance(one, dict) and as_path(str(one.get("file"))).is_file():
+            one["file"] = os.path.abspath(as_path(one["file"]))
     return settings
 
 
@@ -79,10 +67,30 @@ def call_on_study(command: str, study: Study, population: Population, functions:
         raise InputError("study is a dict or the path of a study file")
     with tempfile.TemporaryDirectory(prefix="jackpot-study-") as name:
         folder = Path(name)
+        variables = {}
         if isinstance(study, Mapping) or population is not None:
             file = folder / "study.json"
-            file.write_text(json.dumps(_settings(study, population, folder), indent=2))
+            text = json.dumps(_settings(study, population), indent=2)
+            file.write_text(text)
+            if isinstance(population, pd.DataFrame):
+                held = folder / "population.pickle" if functions else None
+                write_frame(population, text, folder / "population.frame", held)
+                variables = {"JACKPOT_FRAME": str(held)} if held else {}
         else:
-            file = Path(study)
-        scripts = as_flags({"script": scripts_for(functions, boolean_columns(population), folder)})
-        return call_program([command, str(file), *scripts], options, out, name + os.sep)
+            file = as_path(study)
+        flags = dict(options)
+        verifies = flags.pop("verify", True)
+        at_prompt = None
+        scripts: Any = [functions] if isinstance(functions, (str, os.PathLike)) else functions or []
+        if not (isinstance(scripts, (list, tuple))
+                and all(isinstance(one, (str, os.PathLike)) for one in scripts)):
+            own = OwnFunctions(scripts, folder)
+            scripts = [own.script]
+            at_prompt = functools.partial(call_at_prompt, own) if verifies else None
+
+        def plain(text: str) -> str:
+            """Messages name files that the caller never saw."""
+            return text.replace(name + os.sep, "").replace("population.frame", "the data frame")
+
+        words = [command, str(file), *as_flags({"script": scripts})]
+        return call_program(words, flags, out, plain, variables, at_prompt)

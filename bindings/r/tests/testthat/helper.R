@@ -15,3 +15,12 @@ mine <- function(...) list("function" = "f", columns = c(...))
 skip_without_program <- function() {
   testthat::skip_if(inherits(try(jackpot::program(), silent = TRUE), "try-error"), "no program")
 }
+
+true_values <- function(statistics, population, functions = NULL, more = list(), ...) {
+  study <- list(
+    design = list(stages = list(list(method = "srs", n = 4))), statistics = statistics,
+    replicates = 2
+  )
+  results <- jackpot::run(c(study, more), population, functions, threads = 1, ...)
+  results$value[results$measure == "true-value"]
+}

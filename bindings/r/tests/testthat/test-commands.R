@@ -56,9 +56,43 @@ test_that("errors are R's, and a failed call can be repeated", {
   expect_error(run(study_of(list(Y = "total(z)")), frame), "^study.json: statistics.Y",
                class = "jackpot_input_error")
   f <- function(s) if (1 %in% s$.row && nrow(s) < 60) stop("sum ", sum(s$y)) else sum(s$y)
-  results <- suppressWarnings(run(study_of(list(Y = mine("y"))), frame, list(f = f), threads = 1))
-  failed <- errors(results)
-  expect_error(f(failed$sample[[2L]]), failed$message[2L], fixed = TRUE)
+  frame$code <- c("01", "T", "+1")
+  study <- study_of(list(Y = mine("y", "code", "side")))
+  failed <- errors(suppressWarnings(run(study, frame, list(f = f), threads = 1)))
+  sample <- failed$sample[[2L]]
+  expect_error(f(sample), failed$message[2L], fixed = TRUE)
+  expect_identical(sample[1:3], frame[sample$.row, c("y", "code", "side")])
+})
+
+test_that("what a function prints is never taken for the program's message", {
+  f <- function(s) {
+    message("error: using the fallback")
+    1
+  }
+  expect_equal(suppressMessages(true_values(list(Y = mine("y")), frame, list(f = f))), 1)
+  f <- function(s) {
+    cat("fitting...")
+    stop("the real cause")
+  }
+  expect_error(suppressMessages(true_values(list(Y = mine("y")), frame, list(f = f))), "real cause")
+})
+
+test_that("kept replicates come from the results, whatever the decimal mark", {
+  before <- options(OutDec = ",")
+  on.exit(options(before))
+  study <- study_of(list(Y = "total(y)"))
+  results <- run(study, frame, threads = 1, keep_replicates = 5, max_time = 600.5)
+  expect_equal(replicates(results)$estimate, replicates(study, frame, count = 5)$estimate)
+})
+
+test_that("a program of another version is refused", {
+  skip_on_os("windows")
+  other <- tempfile()
+  writeLines(c("#!/bin/sh", "echo jackpot 0.1.0"), other)
+  Sys.chmod(other)
+  before <- options(jackpot.program = other)
+  on.exit(options(before))
+  expect_error(check(list()), "says \"jackpot 0.1.0\"", class = "jackpot_not_found")
 })
 
 test_that("a run continues, though its function has since been compiled", {
@@ -72,6 +106,6 @@ test_that("a run continues, though its function has since been compiled", {
     run(study, frame, list(f = f), out, replicates = 200, threads = 1, quiet = FALSE)
   )
   expect_match(said[1L], "continuing from")
-  same <- function(f) readLines(jackpot:::scripts_for(list(f = f), frame, tempdir()))
+  same <- function(f) readLines(jackpot:::write_functions(list(f = f), tempdir())$script)
   expect_identical(same(f), same(eval(str2lang(deparse1(f, "\n")))))
 })
