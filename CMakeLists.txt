@@ -53,7 +53,7 @@ jackpot_add_folders(jackpot_library core samplers studies compat JOINED
   "studies=compat/|core/base/options/|.*(_type|_descriptions|/registry)[.]cpp"
   "frame=core/(base|population|design)/"
   "rooms=core/(sample|steps|statistics|batch)/"
-  "estimators=core/(estimators|measures)/|studies/engine/"
+  "estimators=core/(estimators|measures)/|studies/(engine/|scripts/(exchange/re|columns|statistic|user_f))"
   "samplers=samplers/"
   "studies=studies/")
 # A run spends next to no time there. At this level GCC warns wrongly of unset values.

@@ -1,35 +1,46 @@
 """Reading a request: a block of calls of one function."""
 
+import functools
 import itertools
+import math
 import struct
-from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 NUMBER, INTEGER, LABEL, MATRIX, FACTOR, HELD, FRAME_ROWS = range(7)
 DOUBLE, INT32 = np.dtype("float64"), np.dtype("int32")
+LENGTH = struct.Struct("=i").unpack_from
 
 
-def length_of(kind: int, rows: int) -> int:
-    return 0 if kind == HELD else rows * rows if kind == MATRIX else rows
-
-
-def dtype_of(kind: int) -> Any:
-    return DOUBLE if kind in (NUMBER, MATRIX) else INT32
+@functools.lru_cache(maxsize=4096)
+def layout(kinds: tuple[int, ...], rows: int) -> tuple[list[Any], int]:
+    """Each column's start, type, shape and strides within one call; and the call's bytes."""
+    columns = []
+    end = 8
+    for kind in kinds:
+        dtype = DOUBLE if kind in (NUMBER, MATRIX) else INT32
+        shape = (0,) if kind == HELD else (rows, rows) if kind == MATRIX else (rows,)
+        columns.append((end + 8, dtype, shape, (8 * rows, dtype.itemsize)[-len(shape):]))
+        end += 8 + dtype.itemsize * math.prod(shape)
+    return columns, end
 
 
 class Request:
     def __init__(self, data: bytes) -> None:
         self.data = data
+        self.view = memoryview(data)
         self.at = 22
         self.function, self.role = self.texts()
         self.names = self.texts()
         self.kinds = self.integers()
-        self.labels = np.array(self.texts(), dtype=str)
+        self.labels = self.texts()
         self.varying = [place - 1 for place in self.integers()]
         self.sizes = self.integers()
         self.seeds = self.integers()
+        # The first call, then each run of calls of one size: their count, and their rows.
+        self.runs = [(1, self.sizes[0])]
+        self.runs += [(len(list(run)), rows) for rows, run in itertools.groupby(self.sizes[1:])]
         self.length()
         self.calls_at = self.at
         self.skip_calls()
@@ -44,17 +55,19 @@ class Request:
 
     def length(self) -> int:
         self.at += 8
-        return int(struct.unpack_from("=i", self.data, self.at - 4)[0])
+        length: int = LENGTH(self.data, self.at - 4)[0]
+        return length
 
-    def integers(self) -> tuple[int, ...]:
-        count = self.length()
-        self.at += 4 * count
-        return struct.unpack_from(f"={count}i", self.data, self.at - 4 * count)
+    def integers(self) -> list[int]:
+        return self.array("i", 4)
 
-    def numbers(self) -> tuple[float, ...]:
-        count = self.length()
-        self.at += 8 * count
-        return struct.unpack_from(f"={count}d", self.data, self.at - 8 * count)
+    def numbers(self) -> list[float]:
+        return self.array("d", 8)
+
+    def array(self, code: Literal["i", "d"], width: int) -> list[Any]:
+        start = self.at + 8
+        self.at = start + width * LENGTH(self.data, start - 4)[0]
+        return self.view[start : self.at].cast(code).tolist()
 
     def texts(self) -> list[str]:
         texts = []
@@ -64,29 +77,17 @@ class Request:
             self.at += size
         return texts
 
-    def runs(self) -> Iterator[tuple[int, int]]:
-        """The first call, then each run of calls of one size: their count, and their rows."""
-        yield 1, self.sizes[0]
-        for rows, run in itertools.groupby(self.sizes[1:]):
-            yield len(list(run)), rows
-
     def skip_calls(self) -> None:
-        for calls, _ in self.runs():
+        for calls, _ in self.runs:
             start = self.at
             for _ in range(self.length()):
                 tag, count = struct.unpack_from("=2i", self.data, self.at)
                 self.at += 8 + count * (8 if tag == 14 else 4)
             self.at += (calls - 1) * (self.at - start)
 
-    def tables(self, at: int, kinds: Sequence[int], calls: int, rows: int) -> tuple[list[Any], int]:
+    def tables(self, at: int, kinds: tuple[int, ...], calls: int, rows: int) -> tuple[Any, int]:
         """Views of the columns of a run, each with a row for each call; and where they end."""
-        widths = [dtype_of(kind).itemsize for kind in kinds]
-        lengths = [length_of(kind, rows) for kind in kinds]
-        stride = 8 + sum(8 + width * n for width, n in zip(widths, lengths))
-        tables = []
-        start = at + 16
-        for kind, width, n in zip(kinds, widths, lengths):
-            table: Any = np.ndarray((calls, n), dtype_of(kind), self.data, start, (stride, width))
-            tables.append(table.reshape(calls, rows, rows) if kind == MATRIX else table)
-            start += 8 + width * n
+        columns, stride = layout(kinds, rows)
+        tables = [np.ndarray((calls, *shape), dtype, self.data, at + start, (stride, *strides))
+                  for start, dtype, shape, strides in columns]
         return tables, at + calls * stride

@@ -5,7 +5,7 @@ The code here runs for every call, so it does no more than it must.
 
 import mmap
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,24 +21,32 @@ class Signature:
     """What all the calls of one entry of the study share."""
 
     def __init__(self, request: Request) -> None:
-        self.names, self.kinds = request.names, request.kinds
+        self.names, self.kinds = request.names, tuple(request.kinds)
+        self.labelled = [place for place, kind in enumerate(self.kinds) if kind == LABEL]
         self.levels = [np.array(levels, dtype=str) for levels in request.levels]
         self.shown = [place for place, kind in enumerate(self.kinds) if kind != FRAME_ROWS]
         self.held = [place for place, kind in enumerate(self.kinds) if kind == HELD]
         self.rows_at = self.kinds.index(FRAME_ROWS) if FRAME_ROWS in self.kinds else None
         self.as_frame = request.as_frame
+        self.shown_names = [self.names[place] for place in self.shown]
+        self.looked_up = [place for place, kind in enumerate(self.kinds) if kind in (HELD, FACTOR)]
         self.part = None
         if self.as_frame and self.rows_at is not None:
             self.part = held_frame()[[self.names[place] for place in self.held]]
 
-    def array(self, place: int, tables: dict[int, Any]) -> Any:
-        """A new array of one column, from the columns as they were sent."""
-        kind = self.kinds[place]
-        if kind == HELD:
-            return held_column(self.names[place]).take(tables[self.rows_at or 0] - 1)
-        return self.levels[place][tables[place] - 1] if kind == FACTOR else tables[place].copy()
+    def arrays(self, sent: list[Any]) -> list[Any]:
+        """The columns that a function sees, from all as they were sent."""
+        arrays = sent.copy()
+        for place in self.looked_up:
+            if self.kinds[place] == HELD:
+                arrays[place] = held_column(self.names[place]).take(sent[self.rows_at or 0] - 1)
+            else:
+                arrays[place] = self.levels[place][sent[place] - 1]
+        if self.rows_at is not None:
+            del arrays[self.rows_at]
+        return arrays
 
-    def frame(self, columns: dict[int, Any]) -> Any:
+    def frame(self, columns: Sequence[Any]) -> Any:
         """One call's pandas frame, from its columns as they were sent."""
         import pandas as pd
 
@@ -97,37 +105,43 @@ class Samples:
             self.remembered[request.columns_key] = self.constant(request, signature)
         return (self.remembered[request.columns_key]() for _ in request.sizes)
 
-    def runs(self, request: Request, signature: Signature) -> Iterator[dict[int, Any]]:
-        """For each run of calls of one size, every column as it was sent, with a row a call."""
-        first: dict[int, Any] = {}
-        at = request.calls_at
-        for calls, rows in request.runs():
-            places = request.varying if first else range(len(signature.kinds))
-            kinds = [signature.kinds[place] for place in places]
-            sent, at = request.tables(at, kinds, calls, rows)
-            own = {place: request.labels[table - 1] if kind == LABEL else table
-                   for place, kind, table in zip(places, kinds, sent)}
-            first = first or own
-            yield {place: own[place] if place in own else table.repeat(calls, 0)
-                   for place, table in first.items()}
+    def runs(self, request: Request, signature: Signature) -> Iterator[list[Any]]:
+        """For each run of calls of one size, a copy of every column as sent, with a row a call."""
+        first, at = request.tables(request.calls_at, signature.kinds, 1, request.sizes[0])
+        labels: Any = np.array(request.labels, dtype=str) if signature.labelled else None
+        for place in signature.labelled:
+            first[place] = labels[first[place] - 1]
+        kinds = tuple([signature.kinds[place] for place in request.varying])
+        for number, (calls, rows) in enumerate(request.runs[1:] or [(0, request.sizes[0])]):
+            sent, at = request.tables(at, kinds, calls, rows) if calls else ([], at)
+            # The first call joins the run that follows it, if it can.
+            joins = number == 0 and rows == request.sizes[0]
+            if number == 0 and not joins:
+                yield [table.copy() for table in first]
+            tables = [table.repeat(calls + joins, 0) for table in first]
+            for place, kind, table in zip(request.varying, kinds, sent):
+                table = labels[table - 1] if kind == LABEL else table
+                if joins:
+                    tables[place][1:] = table
+                else:
+                    tables[place] = table.copy()
+            yield tables
 
     def changing(self, request: Request, signature: Signature) -> Iterator[Any]:
-        names = [signature.names[place] for place in signature.shown]
+        names = signature.shown_names
         for tables in self.runs(request, signature):
             if signature.as_frame:
-                for columns in zip(*tables.values()):
-                    yield signature.frame(dict(zip(tables, columns)))
+                yield from map(signature.frame, zip(*tables))
             else:
-                for columns in zip(*[signature.array(place, tables) for place in signature.shown]):
+                for columns in zip(*signature.arrays(tables)):
                     yield dict(zip(names, columns))
 
     def constant(self, request: Request, signature: Signature) -> Any:
         """A function that gives the same values anew each time."""
-        columns = {place: table[0] for place, table in next(self.runs(request, signature)).items()}
+        columns = [table[0] for table in next(self.runs(request, signature))]
         if signature.as_frame:
             return lambda: signature.frame(columns)
-        makers = {signature.names[place]: self.copier(signature.array(place, columns))
-                  for place in signature.shown}
+        makers = dict(zip(signature.shown_names, map(self.copier, signature.arrays(columns))))
         return lambda: {name: make() for name, make in makers.items()}
 
     def copier(self, array: Any) -> Any:

@@ -22,32 +22,47 @@ probe_rows <- function(frame) unique(c(nrow(frame), 1L, (nrow(frame) + 1L) %/% 2
 
 is_flat <- function(x) is.atomic(x) && !isS4(x) && is.null(dim(x)) && is.null(names(x))
 
-# Returns a function that gives the columns of some rows, as a list. Where the frame's own `[` only
-# picks values and sets fixed attributes, that is done directly, which is many times as fast.
+# Returns a function that takes a list of vectors of rows, and gives all the columns of the first,
+# then of the second, and so on. Where the frame's own `[` only picks values and sets fixed
+# attributes, that is done directly, which is many times as fast.
 column_picker <- function(frame) {
-  if (length(frame) == 0L) return(function(rows) list())
-  by_method <- function(rows) `attributes<-`(take_rows(frame, rows), NULL)
+  if (length(frame) == 0L) return(function(samples) list())
+  of_one <- function(rows) `attributes<-`(take_rows(frame, rows), NULL)
+  by_method <- function(samples) unlist(lapply(samples, of_one), FALSE, FALSE)[]
   if (!all(vapply(frame, is_flat, NA))) return(by_method)
   bare <- unname(lapply(frame, `attributes<-`, NULL))
-  kept <- lapply(by_method(integer()), attributes)
-  dressed <- which(lengths(kept) > 0L)
-  directly <- function(rows) {
-    columns <- bare
-    for (j in seq_along(bare)) columns[[j]] <- bare[[j]][rows]
-    for (j in dressed) attributes(columns[[j]]) <- kept[[j]]
+  kept <- lapply(of_one(integer()), attributes)
+  directly <- function(samples) {
+    columns <- vector("list", length(bare) * length(samples))
+    for (j in seq_along(bare)) {
+      values <- bare[[j]]
+      own <- kept[[j]]
+      at <- j
+      for (rows in samples) {
+        columns[[at]] <- if (is.null(own)) values[rows] else `attributes<-`(values[rows], own[])
+        at <- at + length(bare)
+      }
+    }
     columns
   }
-  rows <- probe_rows(frame)
-  if (identical(directly(rows), by_method(rows))) directly else by_method
+  probe <- list(probe_rows(frame))
+  if (identical(directly(probe), by_method(probe))) directly else by_method
 }
 
-# Returns a function that gives the row names of some rows, as frame[rows, ] has them.
+# Returns a function that gives, for each of a list of vectors of rows, the row names that
+# frame[rows, ] has.
 row_namer <- function(frame) {
-  if (!identical(class(frame), "data.frame")) return(function(rows) .set_row_names(length(rows)))
+  if (!identical(class(frame), "data.frame")) {
+    return(function(samples) lapply(lengths(samples), .set_row_names))
+  }
   all <- if (.row_names_info(frame) > 0L) attr(frame, "row.names")
-  function(rows) {
-    own <- if (is.null(all)) rows else all[rows]
-    if (anyDuplicated.default(rows) > 0L) make.unique(as.character(own)) else own
+  function(samples) {
+    for (i in seq_along(samples)) {
+      rows <- samples[[i]]
+      if (!is.null(all)) samples[[i]] <- all[rows]
+      if (anyDuplicated.default(rows) > 0L) samples[[i]] <- make.unique(as.character(samples[[i]]))
+    }
+    samples
   }
 }
 

@@ -1,148 +1,172 @@
-# The data frames that a request's calls receive. The code here runs for every call, so it does no
-# more than it must.
+# The data frames that a request's calls receive. No two share a vector, because data.table and Rcpp
+# write in place; `x[]` is a deep copy. The code here runs for every call, so it works on a whole
+# block at once where it can.
 
 kind <- list(label = 2L, matrix = 3L, factor = 4L, held = 5L, frame_rows = 6L)
 request_items <- c(
   "callee", "names", "kinds", "labels", "varying", "sizes", "seeds", "calls", "memory", "levels",
   "whole_of", "wholes", "save_as"
 )
-# Above this many values, a sample's columns are copied only if the function writes to them.
+# Above this many rows, remembered columns are copied only if the function writes to them.
 most_copied <- 20000
 
 remembered <- new.env()
 
-# What `make` gave when this key was first met. The key 0 is never remembered.
+copy_of <- function(x) list(x)[][[1L]]
+
+# The value that `make`, a promise, had when this key was first met. The key 0 is never remembered.
 recall <- function(key, make) {
-  if (key == 0) return(make())
-  name <- as.character(key)
-  if (is.null(remembered[[name]])) remembered[[name]] <- make()
-  remembered[[name]]
+  if (key == 0) return(make)
+  name <- sprintf("%.0f", key)
+  value <- remembered[[name]]
+  if (is.null(value)) remembered[[name]] <- make else value
 }
 
 # What all the calls of one entry of the study share.
 read_signature <- function(request) {
   kinds <- request$kinds
   shown <- kinds != kind$frame_rows
-  names <- request$names[shown]
-  held <- which(kinds[shown] == kind$held)
-  list(
-    kinds = kinds, levels = request$levels, names = names, held = held,
-    place = ifelse(shown, cumsum(shown), NA), rows_at = which(!shown),
-    frame = if (!all(shown)) hold_columns(names[held])
-  )
+  held <- which(kinds == kind$held)
+  frame <- if (!all(shown)) hold_columns(request$names[held])
+  class <- if (isTRUE(frame$is_plain)) frame$class else "data.frame"
+  is_coded <- kinds %in% c(kind$label, kind$matrix, kind$factor)
+  list2env(list(
+    kinds = kinds, levels = request$levels, shown = which(shown), held = held,
+    rows_at = which(!shown), is_coded = is_coded, frame = frame, picks = isTRUE(frame$is_plain),
+    shape = c(list(row.names = NULL, names = request$names[shown], class = class), frame$others),
+    is_ready = (is.null(frame) || frame$is_plain) && class[1L] != "data.table"
+  ))
 }
 
 # Gives labels, factors and matrices their R form. `vectors` holds the columns at `places`.
-decode <- function(vectors, places, signature, labels, rows) {
+decode <- function(vectors, rows, places, signature, labels) {
   kinds <- signature$kinds[places]
   for (j in which(kinds == kind$label)) vectors[[j]] <- labels[vectors[[j]]]
   for (j in which(kinds == kind$matrix)) dim(vectors[[j]]) <- c(rows, rows)
   for (j in which(kinds == kind$factor)) {
-    attributes(vectors[[j]]) <- list(levels = signature$levels[[places[j]]], class = "factor")
+    attributes(vectors[[j]]) <- list(levels = signature$levels[[places[j]]][], class = "factor")
   }
   vectors
 }
 
-# Puts the frame's rows into a list of columns. The list's class is set last, for each call.
-with_rows <- function(columns, signature, rows) {
-  frame <- signature$frame
-  if (frame$is_plain) {
-    columns[signature$held] <- frame$pick(rows)
-    return(`attr<-`(columns, "row.names", frame$name_rows(rows)))
+first_columns <- function(request, signature) {
+  columns <- request$calls[[1L]]
+  if (any(signature$is_coded)) {
+    columns <- decode(columns, request$sizes[1L], seq_along(columns), signature, request$labels)
   }
-  sent <- columns[setdiff(seq_along(columns), signature$held)]
-  sample <- join_by_methods(frame$part, rows, sent, signature$names)
-  structure(unclass(sample), jackpot_class = class(sample))
+  if (signature$picks) {
+    columns[signature$held] <- signature$frame$pick(columns[signature$rows_at])
+  }
+  columns
 }
 
-first_columns <- function(request, signature) {
-  rows <- request$sizes[1L]
-  all <- decode(request$calls[[1L]], seq_along(signature$kinds), signature, request$labels, rows)
-  columns <- all[!is.na(signature$place)]
-  attributes(columns) <- c(
-    list(names = signature$names, row.names = .set_row_names(rows)), signature$frame$others
-  )
-  list(columns = columns, rows = if (length(signature$rows_at) > 0L) all[[signature$rows_at]])
+# A matrix of vectors, with a row for each column and a column for each call.
+block_columns <- function(request, signature) {
+  count <- length(request$sizes)
+  varying <- request$varying
+  cells <- rep.int(first_columns(request, signature), count)
+  dim(cells) <- c(length(signature$kinds), count)
+  if (count == 1L) return(cells)
+  if (length(varying) == 0L) return(cells[])
+  later <- request$calls[-1L]
+  if (any(signature$is_coded[varying])) {
+    shared <- list(varying, signature, request$labels)
+    later <- .mapply(decode, list(later, request$sizes[-1L]), shared)
+  }
+  cells[varying, -1L] <- unlist(later, FALSE, FALSE)
+  if (signature$picks && any(varying == signature$rows_at)) {
+    cells[signature$held, -1L] <- signature$frame$pick(cells[signature$rows_at, -1L])
+    varying <- c(varying, signature$held)
+  }
+  cells[-varying, -1L] <- cells[-varying, -1L][]
+  cells
 }
 
 # Setting attributes wraps a long vector in one that R copies when it is first written to.
 copy_lazily <- function(columns) {
-  protect <- function(x) if (is.atomic(x)) `attributes<-`(x, attributes(x)) else list(x)[][[1L]]
-  names(columns) <- names(columns)[]
-  for (j in seq_along(columns)) columns[[j]] <- protect(columns[[j]])
-  columns
+  protect <- function(x) if (is.atomic(x)) `attributes<-`(x, attributes(x)) else copy_of(x)
+  lapply(columns, protect)
 }
 
-# A data frame that shares nothing with another call's: data.table and Rcpp write in place.
-hand_over <- function(columns, class, size) {
-  sample <- if (size > most_copied) copy_lazily(columns) else columns[]
-  if (is.null(class)) {
-    class <- attr(sample, "jackpot_class")
-    attr(sample, "jackpot_class") <- NULL
+# Each function below returns one that gives the sample of call number i.
+
+changing_samples <- function(request, signature) {
+  cells <- block_columns(request, signature)
+  sizes <- request$sizes
+  shown <- signature$shown
+  shape <- signature$shape
+  if (!signature$picks && all(sizes == sizes[1L])) {
+    shape[[1L]] <- .set_row_names(sizes[1L])
+    return(function(i) `attributes<-`(cells[shown, i], shape[]))
   }
-  oldClass(sample) <- class
-  if (class[1L] == "data.table" && isNamespaceLoaded("data.table")) {
-    sample <- data.table::setalloccol(sample)
+  row_names <- if (signature$picks) {
+    signature$frame$name_rows(cells[signature$rows_at, ])
+  } else {
+    lapply(sizes, .set_row_names)
   }
-  sample
+  function(i) {
+    shape[[1L]] <- row_names[[i]]
+    `attributes<-`(cells[shown, i], shape[])
+  }
+}
+
+# For the columns that the program sends once, such as a sampler's.
+constant_samples <- function(request, signature) {
+  sample <- changing_samples(request, signature)(1L)
+  columns <- `attributes<-`(sample, NULL)
+  shape <- attributes(sample)
+  shape$row.names <- .row_names_info(sample, 0L)
+  if (nrow(sample) <= most_copied) return(function(i) `attributes<-`(columns[], shape[]))
+  function(i) {
+    shape$names <- shape$names[]
+    `attributes<-`(copy_lazily(columns), shape)
+  }
+}
+
+# Adds what only the frame's own class can give: its rows, or a data.table's room for columns.
+in_own_class <- function(sample_of, request, signature) {
+  if (signature$is_ready) return(sample_of)
+  force(sample_of)
+  frame <- signature$frame
+  calls <- request$calls
+  rows_at <- match(signature$rows_at, request$varying)
+  first_rows <- calls[[1L]][[signature$rows_at]]
+  function(i) {
+    sample <- sample_of(i)
+    if (!frame$is_plain) {
+      rows <- if (i == 1L || is.na(rows_at)) first_rows else calls[[i]][[rows_at]]
+      sent <- .subset(sample, !seq_along(sample) %in% signature$held)
+      sample <- copy_of(join_by_methods(frame$part, rows, sent, names(sample)))
+    }
+    is_table <- inherits(sample, "data.table") && isNamespaceLoaded("data.table")
+    if (is_table) data.table::setalloccol(sample) else sample
+  }
 }
 
 # as_svydesign() needs to know the sample that a domain is part of. The option serves where the
 # function has made a new frame of its rows.
-within_whole <- function(sample, whole) {
-  options(jackpot.whole = whole)
-  if (inherits(sample, "data.table")) {
+within_wholes <- function(sample_of, request) {
+  force(sample_of)
+  function(i) {
+    whole <- request$wholes[[request$whole_of[i]]]
+    options(jackpot.whole = whole)
+    sample <- sample_of(i)
+    if (!inherits(sample, "data.table")) return(`attr<-`(sample, "jackpot.whole", whole[]))
     data.table::setattr(sample, "jackpot.whole", whole[])
-  } else {
-    `attr<-`(sample, "jackpot.whole", whole[])
   }
 }
 
-# Returns a function that gives the sample of call number i. Calls must be asked for in order, from
-# any of them on.
-sample_maker <- function(request) { # nolint: cyclocomp_linter.
-  if (request$memory[3L] == 1) rm(list = ls(remembered), envir = remembered)
-  signature <- recall(request$memory[1L], function() read_signature(request))
-  frame <- signature$frame
-  first <- recall(request$memory[2L], function() {
-    first <- first_columns(request, signature)
-    first$whole <- first$columns
-    if (!is.null(frame)) first$whole <- with_rows(first$columns, signature, first$rows)
-    first
-  })
-  class <- if (is.null(frame)) "data.frame" else frame$class
-  varying <- request$varying
-  from <- which(!is.na(signature$place[varying]))
-  to <- signature$place[varying[from]]
-  rows_at <- match(signature$rows_at, varying, 0L)
-  rows_vary <- any(rows_at > 0L)
-  is_joined <- !is.null(frame) && !frame$is_plain
-  coded <- any(signature$kinds[varying] %in% c(kind$label, kind$matrix, kind$factor))
-  squared <- any(signature$kinds == kind$matrix)
-  calls <- request$calls
-  sizes <- request$sizes
-  sizes_vary <- any(sizes != sizes[1L])
-  start <- if (is_joined) first$columns else first$whole
-  in_domains <- length(request$whole_of) > 0L
-  options(jackpot.whole = NULL)
-  function(i) {
-    rows <- sizes[i]
-    if (i == 1L || length(varying) == 0L) {
-      columns <- first$whole
-    } else {
-      own <- calls[[i]]
-      if (coded) own <- decode(own, varying, signature, request$labels, rows)
-      columns <- start
-      columns[to] <- own[from]
-      if (rows_vary) {
-        columns <- with_rows(columns, signature, own[[rows_at]])
-      } else if (is_joined) {
-        columns <- with_rows(columns, signature, first$rows)
-      } else if (sizes_vary) {
-        columns <- `attr<-`(columns, "row.names", .set_row_names(rows))
-      }
-    }
-    sample <- hand_over(columns, class, if (squared) rows^2 else rows)
-    if (in_domains) within_whole(sample, request$wholes[[request$whole_of[i]]]) else sample
+sample_maker <- function(request) {
+  memory <- request$memory
+  if (memory[3L] == 1) rm(list = ls(remembered), envir = remembered)
+  signature <- recall(memory[1L], read_signature(request))
+  if (memory[2L] != 0) {
+    make <- function() in_own_class(constant_samples(request, signature), request, signature)
+    return(recall(memory[2L], make()))
   }
+  sample_of <- changing_samples(request, signature)
+  if (!signature$is_ready) sample_of <- in_own_class(sample_of, request, signature)
+  if (length(request$whole_of) > 0L) return(within_wholes(sample_of, request))
+  if (!is.null(.Options$jackpot.whole)) options(jackpot.whole = NULL)
+  sample_of
 }

@@ -10,6 +10,7 @@ worker$warnings <- character()
 worker$sent_warnings <- 0L
 # By function: "random", or "quick" for one that is not. Until that is known, every call is seeded.
 habits <- new.env()
+is_habit <- function(name, habit) any(habits[[name]] == habit)
 
 reply <- function(code, numbers = NULL, texts = character()) {
   bytes <- if (length(texts) > 0L) writeBin(enc2utf8(texts), raw(), useBytes = TRUE)
@@ -28,6 +29,7 @@ note_warning <- function(warning) {
 }
 
 new_warnings <- function() {
+  if (worker$sent_warnings == length(worker$warnings)) return()
   unsent <- worker$warnings[seq_along(worker$warnings) > worker$sent_warnings]
   worker$sent_warnings <- length(worker$warnings)
   unsent
@@ -61,7 +63,10 @@ run_calls <- function(request, sample_of, i, last, seeded) { # nolint: cyclocomp
   values
 }
 
-random_state <- function() globalenv()$.Random.seed
+workspace <- globalenv()
+random_state <- function() workspace$.Random.seed
+
+read_request <- function(bytes) `names<-`(unserialize(bytes), request_items)
 
 # Seeding costs more than a quick call. So calls are watched one by one until their function shows
 # itself random or quick. A quick one goes unseeded, and its block runs again if it draws after all.
@@ -82,11 +87,13 @@ run_block <- function(request) {
       habits[[name]] <- "quick"
     }
   }
-  if (identical(habits[[name]], "quick")) {
+  if (is_habit(name, "quick")) {
     before <- random_state()
     rest <- run_calls(request, sample_of, length(values), count, FALSE)
     if (identical(random_state(), before)) return(c(values, rest))
     habits[[name]] <- "random"
+    # The calls may have written to their samples.
+    sample_of <- sample_maker(read_request(worker$bytes))
   }
   c(values, run_calls(request, sample_of, length(values), count, TRUE))
 }
@@ -111,13 +118,12 @@ answer <- function(request) {
     counts[failed] <- -1L
     numbers <- unlist(values[!failed], FALSE, FALSE)
   }
-  code <- if (identical(habits[[request$callee[1L]]], "random")) status$random else status$done
+  code <- if (is_habit(request$callee[1L], "random")) status$random else status$done
   reply(code, c(counts, terms, numbers), c(unlist(texts), new_warnings()))
 }
 
 # The R package keeps its functions apart, where their names can mask nothing.
 load_functions <- function(script) {
-  workspace <- globalenv()
   set.seed(0L)
   eval(parse(script, keep.source = FALSE, encoding = "UTF-8"), workspace)
   if (!is.null(workspace$.jackpot_functions)) return(workspace$.jackpot_functions)
@@ -135,7 +141,8 @@ serve <- function(script) {
     repeat {
       size <- readBin(requests, "integer")
       if (length(size) == 0L) break
-      answer(`names<-`(unserialize(readBin(requests, "raw", size)), request_items))
+      worker$bytes <- readBin(requests, "raw", size)
+      answer(read_request(worker$bytes))
     }
   }
   tryCatch(

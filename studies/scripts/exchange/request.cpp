@@ -222,8 +222,11 @@ std::uint64_t next_memory_key() {
 
 std::size_t request_bytes(const Signature& signature, const FunctionCall& call) {
   std::size_t bytes = 16;
-  for (const Signature::Column& column : signature.columns)
-    bytes += 8 + column_bytes(column.kind, call.rows);
+  for (const Signature::Column& column : signature.columns) {
+    // A held column does not travel, but the worker makes a whole block's rows of it at once.
+    const ColumnKind kind = column.kind == ColumnKind::kHeld ? ColumnKind::kNumber : column.kind;
+    bytes += 8 + column_bytes(kind, call.rows);
+  }
   return bytes;
 }
 
