@@ -19,7 +19,7 @@ def layout(kinds: tuple[int, ...], rows: int) -> tuple[list[Any], int]:
     columns = []
     end = 8
     for kind in kinds:
-        dtype = DOUBLE if kind in (NUMBER, MATRIX) else INT32
+        dtype: Any = DOUBLE if kind in (NUMBER, MATRIX) else INT32
         shape = (0,) if kind == HELD else (rows, rows) if kind == MATRIX else (rows,)
         columns.append((end + 8, dtype, shape, (8 * rows, dtype.itemsize)[-len(shape):]))
         end += 8 + dtype.itemsize * math.prod(shape)
@@ -88,6 +88,7 @@ class Request:
     def tables(self, at: int, kinds: tuple[int, ...], calls: int, rows: int) -> tuple[Any, int]:
         """Views of the columns of a run, each with a row for each call; and where they end."""
         columns, stride = layout(kinds, rows)
-        tables = [np.ndarray((calls, *shape), dtype, self.data, at + start, (stride, *strides))
-                  for start, dtype, shape, strides in columns]
+        tables: list[Any] = [
+            np.ndarray((calls, *shape), dtype, self.data, at + start, (stride, *strides))
+            for start, dtype, shape, strides in columns]
         return tables, at + calls * stride

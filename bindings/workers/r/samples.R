@@ -33,7 +33,7 @@ read_signature <- function(request) {
   list2env(list(
     kinds = kinds, levels = request$levels, shown = which(shown), held = held,
     rows_at = which(!shown), is_coded = is_coded, frame = frame, picks = isTRUE(frame$is_plain),
-    shape = c(list(row.names = NULL, names = request$names[shown], class = class), frame$others),
+    dimnames = list(request$names, NULL), class = class,
     is_ready = (is.null(frame) || frame$is_plain) && class[1L] != "data.table"
   ))
 }
@@ -93,20 +93,21 @@ copy_lazily <- function(columns) {
 changing_samples <- function(request, signature) {
   cells <- block_columns(request, signature)
   sizes <- request$sizes
-  shown <- signature$shown
-  shape <- signature$shape
-  if (!signature$picks && all(sizes == sizes[1L])) {
-    shape[[1L]] <- .set_row_names(sizes[1L])
-    return(function(i) `attributes<-`(cells[shown, i], shape[]))
-  }
   row_names <- if (signature$picks) {
     signature$frame$name_rows(cells[signature$rows_at, ])
+  } else if (all(sizes == sizes[1L])) {
+    rep.int(list(.set_row_names(sizes[1L])), length(sizes))
   } else {
     lapply(sizes, .set_row_names)
   }
+  dimnames(cells) <- signature$dimnames
+  shown <- signature$shown
+  class <- signature$class
+  others <- signature$frame$others
   function(i) {
-    shape[[1L]] <- row_names[[i]]
-    `attributes<-`(cells[shown, i], shape[])
+    sample <- `attr<-`(cells[shown, i], "row.names", row_names[[i]])
+    for (name in names(others)) attr(sample, name) <- copy_of(others[[name]])
+    `oldClass<-`(sample, class)
   }
 }
 
