@@ -10,7 +10,7 @@ optional_packages=(libopenmpi-dev openmpi-bin librdata-dev libreadstat-dev zlib1
   liblzma-dev libzstd-dev libzip-dev libpugixml-dev)
 test_packages=(libgtest-dev libgmock-dev libvalijson-dev python3 r-base-core r-cran-survey
   r-cran-sampling r-cran-jsonlite r-cran-laeken r-cran-globals r-cran-bit64 r-cran-data.table
-  r-cran-haven r-cran-tibble
+  r-cran-haven r-cran-tibble r-cran-lme4 r-cran-mice
   r-cran-processx r-cran-testthat r-cran-knitr r-cran-ggplot2 r-cran-codetools r-cran-remotes git
   python3-numpy python3-pandas python3-matplotlib python3-cloudpickle python3-pip python3-wheel)
 command -v chromium >/dev/null || test_packages+=(chromium)

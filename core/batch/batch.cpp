@@ -15,7 +15,17 @@ void Batch::assign(const Plan& plan, std::span<const NestedSample> samples) {
   apply(0);
 }
 
-const Elements& Batch::elements(std::size_t lane) { return samples_->elements(lane); }
+void Batch::meet_samples() {
+  if (!are_new()) return;
+  const Memory memory{workspace().kept(), workspace().temporary()};
+  samples_ = &memory.make<LaneSamples>(*this);
+  closed_forms_ = &memory.make<ClosedForms>(*this);
+}
+
+const Elements& Batch::elements(std::size_t lane) {
+  meet_samples();
+  return samples_->elements(lane);
+}
 
 const Sample& Batch::sample(std::size_t lane) { return samples_->sample(lane); }
 
@@ -27,10 +37,7 @@ void Batch::apply(std::size_t procedure) {
   plan().list_steps(procedure, steps_);
   treatment_ = StepTreatment::kRepeat;
   const Memory memory{workspace().kept(), workspace().temporary()};
-  if (are_new()) {
-    samples_ = &memory.make<LaneSamples>(*this);
-    closed_forms_ = &memory.make<ClosedForms>(*this);
-  }
+  meet_samples();
   samples_->forget_estimates();
   influences_ = &memory.make<Influences>(*this, *samples_);
   estimates_ = workspace().lasting(plan().statistics.size());
@@ -66,6 +73,7 @@ const FittedStatistics& Batch::evaluation(std::size_t lane) {
 }
 
 LaneMatrix Batch::occupied(std::size_t statistic) {
+  meet_samples();
   const Statistic& h = plan().statistics[statistic];
   return h.domains() == nullptr ? LaneMatrix()
                                 : closed_forms_->index_of(*h.domains()).occupied(h.domain());

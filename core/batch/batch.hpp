@@ -86,6 +86,8 @@ class Batch : public DrawnSamples {
   Failure replicate_failure(std::size_t statistic, std::size_t lane);
 
  private:
+  /// Makes what all procedures share, if the samples are new.
+  void meet_samples();
   bool has_closed_form(std::size_t statistic) const;
 
   std::vector<const Step*> steps_;

@@ -40,9 +40,11 @@ void count_marked_psus(const Sample& sample, std::span<const double> marks,
 
 }  // namespace
 
+LaneMatrix degrees_of_freedom(Batch& batch) { return psus_less_strata(batch.counts(0)); }
+
 LaneMatrix degrees_of_freedom(Batch& batch, std::size_t statistic) {
   const LaneMatrix occupied = batch.occupied(statistic);
-  if (!occupied) return psus_less_strata(batch.counts(0));
+  if (!occupied) return degrees_of_freedom(batch);
   const LaneMatrix by_stratum = sums(batch.strata(0), occupied);
   // Such a statistic may be of the complete cases, which only its FittedStatistics knows.
   const bool reads_items = !batch.plan().statistics[statistic].items().empty();

@@ -8,6 +8,9 @@
 
 namespace jackpot {
 
+/// By lane: the whole sample's PSUs less its strata.
+LaneMatrix degrees_of_freedom(Batch& batch);
+
 /// By lane, for a statistic's domain.
 LaneMatrix degrees_of_freedom(Batch& batch, std::size_t statistic);
 

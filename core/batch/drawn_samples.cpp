@@ -18,8 +18,8 @@ void DrawnSamples::start(const Plan& plan, std::uint64_t first_replicate) {
 
 void DrawnSamples::select(const Plan& plan, std::uint64_t first_replicate) {
   start(plan, first_replicate);
-  (plan.first_lane_only ? draw_first_lane : draw_slots)(plan.design, streams(plan.sample_purpose),
-                                                        workspace_.temporary(), slots_);
+  (plan.first_lane_only ? draw_first_lane : draw_slots)(
+      plan.design, design_streams(plan.sample_purpose), workspace_.temporary(), slots_);
   describe_samples();
 }
 
@@ -66,7 +66,7 @@ void DrawnSamples::draw_second_phase(std::span<const NestedSample> given) {
     responds_ = workspace_.keep(filled ? filled : workspace_.filled(length, 1));
   }
   const Scratch::Scope scope(scratch);
-  const LaneStreams lane_streams = streams(plan_->second_phase_purpose);
+  const LaneStreams lane_streams = design_streams(plan_->second_phase_purpose);
   const std::span<Index> slots = scratch.take<Index>(length);
   const std::span<Index> rows = scratch.take<Index>(length);
   second_phases_.resize(lanes());
@@ -96,6 +96,12 @@ LaneStreams DrawnSamples::streams(std::uint64_t purpose) {
                             lanes()};
   kernels::start_streams(plan_->seed, purpose, first_replicate_, streams);
   return streams;
+}
+
+LaneStreams DrawnSamples::design_streams(std::uint64_t purpose) {
+  const LaneStreams own = streams(purpose);
+  if (plan_->repeats_first_sample) kernels::start_streams(plan_->seed, purpose, 0, own);
+  return own;
 }
 
 LaneMatrix DrawnSamples::present(std::size_t stage) {

@@ -67,6 +67,8 @@ class DrawnSamples {
 
   void start(const Plan& plan, std::uint64_t first_replicate);
   void describe_samples(std::span<const NestedSample> given = {});
+  /// streams(), but the first replicate's if the plan repeats its sample.
+  LaneStreams design_streams(std::uint64_t purpose);
   void draw_response();
   void draw_second_phase(std::span<const NestedSample> given);
   LaneMatrix gather_into(const LaneMatrix& out, std::size_t stage, std::span<const double> table);

@@ -45,6 +45,19 @@ void Plan::list_steps(std::size_t procedure, std::vector<const Step*>& steps) co
   }
 }
 
+bool Plan::is_built_in(std::size_t output) const {
+  return !is_function(output / statistics.size()) &&
+         (only_targets.empty() || only_targets[output % statistics.size()] == 0);
+}
+
+bool Plan::has_function_procedures() const {
+  return std::ranges::any_of(procedures, &Procedure::is_function);
+}
+
+bool Plan::has_built_in_procedure() const {
+  return procedures.empty() || !std::ranges::all_of(procedures, &Procedure::is_function);
+}
+
 bool Plan::has_steps() const {
   return calibration ||
          std::ranges::any_of(procedures, [](const Procedure& own) { return !own.steps.empty(); });

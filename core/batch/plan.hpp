@@ -70,6 +70,10 @@ struct Plan {
     bool can_refit = true;
   };
   std::vector<std::vector<ItemUse>> item_uses = {};
+  /// Whether every replicate has the first one's sample. It goes with `first_lane_only`.
+  bool repeats_first_sample = false;
+  /// By statistic: whether it has only a target, and so no built-in estimate. It may be empty.
+  std::vector<std::uint8_t> only_targets = {};
 
   /// Fills `weighted`, and the members from `centring` to `row_shifts`. The design and the weights
   /// must be in place.
@@ -89,6 +93,13 @@ struct Plan {
   /// The results come procedure by procedure, each with all the statistics.
   std::size_t outputs() const { return procedure_count() * statistics.size(); }
   void list_steps(std::size_t procedure, std::vector<const Step*>& steps) const;
+  /// Whether the statistics and estimators give an output, and no user's function in their place.
+  bool is_built_in(std::size_t output) const;
+  bool is_function(std::size_t procedure) const {
+    return !procedures.empty() && procedures[procedure].is_function();
+  }
+  bool has_function_procedures() const;
+  bool has_built_in_procedure() const;
   /// Whether any procedure has a step.
   bool has_steps() const;
   /// Whether every procedure has a step that does: see Step::fixes_totals.

@@ -9,6 +9,7 @@
 namespace jackpot {
 
 struct SecondPhase;
+struct Table;
 
 /// The units from which one sample is drawn: a stratum's at the first stage, and a cluster's at
 /// later ones.
@@ -74,6 +75,10 @@ struct Design {
   std::vector<Index> rows;
   /// Null for a design of one phase. The other members describe the first phase.
   std::shared_ptr<const SecondPhase> second_phase = nullptr;
+  /// Null unless a user's function drew the sample. The design then has only that sample's rows,
+  /// and draws them all; and this holds, by element, the further columns that the function gave.
+  /// Its `intact` ones have the population's values.
+  std::shared_ptr<const Table> returned = nullptr;
 
   std::size_t last() const { return stages.size() - 1; }
   /// For messages: a stage's number in the study file, from 1.

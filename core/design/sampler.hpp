@@ -112,6 +112,8 @@ struct SamplerMethod {
   bool is_systematic = false;
   /// A warning for a stage that gives it a `size`; empty for none.
   std::string unequal_pi_warning = {};
+  /// Whether a user's function draws, so that a sample that nobody wants is worth sparing.
+  bool is_opaque = false;
 };
 
 /// The usual value of SamplerMethod::make.

@@ -59,7 +59,8 @@ void SecondSample::prepare(Stratum& stratum, double n) {
   n = std::min<double>(n, stratum.available);
   std::vector<double> sizes(stratum.count);
   std::ranges::transform(units(stratum), sizes.begin(), &Unit::size);
-  const std::vector<double> pi = inclusion_probabilities(sizes, n);
+  const std::vector<double> pi =
+      phase_->sizes_are_probabilities ? sizes : inclusion_probabilities(sizes, n);
   std::vector<double>& chances = sizes;
   chances.clear();
   stratum.uncertain.reserve(stratum.count);
@@ -75,7 +76,7 @@ void SecondSample::prepare(Stratum& stratum, double n) {
     }
   }
   if (chances.empty()) return;
-  stratum.n = std::ceil(n);
+  stratum.n = std::max(1.0, std::ceil(n));
   stratum.sampler = phase_->method->make({chances, stratum.n});
   const std::vector<double> own = stratum.sampler->own_probabilities();
   for (std::size_t j = 0; j < own.size(); ++j) units_[stratum.uncertain[j]].pi = own[j];

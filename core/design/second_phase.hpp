@@ -42,6 +42,8 @@ struct SecondPhase {
     std::vector<double> usual = {};
   };
   SizeRule size_rule = {};
+  /// Whether size_of_row holds the inclusion probabilities themselves.
+  bool sizes_are_probabilities = false;
 
   /// For messages: `stratum "old"` or `the first phase's sample`.
   std::string describe(Index stratum) const;

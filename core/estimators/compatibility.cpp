@@ -125,7 +125,8 @@ FittedEstimator fit_estimator(const EstimatorContext& context, const FittingRule
   const std::string head = context.options.place() + ": ";
   const EstimatorMethod& method = find_estimator(context.options);
   FittedEstimator fitted;
-  fitted.skipped.resize(plan.outputs());
+  for (std::size_t output = 0; output < plan.outputs(); ++output)
+    fitted.skipped.push_back(plan.is_built_in(output) ? 0 : 1);
   const auto skip = [&](const std::string& what, const std::string& reason) {
     if (!rule.skips) {
       throw InputError("{}{}{}{}", head, what.empty() ? "" : "does not fit " + what + ": ", reason,
@@ -150,13 +151,15 @@ FittedEstimator fit_estimator(const EstimatorContext& context, const FittingRule
 
   for (std::size_t p = 0; p < plan.procedures.size(); ++p) {
     const Procedure& procedure = plan.procedures[p];
+    if (procedure.is_function()) continue;
     const std::string reason = objection_of(procedure, method, *fitted.estimator);
     if (reason.empty()) continue;
     skip(fmt::format("procedure \"{}\"", procedure.label), reason);
     std::fill_n(&fitted.skipped[p * statistics], statistics, 1);
   }
   for (std::size_t s = 0; s < statistics; ++s) {
-    if (fitted.estimator->is_meant_for(plan.statistics[s])) {
+    const bool is_estimated = plan.only_targets.empty() || plan.only_targets[s] == 0;
+    if (is_estimated && fitted.estimator->is_meant_for(plan.statistics[s])) {
       const std::string reason = objection_of(plan.statistics[s], *fitted.estimator);
       if (reason.empty()) continue;
       skip(fmt::format("statistic \"{}\"", rule.statistics[s]), reason);

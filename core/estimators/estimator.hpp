@@ -37,6 +37,9 @@ struct Output {
   /// statistic alone. `failure` and `events` count for all statistics.
   std::span<const std::span<Failure>> own_failure = {};
   std::span<const std::span<std::uint8_t>> own_events = {};
+  /// One row for each statistic, for an estimator that passes on a function's own test. Empty
+  /// unless some statistic has a `null`.
+  std::span<const LaneMatrix> p_value = {};
 };
 
 /// A variance estimator prepared for one scenario. The constructor reads the options, refuses a

@@ -7,8 +7,12 @@ namespace jackpot {
 void GroupSums::set(std::span<const double> weights, const double* x, double mean,
                     const double* marks, std::uint64_t first) {
   centre = mean;
-  kernels::group_sums(weights.data(), x, centre, marks, weights.size(), first % kGroups,
+  // The kernel starts at a multiple of 8, and the groups then move on by the rest.
+  const std::size_t rest = first % 8;
+  kernels::group_sums(weights.data(), x, centre, marks, weights.size(), first % kGroups - rest,
                       sums.data());
+  for (double* row = sums.data(); rest > 0 && row != sums.data() + sums.size(); row += kGroups)
+    std::rotate(row, row + kGroups - rest, row + kGroups);
 }
 
 double GroupSums::offsets_from(double point, std::size_t group) const {

@@ -17,7 +17,7 @@ struct GroupSums {
   enum Row : std::uint8_t { kCount, kOffsets, kSquares, kMarks };
 
   /// Sums a block's x about `mean`, and its marks, over the replicates of weight 1. The marks must
-  /// be 0 elsewhere. `first`, the number of the block's first replicate, is a multiple of 8.
+  /// be 0 elsewhere. `first` is the number of the block's first replicate.
   void set(std::span<const double> weights, const double* x, double mean, const double* marks,
            std::uint64_t first);
   void merge(const GroupSums& later);

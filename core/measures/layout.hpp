@@ -52,12 +52,39 @@ struct MeasureLayout {
   std::vector<std::string> sample_measures = {};
   /// By output; empty if the scenario has no controls.
   std::vector<Foreknowledge> foreknown = {};
+  /// By output: 1 where its procedure does not estimate its statistic. Empty if all do.
+  std::vector<std::uint8_t> absent = {};
+  /// By output: the value that a test takes for true, or NaN. Empty if there is none at all.
+  std::vector<double> nulls = {};
+  /// A test rejects where its p-value is below this.
+  double test_level = 0;
+
+  /// The optional parts of a tally: see FurtherTally.
+  struct Further {
+    /// Whether a procedure is a function, which decides in each call what precision it gives.
+    bool forms = false;
+    bool tests = false;
+    bool mae = false;
+    bool variance_mae = false;
+    bool domain_means = false;
+
+    bool operator==(const Further&) const = default;
+  };
+  Further further = {};
 
   std::size_t statistics() const { return truths.size(); }
   std::size_t estimators() const { return reports_events.size(); }
   std::size_t outputs_of_a_procedure() const { return statistics() / procedures; }
   std::uint64_t most_replicates(std::size_t estimator) const {
     return own_replicates.empty() ? UINT64_MAX : own_replicates[estimator];
+  }
+  bool has_further() const { return further != Further(); }
+  bool is_absent(std::size_t output) const { return !absent.empty() && absent[output] != 0; }
+  /// The same statistic's output under the first procedure that estimates it.
+  std::size_t baseline(std::size_t output) const {
+    std::size_t first = output % outputs_of_a_procedure();
+    while (first < output && is_absent(first)) first += outputs_of_a_procedure();
+    return first;
   }
   std::size_t subsets() const { return split ? 3 : 1; }
 };

@@ -86,6 +86,7 @@ class MeasureWriter {
 
     for (std::size_t e = 0; e < layout_.estimators(); ++e) {
       if (!variance_tally(e).skipped) write_estimator(e);
+      if (layout_.further.tests) write_rejection(e);
     }
   }
 
@@ -117,6 +118,7 @@ class MeasureWriter {
     next_.estimator = e;
     rest_on(estimated - tally.failures.count(), tally.variance.weight);
     write_variance(e);
+    if (layout_.further.variance_mae) write_variance_mae(e);
     const std::size_t reference = layout_.reference.value_or(e);
     if (reference != e && !variance_tally(reference).skipped) {
       if (layout_.most_replicates(reference) < layout_.most_replicates(e))
@@ -128,6 +130,35 @@ class MeasureWriter {
     write_failures(tally.failures, weight);
     for (std::size_t bit = 0; layout_.reports_events[e] && bit < kEventNames.size(); ++bit)
       add(std::string(kEventNames[bit]), proportion(tally.events[bit], weight));
+  }
+
+  const FurtherVariance& further_tally(std::size_t estimator) const {
+    return subset_.further.variances[next_.statistic * layout_.estimators() + estimator];
+  }
+
+  void write_variance_mae(std::size_t e) {
+    const double truth = layout_.truth_varies ? 0 : layout_.truths[next_.statistic];
+    const auto of_errors = [&](CoMoments moments) {
+      moments = moments.in_units(0, 0);
+      moments.mean_x -= std::isnan(truth) ? 0 : truth;
+      return moments;
+    };
+    const CoMoments variances = of_errors(variance_tally(e).variance);
+    add("variance-mae",
+        further_tally(e).absolute_errors.mean_about(delta_.variance().scaled(2 * unit_).value,
+                                                    of_errors(point_.estimate), variances),
+        of_v_ | tail_caution_of_y(variances, 2));
+  }
+
+  /// A function may give a p-value and no variance, so an estimator that is skipped may have one.
+  void write_rejection(std::size_t e) {
+    const FurtherVariance& own = further_tally(e);
+    const bool has_null = layout_.nulls.empty() || !std::isnan(layout_.nulls[next_.statistic]);
+    if (!has_null || (variance_tally(e).skipped && own.tests == 0)) return;
+    next_.estimator = e;
+    drawn_ = drawn_for(e);
+    rest_on(own.tests, own.tested);
+    add("rejection", proportion(own.rejected, own.tested));
   }
 
   const VarianceTally& variance_tally(std::size_t estimator) const {
@@ -223,27 +254,31 @@ class MeasureWriter {
     add("bias", errors.bias().scaled(unit_), of_mean, figures_.bias);
     add("mse", errors.mse().scaled(2 * unit_), of_v_, figures_.mse);
     add("rmse", errors.rmse().scaled(unit_), of_spread, figures_.rmse);
+    if (layout_.further.mae)
+      add("mae", mean_of_x(subset_.further.points[s].absolute_error.in_units(0, 0)), of_mean);
   }
 
   void write_mse_ratio() {
     if (controlled_) figures_ = controlled_->of_rival();
     const std::size_t s = next_.statistic;
     const std::size_t list = layout_.outputs_of_a_procedure();
-    CoMoments errors = s < list ? estimate_ : subset_.rivals[s - list].in_units(unit_, unit_);
-    const Cautions tails = s < list ? 0
-                                    : tail_caution_of_x(errors, 4) | tail_caution_of_y(errors, 4) |
-                                          short_run_caution(errors, 2);
+    const std::size_t first = layout_.baseline(s);
+    CoMoments errors = s == first ? estimate_ : subset_.rivals[s - list].in_units(unit_, unit_);
+    const Cautions tails = s == first
+                               ? 0
+                               : tail_caution_of_x(errors, 4) | tail_caution_of_y(errors, 4) |
+                                     short_run_caution(errors, 2);
     // There is no ratio if the first procedure's MSE is only rounding.
     const bool has_ratio =
-        std::hypot(errors.mean_y - truth(s % list), std::sqrt(errors.central(0, 2))) >
+        std::hypot(errors.mean_y - truth(first), std::sqrt(errors.central(0, 2))) >
         1e-13 * std::abs(errors.mean_y);
     errors.mean_x -= truth(s);
-    errors.mean_y -= truth(s % list);
+    errors.mean_y -= truth(first);
     rest_on(errors);
     add("mse-ratio",
-        !has_ratio ? Figure{NAN, NAN}
-        : s < list ? Figure{1, 0}
-                   : mse_ratio(errors),
+        !has_ratio   ? Figure{NAN, NAN}
+        : s == first ? Figure{1, 0}
+                     : mse_ratio(errors),
         tails, figures_.mse_ratio);
   }
 
@@ -347,7 +382,8 @@ std::vector<Measurement> measure(const Tally& tally, const MeasureLayout& layout
   std::vector<Measurement> measurements;
   for (std::size_t subset = 0; subset < tally.subsets.size(); ++subset) {
     for (std::size_t statistic = 0; statistic < layout.statistics(); ++statistic) {
-      MeasureWriter(layout, tally, subset, statistic, measurements).write();
+      if (!layout.is_absent(statistic))
+        MeasureWriter(layout, tally, subset, statistic, measurements).write();
     }
   }
   return measurements;

@@ -7,6 +7,7 @@
 
 #include "core/base/kernels/kernels.hpp"
 #include "core/base/kernels/moment_kernels.hpp"
+#include "core/measures/further_outcomes.hpp"
 #include "core/statistics/intervals/interval_kind.hpp"
 
 namespace jackpot {
@@ -34,6 +35,11 @@ class BlockTallier {
       const Scratch::Scope scope(scratch_);
       const Weights weights = number == 0 ? outcomes_.weights : part_weights(s, number == 2);
       if (number > 0) subset.parts[s] = samples(weights);
+      if (layout_.is_absent(s)) {
+        for (std::size_t e = 0; e < layout_.estimators(); ++e)
+          subset.variances[s * layout_.estimators() + e].skipped = true;
+        continue;
+      }
       add_statistic(subset, s, weights);
     }
     const SubsetTally::Samples first =
@@ -141,7 +147,9 @@ class BlockTallier {
       point.columns = controlled(s).add_powers(estimated.data(), t, layout_.truths[s]);
       subset.controls[s].point = point.columns->moments();
     }
-    if (s >= layout_.outputs_of_a_procedure()) add_rival(point);
+    if (layout_.baseline(s) != s) add_rival(point);
+    if (layout_.has_further())
+      tally_further_point(outcomes_, layout_, s, estimated, subset.further.points[s], scratch_);
     for (std::size_t e = 0; e < layout_.estimators(); ++e) {
       const Outcomes::OfEstimator& own = outcomes_.estimators[e];
       VarianceTally& tally = subset.variances[s * layout_.estimators() + e];
@@ -150,13 +158,16 @@ class BlockTallier {
       if (!layout_.own_replicates.empty())
         tally.drawn = count_of(weights.first(std::min<std::uint64_t>(own.count, weights.size())));
       add_variance(tally, point, e);
+      if (!layout_.has_further()) continue;
+      tally_further_variance(outcomes_, layout_, s, e, keep_first(estimated, own.count),
+                             subset.further.variances[s * layout_.estimators() + e], scratch_);
     }
   }
 
   void add_rival(const Point& point) const {
     const std::size_t s = point.s;
     const std::size_t list = layout_.outputs_of_a_procedure();
-    const double* first = estimates(s % list);
+    const double* first = estimates(layout_.baseline(s));
     const Weights both = keep_defined(point.estimated, first);
     point.subset.rivals[s - list] = CoMoments::of(both, estimates(s), first);
     if (!point.columns) return;

@@ -25,6 +25,10 @@ struct Outcomes {
     std::span<const std::uint8_t> skipped = {};
     /// It has results for the block's first so many replicates only.
     std::uint64_t count = UINT64_MAX;
+    /// Laid out like `variances`. The first is empty unless a statistic has a `null`, and is NaN
+    /// where no function gave one. The second is empty unless a procedure is a function.
+    std::span<double> p_values = {};
+    std::span<PrecisionForm> forms = {};
 
     bool skips(std::size_t statistic) const { return !skipped.empty() && skipped[statistic] != 0; }
   };
@@ -49,6 +53,10 @@ struct Outcomes {
   std::span<double> sample_measures = {};
   /// Bounds on the estimates' rounding errors, laid out like them. Empty if they have none.
   std::span<double> rounding = {};
+
+  PrecisionForm form(const OfEstimator& own, std::size_t statistic, std::size_t place) const {
+    return own.forms.empty() ? PrecisionForm::kVariance : own.forms[statistic * length + place];
+  }
 
   /// A statistic's array, whether it is shared or not.
   template <class T>

@@ -79,6 +79,9 @@ Tally Tally::empty(const MeasureLayout& layout) {
     subset.truths.resize(layout.truth_varies ? outputs : 0);
     subset.rivals.resize(outputs - layout.outputs_of_a_procedure());
     subset.parts.resize(s > 0 ? outputs : 0);
+    if (!layout.has_further()) continue;
+    subset.further.points.resize(outputs);
+    subset.further.variances.resize(subset.variances.size());
   }
   SubsetTally& all = tally.subsets.front();
   all.sample_measures.resize(layout.sample_measures.size());
@@ -91,6 +94,16 @@ Tally Tally::empty(const MeasureLayout& layout) {
   if (!layout.exact && layout.estimators() > 1 && grouped <= kMostGrouped)
     all.groups.resize(grouped);
   return tally;
+}
+
+void Tally::skip_what_was_never_given() {
+  const SubsetTally& all = subsets.front();
+  for (std::size_t i = 0; i < all.further.variances.size(); ++i) {
+    const std::uint64_t without = all.further.variances[i].without_precision;
+    const VarianceTally& own = all.variances[i];
+    if (without == 0 || own.variance.weight > 0 || own.failures.count() > without) continue;
+    for (SubsetTally& subset : subsets) (subset.variances[i] = {}).skipped = true;
+  }
 }
 
 void Tally::merge(const Tally& later) {
@@ -111,6 +124,7 @@ void Tally::merge(const Tally& later) {
     merge_each(subset.sample_measures, more.sample_measures);
     merge_each(subset.truths, more.truths);
     merge_each(subset.rivals, more.rivals);
+    subset.further.merge(more.further);
     for (std::size_t i = 0; i < subset.parts.size(); ++i) {
       subset.parts[i].replicates += more.parts[i].replicates;
       subset.parts[i].size.merge(more.parts[i].size);

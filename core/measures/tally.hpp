@@ -7,6 +7,7 @@
 #include "core/base/failure.hpp"
 #include "core/measures/co_moments.hpp"
 #include "core/measures/control_tally.hpp"
+#include "core/measures/further_tally.hpp"
 #include "core/measures/group_sums.hpp"
 #include "core/measures/layout.hpp"
 
@@ -106,6 +107,9 @@ struct SubsetTally {
   /// For each statistic: of T, and then of each estimator's v, marked where its interval holds the
   /// truth. Empty if there is nothing to rank, or some of the replicates were tallied without.
   std::vector<GroupSums> groups = {};
+
+  /// In every subset.
+  FurtherTally further = {};
 };
 
 struct Tally {
@@ -118,6 +122,9 @@ struct Tally {
   std::uint64_t replicates() const { return subsets.front().replicates; }
   /// Appends later replicates. The result depends, in its last bits, on the order of merges.
   void merge(const Tally& later);
+  /// After the last merge: marks as skipped each estimator for which a function never gave a place
+  /// to a variance or to limits. That is no failure.
+  void skip_what_was_never_given();
 };
 
 }  // namespace jackpot

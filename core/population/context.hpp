@@ -11,6 +11,8 @@ namespace jackpot {
 
 class Population;
 class PopulationFiles;
+class Settings;
+struct Table;
 
 using Parameters = std::map<std::string, double>;
 
@@ -24,6 +26,9 @@ struct PopulationContext {
   PopulationFiles* files = nullptr;
   /// The study's seed, for the draws that are made afresh in each replicate.
   std::uint64_t seed = 1;
+  /// Calls a population's `function`, for a replicate counted from 0.
+  Table (*call)(const Settings& function, const Parameters&, std::uint64_t seed,
+                std::uint64_t replicate) = nullptr;
 };
 
 }  // namespace jackpot

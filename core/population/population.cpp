@@ -147,6 +147,12 @@ bool Population::is_readable(const std::string& column) const {
   return data_->table.columns.contains(column);
 }
 
+bool Population::is_parameter(const std::string& name) const {
+  return data_->context.parameters.contains(name);
+}
+
+const Table& Population::table() const { return data_->table; }
+
 const std::vector<Index>& Population::source_rows() const { return data_->table.origins; }
 
 const std::string& Population::file() const { return data_->file; }

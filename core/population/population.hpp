@@ -22,6 +22,7 @@ struct Categories {
 };
 
 struct LevelOrder;
+struct Table;
 
 /// The population's file is in none of the folders searched.
 class MissingPopulation : public InputError {
@@ -71,6 +72,10 @@ class Population {
   bool is_intact(const std::string& column) const;
   /// False for a column of such a frame that holds lists, a matrix or the like.
   bool is_readable(const std::string& column) const;
+  /// Whether a name is one of the study's parameters.
+  bool is_parameter(const std::string& name) const;
+  /// The columns as they are kept, missing values and all.
+  const Table& table() const;
   /// Each row's position, from 0, among the rows of the file or data frame.
   const std::vector<Index>& source_rows() const;
 

@@ -21,6 +21,8 @@ ValueType declare_population() {
   return T::object(
              {{"file", "", T::text().with_rules(R"({"minLength": 1})")},
               {"generate", "", generate.one_of("rows", "cluster_sizes")},
+              {"function", "in a --script: it gets the parameters, and returns the rows",
+               T::text()},
               {"where", "rows where this is 0 are left out", quoted},
               {"columns", "new column: its formula", T::labelled(quoted)},
               {"duplicate", "",
@@ -37,7 +39,8 @@ ValueType declare_population() {
               {"na", "", T::list(T::text())},
               {"labels", "", T::list(T::text())},
               {"table", "the sheet of a workbook, or the data frame of an R workspace", T::text()}})
-      .one_of("file", "generate")
+      .with_rules(
+          R"({"oneOf": [{"required": ["file"]}, {"required": ["generate"]}, {"required": ["function"]}]})")
       .named("population");
 }
 

@@ -1,6 +1,7 @@
 #include "core/population/recipe.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "core/base/warnings.hpp"
 #include "core/population/distributions.hpp"
@@ -14,9 +15,10 @@ namespace {
 
 const Settings& with_checked_keys(const Settings& settings) {
   settings.allow(population_type().keys());
-  if (settings.has("file") == settings.has("generate")) {
-    settings.fail("give either \"file\" or \"generate\"");
-  }
+  const std::array sources = {settings.has("file"), settings.has("generate"),
+                              settings.has("function")};
+  if (std::ranges::count(sources, true) != 1)
+    settings.fail("give either \"file\" or \"generate\" or \"function\"");
   for (const std::string& key : ReadOptions::keys()) {
     if (settings.has(key) && !settings.has("file")) settings[key].fail("this goes with \"file\"");
   }
@@ -173,7 +175,8 @@ PopulationRecipe::PopulationRecipe(const Settings& population, std::vector<std::
       preparation_(population, with_cluster(std::move(in_use), duplication_)),
       parameters_(context.parameters),
       seed_(context.seed),
-      known_(std::move(known)) {
+      known_(std::move(known)),
+      call_(context.call) {
   if (!population.has("redraw")) return;
   const Settings redraw = population["redraw"];
   if (!redraw.is_list()) {
@@ -184,14 +187,23 @@ PopulationRecipe::PopulationRecipe(const Settings& population, std::vector<std::
   if (redrawn_.empty()) redraw.fail("list the columns to draw afresh, or write true for all");
 }
 
+Table PopulationRecipe::call_function(std::uint64_t replicate) const {
+  const Settings function = settings()["function"];
+  if (call_ == nullptr) function.fail("name the file that defines it with --script");
+  // Like a file, a population that stays is the same under any seed of the study.
+  return call_(function, parameters_, redraws_all_ ? seed_ : 1, replicate);
+}
+
 Table PopulationRecipe::make(Table source) {
-  if (redraws()) source_ = source;
+  if (json_.contains("function")) source = call_function(0);
+  if (redraws() && !calls_afresh()) source_ = source;
   Pass pass(*this, 0, true);
+  pass.changes.rows = calls_afresh();
   Table table = pass.run(std::move(source));
   if (!redraws()) return table;
 
   const Settings redraw = settings()["redraw"];
-  if (redraws_all_ && pass.redrawn.empty())
+  if (redraws_all_ && pass.redrawn.empty() && !calls_afresh())
     redraw.fail("none of the population's formulas draws random numbers, as normal(0, 1) does");
   for (const std::string& name : redrawn_) {
     if (!name.empty() && std::ranges::count(pass.redrawn, name) > 0) continue;
@@ -208,7 +220,8 @@ Table PopulationRecipe::make(Table source) {
 }
 
 void PopulationRecipe::remake(Table& table, std::uint64_t replicate) const {
-  Table fresh = Pass(*this, replicate, false).run(source_);
+  Table fresh =
+      Pass(*this, replicate, false).run(calls_afresh() ? call_function(replicate) : source_);
   if (changes_.rows) {
     table = std::move(fresh);
     return;

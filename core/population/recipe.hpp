@@ -44,7 +44,7 @@ class PopulationRecipe {
   bool redraws() const { return redraws_all_ || !redrawn_.empty(); }
   const Changes& changes() const { return changes_; }
 
-  /// The first replicate's table. `source` is the file's, or empty if the rows are generated.
+  /// The first replicate's table. `source` is the file's, or empty if there is none.
   Table make(Table source);
   /// Turns one replicate's table into another's. Threads may call it at once.
   void remake(Table& table, std::uint64_t replicate) const;
@@ -54,6 +54,8 @@ class PopulationRecipe {
   class Pass;
 
   Settings settings() const { return {json_, file_, path_}; }
+  bool calls_afresh() const { return redraws_all_ && json_.contains("function"); }
+  Table call_function(std::uint64_t replicate) const;
 
   Json json_;
   std::string file_;
@@ -63,6 +65,7 @@ class PopulationRecipe {
   Parameters parameters_;
   std::uint64_t seed_;
   Known known_;
+  decltype(PopulationContext::call) call_;
 
   bool redraws_all_ = false;
   std::vector<std::string> redrawn_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -50,6 +51,7 @@ class FittedFunctional {
   struct OwnPrecision {
     double variance;
     Limits limits;
+    double p_value = NAN;
   };
   /// By result. Empty unless the functional has more than one of parts().
   std::span<const OwnPrecision> own_precision = {};

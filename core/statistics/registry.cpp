@@ -44,6 +44,8 @@ std::vector<Option> statistic_options(std::vector<Option> own, std::size_t inter
   own.push_back({"target",
                  "the truth, if not its value in the population; for a model, term: truth",
                  T::either({truth, T::labelled(truth)})});
+  own.push_back({"null", "a value to test, for the measure rejection; or term: value",
+                 T::either({truth, T::labelled(truth)})});
   own.push_back({"interval", "how the limits are found",
                  T::word({kIntervalNames.begin(), kIntervalNames.begin() + intervals})});
   return own;

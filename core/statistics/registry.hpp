@@ -59,9 +59,12 @@ struct StatisticForm {
   bool shares_target = false;
 };
 
-/// A form's own options, and then `by`, `target` and `interval`, which all forms take. `intervals`
-/// is how many of the kinds of interval it allows, from the first.
+/// A form's own options, and then `by`, `target`, `null` and `interval`, which all forms take.
+/// `intervals` is how many of the kinds of interval it allows, from the first.
 std::vector<Option> statistic_options(std::vector<Option> own, std::size_t intervals);
+
+/// For an entry that has a `target` and no other form's key. Only users' functions estimate it.
+const StatisticForm& target_form();
 
 /// The built-in forms, then any that were registered.
 const std::vector<StatisticForm>& statistic_forms();

@@ -69,6 +69,12 @@ const StatisticForm& form_of(const Settings& entry) {
   return form;
 }
 
+bool has_only_target(const Settings& entry) {
+  const auto is_marked = [&](const StatisticForm& form) { return entry.has(form.name); };
+  return entry.is_object() && entry.has("target") && !entry.has("function") &&
+         std::ranges::none_of(statistic_forms(), is_marked);
+}
+
 IntervalKind read_interval(const Settings& entry) {
   if (!entry.is_object()) return IntervalKind::kSymmetric;
   const std::string name = entry.choice("interval", {kIntervalNames.begin(), kIntervalNames.end()});
@@ -151,11 +157,14 @@ StatisticList::StatisticList(const Settings& statistics, const Population& popul
     if (outputs[i].domain() == 0) warn_of_functionals(outputs[i], statistics, labels[i], warnings);
   }
   if (known_domains_.empty()) domains.clear();
+  if (!nulls.empty()) nulls.resize(outputs.size(), NAN);
+  if (std::ranges::count(only_targets, 1) == 0) only_targets.clear();
   if (std::ranges::all_of(terms, &std::string::empty)) terms.clear();
 }
 
 void StatisticList::add(const std::string& label, const Settings& entry) {
-  const StatisticForm& form = form_of(entry);
+  const bool is_target = has_only_target(entry);
+  const StatisticForm& form = is_target ? target_form() : form_of(entry);
   const auto by = entry.has("by") ? read_domains(entry["by"]) : nullptr;
   const IntervalKind interval = read_interval(entry);
   std::vector<StatisticTerm> own = form.read({entry, population_, variables_, by, interval});
@@ -173,6 +182,27 @@ void StatisticList::add(const std::string& label, const Settings& entry) {
       domains.push_back(by ? by->labels[d] : "");
       terms.push_back(name);
     }
+  }
+  only_targets.resize(outputs.size(), is_target ? 1 : 0);
+  if (entry.has("null")) add_nulls(entry["null"], own);
+}
+
+void StatisticList::add_nulls(const Settings& null, const std::vector<StatisticTerm>& own) {
+  std::vector<std::string> names(own.size());
+  std::ranges::transform(own, names.begin(), &StatisticTerm::name);
+  // A function's terms are not known until it has been called.
+  const bool awaits_terms = own[0].statistic.fits_together();
+  if (null.is_object() && !(awaits_terms && names[0].empty())) null.allow(names);
+  nulls.resize(outputs.size(), NAN);
+  for (std::size_t t = 0; t < own.size(); ++t) {
+    if (null.is_object() && !null.has(names[t])) continue;
+    const Settings given = null.is_object() ? null[names[t]] : null;
+    const Expression formula = population_.bind(parse_formula(given), given.place());
+    if (reads_totals(formula) || !columns_in(formula).empty())
+      given.fail("expected a number, or a formula of parameters and known()");
+    const double value = population_.evaluate(formula, given.place())[0];
+    for (std::size_t i = outputs.size(); i > 0 && labels[i - 1] == labels.back(); i -= own.size())
+      nulls[i - own.size() + t] = value;
   }
 }
 
@@ -207,11 +237,12 @@ Statistic StatisticList::read_target(const Settings& target,
 /// As first compiled, every known() is the whole population's. This compiles the entry just added
 /// again for each domain, with that domain's own values.
 void StatisticList::give_domains_their_known(const Settings& entry) {
-  if (!entry.has("by") || !entry.has("formula")) return;
+  const bool is_target = has_only_target(entry) && !entry["target"].is_object();
+  if (!entry.has("by") || !(entry.has("formula") || is_target)) return;
   const std::shared_ptr<const Domains> by = read_domains(entry["by"]);
   const std::size_t first = outputs.size() - by->size();
-  DomainFormula formula(entry["formula"], entry["by"], population_);
-  for (Index d = 0; formula.varies() && d < by->size(); ++d) {
+  DomainFormula formula(entry[is_target ? "target" : "formula"], entry["by"], population_);
+  for (Index d = 0; !is_target && formula.varies() && d < by->size(); ++d) {
     Statistic own = variables_.compile(formula.in(d), entry["formula"].place(), by).within(by, d);
     own.set_interval(outputs[first + d].interval());
     outputs[first + d] = std::move(own);

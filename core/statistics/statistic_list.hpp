@@ -34,12 +34,19 @@ class StatisticList {
   /// The `target`, or else the statistic's own value in the population. NaN for a domain in which
   /// it has none.
   std::vector<double> truths;
+  /// The value that a test takes for true; NaN without `null`. Empty if no statistic has one.
+  std::vector<double> nulls = {};
+  /// 1 where a statistic has only a `target`. Its place in `outputs` then holds a stand-in, whose
+  /// estimates mean nothing. Empty if none is.
+  std::vector<std::uint8_t> only_targets = {};
 
  private:
   void add(const std::string& label, const Settings& entry);
   std::shared_ptr<const Domains> read_domains(const Settings& by);
   void add_targets(const Settings& target, const std::shared_ptr<const Domains>& by,
                    const std::vector<StatisticTerm>& own, bool may_share);
+  /// For the entry whose outputs were added last, and which has these terms.
+  void add_nulls(const Settings& null, const std::vector<StatisticTerm>& own);
   Statistic read_target(const Settings& target, const std::shared_ptr<const Domains>& by);
   void find_truths(const Settings& statistics, Warnings& warnings);
   void give_domains_their_known(const Settings& entry);

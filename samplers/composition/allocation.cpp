@@ -31,6 +31,22 @@ double size_for_fraction(double fraction, Index units, bool fixed_size) {
   return fixed_size ? std::max(1.0, std::round(n * (1 + 1e-14))) : n;
 }
 
+/// A formula's value for each unit of the stage `parents`, rounded as a fraction's is.
+std::vector<double> sizes_by_cluster(const Settings& n, const Frame& frame, std::size_t parents,
+                                     bool fixed_size) {
+  Warnings pooled;
+  std::vector<double> sizes = frame.unit_values(parents, n, "mean", pooled);
+  if (!pooled.messages().empty())
+    n.fail(
+        "varies within clusters. Say how to pool their rows, as with mean(), total() or count()");
+  for (Index unit = 0; unit < sizes.size(); ++unit) {
+    if (!(sizes[unit] > 0 && sizes[unit] <= kMostSampled))
+      n.fail("must be above 0, but is {} in {}", sizes[unit], frame.describe_unit(parents, unit));
+    sizes[unit] = size_for_fraction(sizes[unit], 1, fixed_size);
+  }
+  return sizes;
+}
+
 /// Whether the object `n` allocates a total, rather than listing a size for each of `strata`.
 bool is_allocation(const Settings& n, const std::vector<std::string>& strata) {
   return n.has("allocation") || (n.has("total") && std::ranges::count(strata, "total") == 0);
@@ -224,6 +240,22 @@ std::vector<Index> allocate(Index total, std::span<const double> shares,
   return sizes;
 }
 
+void check_probabilities(const Settings& settings, const SamplerMethod& method,
+                         std::span<const double> pi,
+                         const std::function<std::string(Index)>& describe) {
+  const Settings given = settings["probability"];
+  if (method.fixed_size || !method.is_independent)
+    given.fail("this goes with the method poisson. Others take \"n\" and \"size\"");
+  for (const char* key : {"n", "fraction", "size"}) {
+    if (settings.has(key)) settings[key].fail("cannot stand beside \"probability\"");
+  }
+  for (Index unit = 0; unit < pi.size(); ++unit) {
+    if (pi[unit] < 0 || pi[unit] > 1)
+      given.fail("{} has {}; expected a value from 0 to 1", describe(unit), pi[unit]);
+  }
+  if (std::ranges::max(pi) == 0) given.fail("it is 0 everywhere, so nothing is drawn");
+}
+
 std::vector<double> requested_sizes(const Settings& settings, const Frame& frame,
                                     const Design& design, std::size_t stage,
                                     std::span<const Index> available) {
@@ -242,6 +274,8 @@ std::vector<double> requested_sizes(const Settings& settings, const Frame& frame
   }
 
   const Settings n = settings["n"];
+  if (n.is_text() && stage > 0)
+    return sizes_by_cluster(n, frame, stage - 1, units.method->fixed_size);
   if (!n.is_object()) return std::vector<double>(sizes.size(), n.whole(1, kMostSampled));
   const bool has_own_strata = stage > 0 && design.stages[stage - 1].stratifies;
   const std::vector<std::string>& strata =
@@ -267,6 +301,20 @@ std::vector<double> requested_sizes(const Settings& settings, const Frame& frame
 SampleSizes read_second_phase_sizes(const Settings& settings, SecondPhase& phase,
                                     const Population& population) {
   using Stratum = SecondSample::Stratum;
+  if (phase.sizes_are_probabilities) {
+    phase.size_rule.follows_first_phase = true;
+    const double mean = std::reduce(phase.size_of_row.begin(), phase.size_of_row.end()) /
+                        static_cast<double>(phase.size_of_row.size());
+    for (double& usual : phase.size_rule.usual) usual *= mean;
+    return [](const SecondSample& sample) {
+      std::vector<double> sizes;
+      for (const Stratum& stratum : sample.strata()) {
+        double& sum = sizes.emplace_back(0);
+        for (const SecondSample::Unit& unit : sample.units(stratum)) sum += unit.size;
+      }
+      return sizes;
+    };
+  }
   if (settings.has("n") == settings.has("fraction"))
     settings.fail("needs \"n\" or \"fraction\", and not both");
   if (settings.has("fraction")) {

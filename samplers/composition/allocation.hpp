@@ -18,4 +18,10 @@ std::vector<double> requested_sizes(const Settings& settings, const Frame& frame
                                     const Design& design, std::size_t stage,
                                     std::span<const Index> available);
 
+/// Refuses a stage's or a second phase's `probability` if it does not suit the method or the other
+/// keys, or if one of its values `pi` is none. `describe` names a unit.
+void check_probabilities(const Settings& settings, const SamplerMethod& method,
+                         std::span<const double> pi,
+                         const std::function<std::string(Index)>& describe);
+
 }  // namespace jackpot

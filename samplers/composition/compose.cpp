@@ -46,10 +46,22 @@ class StageBuilder {
   void add_group(double n, bool census) {
     const bool cap = cap_ || census;
     const std::span<const double> sizes = sizes_of(stage_.groups.size());
+    add_group(cap ? inclusion_probabilities(sizes, n) : uncapped(sizes, n), n, cap);
+  }
+
+  /// Adds all the groups, where the sizes are the probabilities themselves.
+  void add_groups_as_given() {
+    for (std::size_t g = 0; g + 1 < stage_.first.size(); ++g) {
+      const std::span<const double> pi = sizes_of(g);
+      add_group({pi.begin(), pi.end()}, std::accumulate(pi.begin(), pi.end(), 0.0), true);
+    }
+  }
+
+ private:
+  void add_group(std::vector<double> pi, double n, bool cap) {
     Group group;
     group.first = stage_.first[stage_.groups.size()];
-    group.count = sizes.size();
-    std::vector<double> pi = cap ? inclusion_probabilities(sizes, n) : uncapped(sizes, n);
+    group.count = pi.size();
     std::ranges::copy(pi, &stage_.pi[group.first]);
 
     std::vector<double> chances;
@@ -64,7 +76,7 @@ class StageBuilder {
     }
     if (chances.size() == group.count) group.uncertain = std::vector<Index>();
     if (!chances.empty()) {
-      group.n = std::ceil(n - group.certain.size());
+      group.n = std::max(1.0, std::ceil(n - group.certain.size()));
       group.sampler = sampler_for(group, chances);
       const std::vector<double> own = group.sampler->own_probabilities();
       for (Index k = 0; k < own.size(); ++k) stage_.pi[group.unit(k)] = own[k];
@@ -72,7 +84,6 @@ class StageBuilder {
     stage_.groups.push_back(std::move(group));
   }
 
- private:
   std::span<const double> sizes_of(std::size_t group) const {
     return {&sizes_[stage_.first[group]], stage_.first[group + 1] - stage_.first[group]};
   }
@@ -155,6 +166,21 @@ void warn_of_extreme_units(const Settings& settings, const Stage& stage, Warning
   }
 }
 
+void build_as_given(const Settings& settings, const Frame& frame, Stage& stage, std::size_t s,
+                    Warnings& warnings) {
+  const Settings given = settings["probability"];
+  std::vector<double> pi = frame.unit_values(s, given, "mean", warnings);
+  check_probabilities(settings, *stage.method, pi,
+                      [&](Index unit) { return frame.describe_unit(s, unit); });
+  if (const auto never = std::ranges::count(pi, 0.0); never > 0) {
+    warnings.add(fmt::format(
+        "{}: {} unit(s) have probability 0 and are never drawn, which biases estimated totals",
+        settings.place(), never));
+  }
+  const bool once = frame.population().changes(columns_in(parse_formula(given)));
+  StageBuilder(stage, std::move(pi), true, false, {}, once).add_groups_as_given();
+}
+
 void build_stage(const Settings& settings, const Frame& frame, Design& design, std::size_t s,
                  Warnings& warnings) {
   Stage& stage = design.stages[s];
@@ -169,6 +195,7 @@ void build_stage(const Settings& settings, const Frame& frame, Design& design, s
   const bool take_all = settings.choice("if_fewer", {"refuse", "take-all"}) == "take-all";
   read_stage_variables(settings, frame, design, s, warnings);
 
+  if (settings.has("probability")) return build_as_given(settings, frame, stage, s, warnings);
   StageBuilder builder(
       stage,
       sized ? frame.unit_sizes(s, settings["size"], warnings)
@@ -221,6 +248,9 @@ Design compose_design(const Population& population, const Settings& settings, Wa
   static const std::vector<std::string> kKeys = design_type().keys();
   static const std::vector<std::string> kStageKeys = stage_type().keys();
   settings.allow(kKeys);
+  for (const char* key : {"columns", "data"}) {
+    if (settings.has(key)) settings[key].fail("this goes with \"function\"");
+  }
   const std::vector<Settings> stages = settings["stages"].items();
   if (stages.empty() || stages.size() > kMostStages) {
     settings["stages"].fail("a design has from 1 to {} stages, not {}", kMostStages, stages.size());

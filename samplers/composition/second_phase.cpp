@@ -55,7 +55,7 @@ void read_clusters(const Settings& settings, const Population& population, const
   if (const auto row = first_to_differ(phase.cluster_of_row, phase.stratum_of_row))
     cluster.fail("the cluster of row {} lies in two of the second phase's strata", *row + 1);
   if (const auto row = first_to_differ(phase.cluster_of_row, phase.size_of_row))
-    settings["size"].fail(
+    settings[phase.sizes_are_probabilities ? "probability" : "size"].fail(
         "varies within the cluster of row {}; give the cluster's own size on each row", *row + 1);
   std::vector<Index> psu_of_row(first.rows.size());
   for (Index k = 0; k < first.rows.size(); ++k) {
@@ -101,6 +101,16 @@ void read_size_measure(const Settings& size, const Population& population, Secon
                   size.place(), std::ranges::count(phase.size_of_row, 0.0)));
 }
 
+void read_probabilities(const Settings& settings, const Population& population, SecondPhase& phase,
+                        Warnings& warnings) {
+  const Settings given = settings["probability"];
+  check_probabilities(settings, *phase.method,
+                      population.evaluate(parse_formula(given), given.place()),
+                      [](Index row) { return fmt::format("row {}", row + 1); });
+  read_size_measure(given, population, phase, warnings);
+  phase.sizes_are_probabilities = true;
+}
+
 }  // namespace
 
 std::shared_ptr<const SecondPhase> compose_second_phase(const Population& population,
@@ -129,6 +139,7 @@ std::shared_ptr<const SecondPhase> compose_second_phase(const Population& popula
     phase->strata = std::move(strata.labels);
     phase->stratum_of_row = std::move(strata.codes);
   }
+  if (settings.has("probability")) read_probabilities(settings, population, *phase, warnings);
   if (settings.has("size")) read_size_measure(settings["size"], population, *phase, warnings);
   if (settings.has("cluster")) read_clusters(settings, population, first, *phase);
   const std::vector<double> units = phase->size_rule.usual = expected_units(*phase, first);

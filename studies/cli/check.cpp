@@ -10,6 +10,7 @@
 #include "studies/output/results.hpp"
 #include "studies/run/audit.hpp"
 #include "studies/run/failure_causes.hpp"
+#include "studies/scripts/replay.hpp"
 #include "studies/study/dimensions.hpp"
 #include "studies/study/study.hpp"
 
@@ -92,7 +93,13 @@ std::string truths_text(const Outline& outline) {
 int check_command(const Arguments& arguments) {
   Study study(arguments.study);
   Outline outline = study.outline();
-  audit_functions(study, outline);
+  {
+    // So many failures without a success are hopeless in a run too.
+    constexpr std::uint64_t kTries = 100;
+    const Replay calls;
+    audit_functions(study, outline, {.tries = kTries});
+    for (const FailedCall& call : calls.failures()) outline.warnings.push_back(call.describe());
+  }
   print_warnings(outline.warnings);
 
   TextTable scenarios{{"scenario"}};
@@ -115,6 +122,7 @@ int check_command(const Arguments& arguments) {
     const double budget = std::min(0.02, 1.0 / outline.scenarios.size());
     const double own = Pace(*scenario, outline.layout_of(s), planned.replicates, budget, simulator)
                            .cost(0, planned.replicates);
+    Rehearsal without_calls;
     const Tally trial =
         try_replicates(*scenario, outline.layout_of(s), planned.replicates, 25 * budget, simulator);
     worst.add(trial);

@@ -152,6 +152,10 @@ class CommandLine {
     CLI::App* run = add_study_command("run", "Run a study, or continue it");
     add_whole(run, "--keep-replicates", arguments_.run.kept_replicates, 1, kMostReplicates,
               "Write the values of each scenario's first N replicates to replicates.csv");
+    run->add_option("--reuse", arguments_.run.reused,
+                    "Take functions' answers from this earlier run; may be repeated")
+        ->type_name("DIR")
+        ->allow_extra_args(false);
     CLI::App* reproduce =
         app_.add_subcommand("reproduce", "Regenerate a paper's tables beside the printed ones");
     reproduce->add_option("PAPER", arguments_.paper, "A paper that jackpot list names, or all")
@@ -225,7 +229,9 @@ void set_up_process(const Arguments& arguments) {
   if (const char* name = std::getenv("JACKPOT_ISA"); name != nullptr && *name != 0)
     use_instruction_set(name);
   for (const std::filesystem::path& plugin : arguments.plugins) load_plugin(plugin);
-  load_scripts(arguments.scripts, shipped_folder() / "bindings/workers", arguments.study.exact);
+  ScriptOptions scripts = arguments.scripts;
+  scripts.workers = arguments.run.threads;
+  load_scripts(scripts, shipped_folder() / "bindings/workers", arguments.study.exact);
 }
 
 /// Runs `run` or `reproduce`, as the leader of any other ranks or as one of them.
@@ -311,6 +317,7 @@ int run_command_line(int argc, const char* const* argv) {
   }
   // The outcome is settled, so a late signal must not turn it into "stopped".
   static const WorkInProgress kEnding;
+  end_background_work();
   if (messenger && messenger->rank() == 0) dismiss_followers(*messenger);
   return status;
 }

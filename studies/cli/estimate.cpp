@@ -53,6 +53,8 @@ GivenRows read_row_numbers(const std::filesystem::path& file, Index population, 
 NestedSample read_sample(const std::filesystem::path& file, const Plan& plan,
                          std::vector<std::string>& warnings) {
   const Design& design = plan.design;
+  if (design.returned)
+    throw InputError("--rows: the design is a function, whose samples have weights of their own");
   const GivenRows rows = read_row_numbers(file, design.rows.size(), design.second_phase != nullptr);
   NestedSample sample = nest_rows(design, rows.all, file.string());
   if (rows.has_phases) {
@@ -77,7 +79,10 @@ class EstimatePrinter {
  public:
   /// With `numbered`, each row starts with its replicate's number.
   EstimatePrinter(const Outline& outline, std::size_t scenario, bool numbered)
-      : outline_(outline), scenario_(scenario), numbered_(numbered) {
+      : outline_(outline),
+        scenario_(scenario),
+        numbered_(numbered),
+        outputs_(outline.outputs_shown(scenario)) {
     TextTable::Row header(numbered ? 1 : 0, "replicate");
     for (std::size_t i = 0; i < outline.swept.size(); ++i) {
       if (!is_compared(outline.swept[i], outline.study)) continue;
@@ -100,8 +105,7 @@ class EstimatePrinter {
     fmt::print("{}{}", std::exchange(pending_, ""),
                replicate_lines(outline_, scenario_, outcomes, begin, end, before));
     for (std::size_t r = begin; r < end; ++r) {
-      for (std::size_t s = 0; s < outcomes.estimates.size() / outcomes.length; ++s)
-        note_failures(outcomes, s, r);
+      for (const std::size_t s : outputs_) note_failures(outcomes, s, r);
     }
   }
 
@@ -139,7 +143,8 @@ class EstimatePrinter {
                   true);
     for (std::size_t e = 0; e < outline_.estimators.size(); ++e) {
       const Outcomes::OfEstimator& own = outcomes.estimators[e];
-      if (own.skips(s) || r >= own.count) continue;
+      if (own.skips(s) || r >= own.count || outcomes.form(own, s, r) == PrecisionForm::kNone)
+        continue;
       if (!std::isfinite(outcomes.of(own.variances, s)[r]))
         note(fmt::format("{} failed ({})", outline_.estimators[e],
                          failure_name(outcomes.of(own.failures, s)[r])));
@@ -154,6 +159,7 @@ class EstimatePrinter {
   const Outline& outline_;
   std::size_t scenario_;
   bool numbered_;
+  std::vector<std::size_t> outputs_;
   TextTable::Row settings_;
   /// The header, until there is a row to follow it.
   std::string pending_;
@@ -175,9 +181,9 @@ void replay(const Scenario& scenario, std::uint64_t first, std::uint64_t count,
   Simulator simulator;
   const std::uint64_t lanes = scenario.plan.lanes;
   for (std::uint64_t start = first - first % lanes; start < end; start += lanes) {
-    const std::size_t drawn = std::min(lanes, end - start);
-    printer.print(simulator.simulate(scenario, start, drawn), std::max(start, first) - start,
-                  drawn);
+    const std::uint64_t from = std::max(start, first);
+    const std::size_t drawn = std::min(start + lanes, end) - from;
+    printer.print(simulator.simulate(scenario, from, drawn), 0, drawn);
   }
 }
 
@@ -196,12 +202,14 @@ int estimate_command(const Arguments& arguments) {
   Outline outline = study.outline();
   if (caller_has_prompt()) audit_functions(study, outline);
   EstimatePrinter printer(outline, arguments.scenario - 1, count.has_value());
-  const Replay calls(arguments.replicate.value_or(1), count.value_or(1));
+  const Replay calls;
   if (arguments.rows.empty()) {
     replay(*scenario, arguments.replicate.value_or(1) - 1, count.value_or(1), printer);
   } else {
     const NestedSample sample = read_sample(arguments.rows, scenario->plan, warnings);
-    if (scenario->redraw) warnings.emplace_back("the population is that of replicate 1");
+    if (scenario->truth_varies) warnings.emplace_back("the population is that of replicate 1");
+    if (!scenario->further_samples.empty())
+      warnings.emplace_back("the other samples are those of replicate 1");
     printer.explain = [&](std::uint64_t /*replicate*/, std::size_t output) {
       return Simulator().explain_failure(*scenario, sample, output);
     };

@@ -7,6 +7,7 @@
 #include "studies/output/replicate_file.hpp"
 #include "studies/output/results.hpp"
 #include "studies/papers/paper.hpp"
+#include "studies/scripts/exchange/answer_file.hpp"
 #include "studies/storage/merge.hpp"
 #include "studies/storage/run_folder.hpp"
 
@@ -74,6 +75,7 @@ int merge_command(const Arguments& arguments) {
     print_warnings(result_warnings(state));
     if (subfolder.empty()) {
       merge_kept_replicates(arguments, state);
+      merge_answer_files(arguments.folders, arguments.out);
       fmt::print("{}", summary(state));
     }
     if (std::ranges::count(Paper::names(), subfolder.parent_path().string()) > 0) {

@@ -1,10 +1,12 @@
 // The commands that need only a population and a design.
 
+#include "core/population/table/table.hpp"
 #include "samplers/composition/enumeration.hpp"
 #include "samplers/composition/row_joints.hpp"
 #include "studies/cli/commands.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/output/results.hpp"
+#include "studies/scripts/call_scopes.hpp"
 #include "studies/study/study.hpp"
 
 namespace jackpot {
@@ -26,6 +28,42 @@ void print_joints(const Settings& place, const Design& design, JointChoice choic
   }
 }
 
+/// The further columns of the samples that designs' functions have drawn.
+std::vector<std::string> returned_names(std::span<const Plan> plans) {
+  std::vector<std::string> names;
+  for (const Plan& plan : plans) {
+    if (!plan.design.returned) continue;
+    for (const std::string& name : plan.design.returned->names) {
+      const bool is_taken = name == "replicate" || name == "row" || name == "weight" ||
+                            name == "phase" || name == "second_pi" || name == "sample";
+      if (!is_taken && std::ranges::count(names, name) == 0) names.push_back(name);
+    }
+  }
+  return names;
+}
+
+/// A function's rows keep the order that its further columns have.
+std::vector<SampledRow> rows_to_print(const Batch& batch, std::size_t lane) {
+  const Plan& plan = batch.plan();
+  if (!plan.design.returned) return sampled_rows(batch, lane);
+  std::vector<SampledRow> rows;
+  for (Index k = 0; k < plan.design.rows.size(); ++k)
+    rows.push_back({plan.design.rows[k], plan.weights[k]});
+  return rows;
+}
+
+std::string returned_value(const Design& design, const std::string& name, Index k) {
+  if (!design.returned || !design.returned->has(name)) return "NA";
+  const Column& column = design.returned->columns.at(name);
+  if (column.is_missing(k)) return "NA";
+  return column.labelled ? column.text(k) : full_precision(column.number(k));
+}
+
+/// A comma and the cells, if there are any, and the line's end.
+std::string line_ending(const std::vector<std::string>& cells) {
+  return cells.empty() ? "\n" : "," + csv_line(cells);
+}
+
 }  // namespace
 
 int draw_command(const Arguments& arguments) {
@@ -33,35 +71,52 @@ int draw_command(const Arguments& arguments) {
   request.replicates.reset();
   Study study(request);
   const std::uint64_t first = arguments.replicate.value_or(1) - 1;
-  Plan plan = study.sampling_plan(arguments.scenario - 1, first);
+  std::vector<Plan> plans = study.sampling_plans(arguments.scenario - 1, first);
   print_warnings(study.warnings().messages());
   const std::uint64_t end = first + arguments.study.replicates.value_or(1);
-
   std::optional<Enumeration> enumeration;
   if (request.exact)
-    enumeration.emplace(plan.design, study.design_settings(arguments.scenario - 1));
+    enumeration.emplace(plans[0].design, study.design_settings(arguments.scenario - 1));
   if (enumeration && end > enumeration->size()) {
     throw InputError("--exact: the design has {} samples", enumeration->size());
   }
 
-  Batch batch;
-  std::vector<NestedSample> samples(plan.lanes);
-  const auto load = [&](std::uint64_t start) {
+  std::vector<NestedSample> samples(plans[0].lanes);
+  const auto load = [&](Batch& batch, const Plan& plan, std::uint64_t start) {
+    const Focus focus(start, std::max(first, start), end - std::max(first, start));
     if (!enumeration) return batch.select(plan, start);
     for (std::size_t lane = 0; lane < plan.lanes; ++lane)
       enumeration->sample(std::min(start + lane, end - 1), samples[lane]);
     batch.place(plan, samples);
   };
-  const bool two_phases = plan.design.second_phase != nullptr;
-  fmt::print("replicate,row,weight{}\n", two_phases ? ",phase,second_pi" : "");
+  std::vector<std::string> labels = {std::string(kMainSample)};
+  if (plans.size() > 1)
+    std::ranges::copy(study.settings()["samples"].keys(), std::back_inserter(labels));
+  const bool two_phases = std::ranges::any_of(
+      plans, [](const Plan& plan) { return plan.design.second_phase != nullptr; });
+  const bool one_by_one = std::ranges::any_of(plans, &Plan::first_lane_only);
+  const std::vector<std::string> returned = returned_names(plans);
+  fmt::print("replicate,row,weight{}{}{}", two_phases ? ",phase,second_pi" : "",
+             plans.size() > 1 ? ",sample" : "", line_ending(returned));
+  std::vector<Batch> batches(plans.size());
   for (std::uint64_t r = first; r < end; ++r) {
-    const std::size_t lane = r % plan.counted_lanes();
-    if (plan.first_lane_only && r > first) plan = study.sampling_plan(arguments.scenario - 1, r);
-    if (r == first || lane == 0) load(r - lane);
-    for (const SampledRow& own : sampled_rows(batch, lane)) {
-      fmt::print(
-          "{},{},{}{}\n", r + 1, own.row + 1, own.weight,
-          two_phases ? fmt::format(",{},{}", own.is_in_second_phase ? 2 : 1, own.second_pi) : "");
+    if (one_by_one && r > first) plans = study.sampling_plans(arguments.scenario - 1, r);
+    for (std::size_t s = 0; s < plans.size(); ++s) {
+      plans[s].first_lane_only = one_by_one;
+      const std::size_t lane = r % plans[s].counted_lanes();
+      if (r == first || lane == 0) load(batches[s], plans[s], r - lane);
+      const std::vector<SampledRow> rows = rows_to_print(batches[s], lane);
+      for (Index k = 0; k < rows.size(); ++k) {
+        std::vector<std::string> cells;
+        if (two_phases) {
+          cells = {rows[k].is_in_second_phase ? "2" : "1",
+                   full_precision(plans[s].design.second_phase ? rows[k].second_pi : NAN)};
+        }
+        if (plans.size() > 1) cells.push_back(labels[s]);
+        for (const std::string& name : returned)
+          cells.push_back(returned_value(plans[s].design, name, k));
+        fmt::print("{},{},{}{}", r + 1, rows[k].row + 1, rows[k].weight, line_ending(cells));
+      }
     }
   }
   return 0;
@@ -70,6 +125,9 @@ int draw_command(const Arguments& arguments) {
 int probabilities_command(const Arguments& arguments) {
   Study study(arguments.study);
   const Design design = study.sampling_plan(arguments.scenario - 1).design;
+  if (design.returned)
+    study.design_settings(arguments.scenario - 1)
+        .fail("it is a function, whose probabilities are unknown");
   print_warnings(study.warnings().messages());
   if (design.second_phase) print_warnings({"these are the first phase's probabilities"});
   if (arguments.joint) {

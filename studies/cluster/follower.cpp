@@ -10,6 +10,8 @@
 #include "studies/engine/fresh_run.hpp"
 #include "studies/engine/signals.hpp"
 #include "studies/engine/tasks.hpp"
+#include "studies/scripts/answer_book.hpp"
+#include "studies/scripts/scripts.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "studies/storage/compatibility.hpp"
 #include "studies/storage/encoding.hpp"
@@ -30,6 +32,11 @@ class RemoteTasks final : public TaskSource {
     Encoder ready;
     ready(static_cast<std::uint64_t>(threads));
     post(protocol::kReady, ready);
+    answer_book().send_to([this](const std::string& records) {
+      Encoder encoder;
+      encoder.text(records);
+      post(protocol::kAnswers, encoder);
+    });
   }
 
   std::optional<Task> next() override {
@@ -47,6 +54,7 @@ class RemoteTasks final : public TaskSource {
     encoder(delivery.block);
     encoder.block_tallies(delivery.done, layout_);
     encoder(delivery.seconds);
+    encoder(delivery.seconds_of_a_batch);
     post(protocol::kDelivery, encoder);
   }
 
@@ -66,6 +74,7 @@ class RemoteTasks final : public TaskSource {
 
   /// Sends kDone, and waits until the leader's kEnd has come.
   void finish() {
+    answer_book().send_to(nullptr);
     post(protocol::kDone, {});
     courier_.join();
   }
@@ -101,8 +110,11 @@ class RemoteTasks final : public TaskSource {
     const std::lock_guard lock(mutex_);
     Decoder decoder(message.bytes);
     if (message.kind == protocol::kTask) {
-      inbox_.push_back(
-          {decoder.whole(), decoder.whole(), {decoder.whole(), decoder.whole()}, decoder.whole()});
+      inbox_.push_back({decoder.whole(),
+                        decoder.whole(),
+                        {decoder.whole(), decoder.whole()},
+                        decoder.whole(),
+                        decoder.whole() != 0});
     }
     if (message.kind == protocol::kStop) set_interrupted(true);
     ended_ = message.kind == protocol::kEnd;
@@ -125,6 +137,8 @@ void work_on(const std::string& announcement, StudyRequest request, RemoteTasks&
   Decoder decoder(announcement);
   request.file = decoder.text();
   const RunState leaders = decode_checkpoint(decoder.text(), "the study from rank 0");
+  answer_book().take_brief(decoder.text());
+  start_interpreters();
   Study study(request);
   const RunState own = fresh_run(study, {});
   if (!is_same_study(own.outline, leaders.outline)) {

@@ -2,6 +2,7 @@
 
 #include "core/base/interrupt.hpp"
 #include "studies/cluster/protocol.hpp"
+#include "studies/scripts/answer_book.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "studies/storage/encoding.hpp"
 
@@ -15,9 +16,13 @@ Leader::Leader(Messenger& messenger, const StudyRequest& request, const RunState
       followers_(messenger.ranks()),
       working_(messenger.ranks() - 1) {
   if (working_ == 0) return;
+  const RunState begun = scheduler.snapshot();
+  for (const Outline::Scenario& scenario : begun.outline.scenarios)
+    blockings_.push_back(scenario.blocking());
   Encoder study;
   study.text(request.file.string());
   study.text(encode_checkpoint(fresh));
+  study.text(answer_book().brief());
   tell_all(protocol::kStudy, study.bytes());
 }
 
@@ -33,9 +38,13 @@ void Leader::receive(const Messenger::Message& message) {
   } else if (message.kind == protocol::kDelivery) {
     const std::uint64_t scenario = decoder.whole();
     const std::uint64_t block = decoder.whole();
-    scheduler_.deliver({scenario, block, decoder.block_tallies(outline_.layout_of(scenario), block),
-                        decoder.real()});
+    const Blocking blocking = blockings_[scenario];
+    scheduler_.deliver({scenario, block,
+                        decoder.block_tallies(outline_.layout_of(scenario), blocking),
+                        decoder.real(), decoder.real()});
     --follower.tasks_in_hand;
+  } else if (message.kind == protocol::kAnswers) {
+    answer_book().save(decoder.text());
   } else if (message.kind == protocol::kStopping) {
     set_interrupted(true);
   } else if (message.kind == protocol::kFailed) {
@@ -58,7 +67,8 @@ void Leader::hand_out(bool spare) {
       if (!task) return;
       Encoder encoder;
       for (const std::uint64_t number :
-           {task->scenario, task->block, task->blocks.begin, task->blocks.end, task->goal})
+           {task->scenario, task->block, task->blocks.begin, task->blocks.end, task->goal,
+            std::uint64_t{task->is_graded ? 1U : 0U}})
         encoder(number);
       messenger_.send(rank, protocol::kTask, encoder.bytes());
     }

@@ -34,6 +34,8 @@ class Leader {
   Messenger& messenger_;
   const Outline& outline_;
   Scheduler& scheduler_;
+  /// By scenario. A run keeps those with which it was begun.
+  std::vector<Blocking> blockings_;
   /// By rank.
   std::vector<Follower> followers_;
   /// The followers that have not sent kDone.

@@ -7,7 +7,8 @@ namespace jackpot::protocol {
 
 enum Kind : int {
   // From the leader.
-  /// The study's file, and the run with nothing done as the leader prepared it.
+  /// The study's file, the run with nothing done as the leader prepared it, and the answers of
+  /// users' functions that it has.
   kStudy,
   kTask,
   /// Abandon the tasks in hand.
@@ -24,7 +25,9 @@ enum Kind : int {
   /// An exit status and the error's message.
   kFailed,
   /// The follower's last message about a study.
-  kDone
+  kDone,
+  /// Finished calls of users' functions, to be saved.
+  kAnswers
 };
 
 }  // namespace jackpot::protocol

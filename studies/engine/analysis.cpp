@@ -6,6 +6,7 @@
 #include "core/base/rounding.hpp"
 #include "core/estimators/phase_requirements.hpp"
 #include "core/statistics/fitted_statistics.hpp"
+#include "studies/engine/function_analysis.hpp"
 
 namespace jackpot {
 namespace {
@@ -70,7 +71,20 @@ void spread_failures_and_events(Batch& batch, const Output& output,
 
 }  // namespace
 
-void Analysis::run(const Realisation& drawn, std::size_t procedure, const Results& results) {
+void Analysis::run(const Realisation& drawn, const Results& results) {
+  const Plan& plan = drawn.scenario.plan;
+  for (std::size_t p = 0; p < plan.procedure_count(); ++p) {
+    if (plan.is_function(p)) {
+      intervals_.write_critical_values(drawn, p, results);
+    } else {
+      run_built_in(drawn, p, results);
+    }
+  }
+  if (!drawn.scenario.functions.empty()) call_procedures(drawn, results);
+}
+
+void Analysis::run_built_in(const Realisation& drawn, std::size_t procedure,
+                            const Results& results) {
   Batch& batch = drawn.samples;
   const std::size_t statistics = batch.plan().statistics.size();
   const std::size_t estimators = drawn.scenario.estimators.size();
@@ -100,7 +114,7 @@ void Analysis::write_variances(const Realisation& drawn, std::size_t procedure,
   Scratch& scratch = batch.workspace().temporary();
   const Scratch::Scope scope(scratch);
   const std::size_t statistics = batch.plan().statistics.size();
-  const auto variances = scratch.take<LaneMatrix>(3 * statistics);
+  const auto variances = scratch.take<LaneMatrix>(4 * statistics);
   const auto failures = scratch.take<std::span<Failure>>(statistics);
   const auto events = scratch.take<std::span<std::uint8_t>>(statistics);
   bool is_wanted = false;
@@ -111,6 +125,8 @@ void Analysis::write_variances(const Realisation& drawn, std::size_t procedure,
     variances[s] = {own.values.data(), 1, batch.workspace()};
     failures[s] = own.failures;
     events[s] = own.events;
+    if (!own.p_values.empty())
+      variances[3 * statistics + s] = {own.p_values.data(), 1, batch.workspace()};
     if (own.lower.empty()) continue;
     limits = statistics;
     variances[statistics + s] = {own.lower.data(), 1, batch.workspace()};
@@ -121,10 +137,11 @@ void Analysis::write_variances(const Realisation& drawn, std::size_t procedure,
   const Estimator& method = *drawn.scenario.estimators[estimator];
   Output output{variances.first(statistics),
                 variances.subspan(statistics, limits),
-                variances.last(limits),
+                variances.subspan(2 * statistics, limits),
                 scratch.filled(batch.lanes(), Failure::kNone),
                 scratch.filled<std::uint8_t>(batch.lanes(), 0),
                 double_sums_};
+  if (!drawn.scenario.nulls.empty()) output.p_value = variances.last(statistics);
   if (method.reports_events()) {
     output.own_failure = failures;
     output.own_events = events;
@@ -137,6 +154,7 @@ void Analysis::write_variances(const Realisation& drawn, std::size_t procedure,
 
 std::string Analysis::explain(const Realisation& drawn, ResultKey key, std::size_t lane) {
   Batch& batch = drawn.samples;
+  if (batch.plan().is_function(key.procedure)) return explain_function(drawn, key, lane);
   batch.apply(key.procedure);
   if (batch.failure(lane) != Failure::kNone) return batch.explain_failure(lane);
   const LaneMatrix occupied = batch.occupied(key.statistic);

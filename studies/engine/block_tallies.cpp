@@ -54,6 +54,7 @@ Tally BlockTallies::total() const {
   };
   for (const auto& entry : trees_) append(entry.second.tally);
   if (tail_) append(tail_->tally);
+  if (!total.subsets.empty()) total.skip_what_was_never_given();
   return total;
 }
 

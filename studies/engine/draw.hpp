@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include "core/batch/batch.hpp"
 #include "studies/study/redrawn_scenario.hpp"
 
@@ -20,6 +21,8 @@ struct Realisation {
   /// For each statistic of the study's first population, its number here, or nothing if this
   /// population lacks its domain or term. Empty if the numbers are the same.
   std::span<const std::optional<std::size_t>> renumbered = {};
+  /// The same replicates' `samples`, in order. They are drawn only if a function will see them.
+  std::span<Batch* const> further_samples = {};
 
   std::optional<std::size_t> find(std::size_t statistic) const {
     return renumbered.empty() ? statistic : renumbered[statistic];
@@ -45,7 +48,11 @@ class Drawer {
   }
 
  private:
+  std::span<Batch* const> draw_further(const Scenario& scenario, std::uint64_t first);
+
   Batch samples_;
+  std::deque<Batch> further_;
+  std::vector<Batch*> further_in_use_;
   std::optional<RedrawnScenario> redrawn_;
   std::vector<NestedSample> given_;
   std::vector<double> probabilities_;

@@ -1,5 +1,7 @@
 #include "studies/engine/fresh_run.hpp"
 
+#include <algorithm>
+
 #include "core/base/checksum.hpp"
 #include "core/version.hpp"
 #include "studies/engine/simulator.hpp"
@@ -18,7 +20,9 @@ std::string first_draws(Study& study) {
     const std::shared_ptr<const Scenario> scenario = study.scenario(s);
     rows += scenario->plan.design.rows.size();
     draws += fmt::format("\n{}:", scenario->block);
-    if (scenario->enumeration) continue;
+    const auto is_opaque = [](const Stage& stage) { return stage.method->is_opaque; };
+    if (scenario->enumeration || std::ranges::any_of(scenario->plan.design.stages, is_opaque))
+      continue;
     batch.select(scenario->plan, 0);
     for (const SampledRow& unit : sampled_rows(batch, 0)) draws += fmt::format(" {}", unit.row);
   }

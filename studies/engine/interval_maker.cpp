@@ -22,7 +22,10 @@ void IntervalMaker::write_critical_values(const Realisation& drawn, std::size_t 
   for (const std::size_t s : drawn.samples.each_statistic()) {
     // Without domains, all results share the first one's.
     if (s > 0 && !scenario.critical_by_domain) return;
-    const LaneMatrix degrees = degrees_of_freedom(drawn.samples, s);
+    // A function may borrow strength for a domain from the whole sample.
+    const LaneMatrix degrees = scenario.plan.is_function(procedure)
+                                   ? degrees_of_freedom(drawn.samples)
+                                   : degrees_of_freedom(drawn.samples, s);
     const std::span<double> out = results.estimates({procedure, s}).critical;
     for (std::size_t lane = 0; lane < out.size(); ++lane)
       out[lane] = critical_value(scenario.intervals, degrees(0, lane));

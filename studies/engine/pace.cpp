@@ -6,6 +6,7 @@
 
 #include "studies/engine/simulator.hpp"
 #include "studies/engine/stopwatch.hpp"
+#include "studies/scripts/call_scopes.hpp"
 
 namespace jackpot {
 
@@ -26,8 +27,9 @@ Pace::Pace(const Scenario& scenario, const MeasureLayout& layout, std::uint64_t 
     const Stopwatch all;
     do {
       const Stopwatch one;
+      Rehearsal calls;
       simulator.tally(scenario, layout, begin, count);
-      best = std::min(best, one.seconds() / count);
+      best = std::min(best, (one.seconds() + calls.seconds) / count);
       count = std::min({2 * count, scenario.block, end - begin});
     } while (all.seconds() < budget);
     stretches_.push_back({begin, best});

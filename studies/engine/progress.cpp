@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "studies/caller/caller.hpp"
 
@@ -25,6 +26,10 @@ void Progress::show(double done) {
   constexpr int kWidth = 24;
   constexpr std::size_t kNameWidth = 26;
   const double elapsed = stopwatch_.seconds();
+  if (!on_terminal_ && done <= start_ && std::exchange(awaits_estimate_, true)) {
+    next_ = elapsed + 0.2;
+    return;
+  }
   const std::string left =
       done > start_ ? ", " + format_duration(elapsed * (1 - done) / (done - start_)) + " left" : "";
   const int percent = static_cast<int>(100 * done);
@@ -37,7 +42,7 @@ void Progress::show(double done) {
   } else {
     print_note(fmt::format("{}: {}% done{}\n", name_, percent, left));
   }
-  next_ = elapsed + (on_terminal_ ? 0.1 : std::clamp(elapsed / 2, 5.0, 600.0));
+  next_ = elapsed + (on_terminal_ || done <= start_ ? 0.1 : std::clamp(elapsed / 2, 5.0, 600.0));
 }
 
 void print_note(const std::string& text) {

@@ -23,6 +23,8 @@ class Progress {
   double start_;
   bool on_terminal_;
   double next_;
+  /// Whether a log has a line with no time left, which is to be followed as soon as one is known.
+  bool awaits_estimate_ = false;
   Stopwatch stopwatch_;
 };
 

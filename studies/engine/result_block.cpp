@@ -14,9 +14,9 @@ bool has_own_intervals(const Plan& plan) {
 }
 
 void ResultBlock::Table::reset(const Scenario& scenario, std::uint64_t first, std::size_t count,
-                               std::size_t sample_measures, bool has_truths) {
+                               std::size_t lanes, std::size_t sample_measures, bool has_truths) {
   const Plan& plan = scenario.plan;
-  const std::size_t length = (count + plan.lanes - 1) / plan.lanes * plan.lanes;
+  const std::size_t length = (count + lanes - 1) / lanes * lanes;
   memory.reset();
   arrays.clear();
   const auto take = [&]<class T>(std::size_t rows, std::optional<T> start,
@@ -28,9 +28,11 @@ void ResultBlock::Table::reset(const Scenario& scenario, std::uint64_t first, st
   };
   constexpr std::optional kZero = 0.0;
   constexpr std::optional kNoFailure = Failure::kNone;
-  // A replicate whose population lacks an output leaves it as it starts.
+  constexpr std::optional<double> kMissing = NAN;
+  // A replicate leaves an output as it starts if its population lacks it, or a function gives none.
   const std::optional<double> unwritten =
-      scenario.redraw ? std::optional<double>(NAN) : std::nullopt;
+      scenario.redraw || scenario.has_graded_blocks || !scenario.functions.empty() ? kMissing
+                                                                                   : std::nullopt;
 
   const std::size_t outputs = plan.outputs();
   // All outputs share one row of failures, unless procedures or statistics can fail separately.
@@ -57,13 +59,18 @@ void ResultBlock::Table::reset(const Scenario& scenario, std::uint64_t first, st
   outcomes.estimators.clear();
   for (std::size_t e = 0; e < scenario.estimators.size(); ++e) {
     const Estimator* const estimator = scenario.estimators[e].get();
+    const bool gives_limits = estimator != nullptr && estimator->gives_intervals();
+    const bool has_functions = !scenario.functions.empty();
     const std::size_t limits =
-        estimator != nullptr && (all_have_limits || estimator->gives_intervals()) ? outputs : 0;
+        gives_limits || has_functions || (estimator != nullptr && all_have_limits) ? outputs : 0;
+    const std::optional<double> no_limit = gives_limits ? kZero : kMissing;
     const std::size_t estimator_rows =
         estimator != nullptr && estimator->reports_events() ? outputs : failure_rows;
     Outcomes::OfEstimator& own = outcomes.estimators.emplace_back();
-    own = {take(outputs, kZero), take(limits, kZero), take(limits, kZero),
+    own = {take(outputs, kZero), take(limits, no_limit), take(limits, no_limit),
            take(estimator_rows, kNoFailure), take(estimator_rows, std::optional<std::uint8_t>(0))};
+    own.p_values = take(scenario.nulls.empty() ? 0 : outputs, kMissing);
+    own.forms = take(has_functions ? outputs : 0, std::optional(PrecisionForm::kVariance));
     if (!scenario.skipped.empty()) own.skipped = scenario.skipped[e];
     if (!scenario.own_replicates.empty())
       own.count = std::max(scenario.own_replicates[e], first) - first;
@@ -74,13 +81,27 @@ void ResultBlock::reset(const Scenario& scenario, std::uint64_t first, std::size
                         std::size_t sample_measures) {
   scenario_ = &scenario;
   sample_measures_ = sample_measures;
-  block_.reset(scenario, first, count, sample_measures, scenario.redraw != nullptr);
+  block_.reset(scenario, first, count, scenario.plan.lanes, sample_measures, scenario.truth_varies);
+}
+
+const Outcomes& ResultBlock::slice(std::uint64_t first, std::size_t count) {
+  slice_.reset(*scenario_, first, count, 8, sample_measures_, scenario_->truth_varies);
+  const std::size_t place = first - block_.outcomes.first;
+  for (std::size_t a = 0; a < block_.arrays.size(); ++a) {
+    const Table::Array& from = block_.arrays[a];
+    for (std::size_t row = 0; row < from.rows; ++row) {
+      std::memcpy(slice_.arrays[a].data + row * slice_.outcomes.length * from.bytes,
+                  from.data + (row * block_.outcomes.length + place) * from.bytes,
+                  count * from.bytes);
+    }
+  }
+  return slice_.outcomes;
 }
 
 Results ResultBlock::open(const Realisation& drawn) {
   if (&drawn.scenario == scenario_)
     return {block_.outcomes, scenario_->plan, drawn.first - block_.outcomes.first};
-  single_.reset(drawn.scenario, drawn.first, 1, sample_measures_, true);
+  single_.reset(drawn.scenario, drawn.first, 1, drawn.scenario.plan.lanes, sample_measures_, true);
   return {single_.outcomes, drawn.scenario.plan, 0};
 }
 
@@ -103,7 +124,7 @@ void ResultBlock::close(const Realisation& drawn) {
   for (std::size_t output = 0; output < scenario_->plan.outputs(); ++output) {
     const ResultKey key = ResultKey::of_output(output, scenario_->plan);
     const std::optional<std::size_t> statistic = drawn.find(key.statistic);
-    all.truths[output * all.length + place] = NAN;
+    if (!all.truths.empty()) all.truths[output * all.length + place] = NAN;
     if (!statistic) continue;
     const std::size_t own = ResultKey{key.procedure, *statistic}.output(drawn.scenario.plan);
     // An estimator that does not fit this population has failed in it.

@@ -42,6 +42,9 @@ class Results {
     std::span<double> upper;
     std::span<Failure> failures;
     std::span<std::uint8_t> events;
+    /// See Outcomes::OfEstimator.
+    std::span<double> p_values;
+    std::span<PrecisionForm> forms;
   };
 
   /// `place` is where the realisation's first replicate stands in the outcomes' arrays.
@@ -55,8 +58,9 @@ class Results {
   }
   Variances variances(ResultKey key, std::size_t estimator) const {
     const Outcomes::OfEstimator& own = outcomes_.estimators[estimator];
-    return {row(own.variances, key), row(own.lower, key), row(own.upper, key),
-            row(own.failures, key), row(own.events, key)};
+    return {row(own.variances, key), row(own.lower, key),  row(own.upper, key),
+            row(own.failures, key),  row(own.events, key), row(own.p_values, key),
+            row(own.forms, key)};
   }
   /// Whether an estimator is to give that result for these replicates.
   bool wants(ResultKey key, std::size_t estimator) const {
@@ -101,6 +105,9 @@ class ResultBlock {
   void close(const Realisation& drawn);
 
   const Outcomes& outcomes() const { return block_.outcomes; }
+  /// A copy of some of the outcomes, laid out in the same way wherever they stood in the block. It
+  /// lasts until the next.
+  const Outcomes& slice(std::uint64_t first, std::size_t count);
   Scratch& memory() { return block_.memory; }
 
  private:
@@ -114,7 +121,8 @@ class ResultBlock {
       bool is_by_output;
     };
 
-    void reset(const Scenario& scenario, std::uint64_t first, std::size_t count,
+    /// The arrays' length is a multiple of `lanes`.
+    void reset(const Scenario& scenario, std::uint64_t first, std::size_t count, std::size_t lanes,
                std::size_t sample_measures, bool has_truths);
 
     Outcomes outcomes;
@@ -128,6 +136,7 @@ class ResultBlock {
   /// A replicate that has a population of its own fills only one lane, and may have other outputs
   /// than the block. So it is written here, and then copied.
   Table single_;
+  Table slice_;
 };
 
 /// Whether some statistic names its own kind of interval.

@@ -36,14 +36,18 @@ std::uint64_t RunState::goal(std::size_t scenario) const {
 }
 
 BlockRange RunState::share(std::size_t scenario) const {
-  const __uint128_t blocks = blocks_for(goal(scenario), outline.scenarios[scenario].block);
+  const Blocking blocking = outline.scenarios[scenario].blocking();
+  const __uint128_t blocks = blocking.blocks_for(goal(scenario));
   // The parts rotate, so that odd blocks do not all fall to one shard.
   const std::uint64_t part =
       (shard.number - 1 + shard.count - scenario % shard.count) % shard.count;
   // A look needs all of a scenario's blocks, so with a target each scenario stays in one shard.
   if (outline.precision) return {0, part == 0 ? static_cast<std::uint64_t>(blocks) : 0};
-  return {static_cast<std::uint64_t>(blocks * part / shard.count),
-          static_cast<std::uint64_t>(blocks * (part + 1) / shard.count)};
+  const auto cut = [&](std::uint64_t parts) -> std::uint64_t {
+    if (!blocking.is_graded) return blocks * parts / shard.count;
+    return blocking.blocks_for(__uint128_t{goal(scenario)} * parts / shard.count);
+  };
+  return {cut(part), cut(part + 1)};
 }
 
 void RunState::look(std::size_t scenario) {

@@ -32,6 +32,8 @@ class Scheduler final : public TaskSource {
   void wait_until_settled(double seconds);
 
   RunState snapshot() const;
+  /// Adds to the outline what audit_functions() found while the run was under way.
+  void note_audit(const Outline& audited);
   /// The first error, if any.
   std::exception_ptr failure() const;
   /// The share of the work that is done, weighing replicates by their sample size.
@@ -46,7 +48,16 @@ class Scheduler final : public TaskSource {
   };
 
   void queue_missing(std::size_t scenario);
+  /// See Delivery.
+  struct Speed {
+    double seconds_per_replicate = 0;
+    double seconds_of_a_batch = 0;
+  };
+
+  /// Until a scenario of graded blocks is measured, the last one that was stands for it.
+  Speed speed_of(std::size_t scenario) const;
   std::uint64_t task_blocks(const Waiting& waiting) const;
+  std::uint64_t graded_task_blocks(const Waiting& waiting) const;
   std::optional<Task> take();
   bool settled() const;
 
@@ -58,7 +69,8 @@ class Scheduler final : public TaskSource {
   int workers_;
   std::deque<Waiting> waiting_;
   /// By scenario; 0 until measured.
-  std::vector<double> seconds_per_block_;
+  std::vector<Speed> speeds_;
+  Speed last_speed_;
   std::size_t tasks_out_ = 0;
   std::exception_ptr failure_;
 };

@@ -5,6 +5,7 @@
 #include "core/base/interrupt.hpp"
 #include "core/measures/controls/controls.hpp"
 #include "studies/engine/analysis.hpp"
+#include "studies/scripts/call_scopes.hpp"
 
 namespace jackpot {
 
@@ -12,18 +13,21 @@ struct Simulator::Stages {
   /// `draw(first, most)` gives the realisation that starts with that replicate.
   template <class Draw>
   const Outcomes& run(const Scenario& scenario, std::uint64_t first, std::size_t count, Draw draw) {
-    block.reset(scenario, first, count, sample_measures.size());
-    for (std::size_t done = 0; done < count;) {
+    // A batch always holds the same replicates, so that no result depends on which are wanted.
+    const std::uint64_t start = Drawer::start_of(scenario, first);
+    const std::uint64_t end = first + count;
+    block.reset(scenario, start, end - start, sample_measures.size());
+    for (std::uint64_t next = start; next < end;) {
       throw_if_interrupted();
-      const Realisation drawn = draw(first + done, count - done);
+      const Focus focus(next, std::max(first, next), end - std::max(first, next));
+      const Realisation drawn = draw(next, end - next);
       const Results results = block.open(drawn);
-      for (std::size_t p = 0; p < drawn.scenario.plan.procedure_count(); ++p)
-        analysis.run(drawn, p, results);
+      analysis.run(drawn, results);
       measure_samples(drawn, results);
       block.close(drawn);
-      done += drawn.count;
+      next += drawn.count;
     }
-    return block.outcomes();
+    return start == first ? block.outcomes() : block.slice(first, count);
   }
 
   /// Writes what the tallies need of the samples themselves.
@@ -81,9 +85,24 @@ Tally Simulator::tally(const Scenario& scenario, const MeasureLayout& layout, st
   return tally;
 }
 
+std::vector<Tally> Simulator::tally_parts(const Scenario& scenario, const MeasureLayout& layout,
+                                          std::span<const std::uint64_t> bounds) {
+  stages_->sample_measures = layout.sample_measures;
+  simulate(scenario, bounds.front(), bounds.back() - bounds.front());
+  std::vector<Tally> tallies;
+  for (std::size_t i = 1; i < bounds.size(); ++i) {
+    const std::uint64_t count = bounds[i] - bounds[i - 1];
+    ResultBlock& block = stages_->block;
+    tallies.push_back(tally_outcomes(block.slice(bounds[i - 1], count), layout, block.memory()));
+    tallies.back().subsets.front().replicates = count;
+  }
+  return tallies;
+}
+
 std::string Simulator::explain_failure(const Scenario& scenario, std::uint64_t replicate,
                                        std::size_t output) {
   const std::uint64_t first = Drawer::start_of(scenario, replicate);
+  const Focus focus(first, replicate, 1);
   const Realisation drawn = stages_->drawer.draw(scenario, first, replicate - first + 1);
   const ResultKey key = ResultKey::of_output(output, scenario.plan);
   const std::optional<std::size_t> statistic = drawn.find(key.statistic);
@@ -93,6 +112,7 @@ std::string Simulator::explain_failure(const Scenario& scenario, std::uint64_t r
 
 std::string Simulator::explain_failure(const Scenario& scenario, const NestedSample& sample,
                                        std::size_t output) {
+  const Focus focus(0, 0, 1);
   return Analysis::explain(stages_->drawer.take(scenario, sample),
                            ResultKey::of_output(output, scenario.plan), 0);
 }

@@ -27,8 +27,8 @@ class Simulator {
   Simulator& operator=(Simulator&&) noexcept;
   ~Simulator();
 
-  /// Runs `count` replicates from number `first`, a multiple of the plan's lanes. The outcomes last
-  /// until the next call.
+  /// Runs `count` replicates from number `first`, counted from 0. The outcomes last until the next
+  /// call.
   const Outcomes& simulate(const Scenario& scenario, std::uint64_t first, std::size_t count);
 
   /// Analyses one given sample, which becomes the first outcome.
@@ -36,6 +36,10 @@ class Simulator {
 
   Tally tally(const Scenario& scenario, const MeasureLayout& layout, std::uint64_t first,
               std::size_t count);
+  /// Runs the replicates from bounds.front() up to bounds.back() together, and gives a tally of
+  /// those between each two bounds. None depends on the other bounds.
+  std::vector<Tally> tally_parts(const Scenario& scenario, const MeasureLayout& layout,
+                                 std::span<const std::uint64_t> bounds);
 
   /// Why an output has no estimate in a replicate, counted from 0, or in a given sample: the
   /// variable, cell, bound or domain at fault. Empty if there is no more to say than the cause.

@@ -5,6 +5,7 @@
 #include "core/base/interrupt.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/engine/stopwatch.hpp"
+#include "studies/scripts/call_scopes.hpp"
 
 namespace jackpot {
 namespace {
@@ -19,22 +20,41 @@ void run_task(const Task& task, Study& study, MeasureLayout layout, Simulator& s
         "continue. Add --overwrite to start afresh",
         task.block);
   }
-  layout.truth_varies = scenario->redraw != nullptr;
-  layout.truths.clear();
-  for (std::size_t p = 0; p < scenario->plan.procedure_count(); ++p)
-    std::ranges::copy(scenario->truths, std::back_inserter(layout.truths));
+  layout.truth_varies = scenario->truth_varies;
+  layout.truths = scenario->for_each_procedure(scenario->truths);
+  layout.nulls = scenario->for_each_procedure(scenario->nulls);
+  layout.absent = scenario->absent;
+
+  const Blocking blocking{task.block, task.is_graded};
   const Stopwatch stopwatch;
-  for (std::uint64_t block = task.blocks.begin; block < task.blocks.end; ++block) {
-    const std::uint64_t first = block * task.block;
-    const std::uint64_t count = std::min(task.block, task.goal - first);
-    Tally tally = simulator.tally(*scenario, layout, first, count);
-    if (count == task.block) {
-      delivery.done.add(block, {1, std::move(tally)});
+  CallClock calls;
+  double batches = 0;
+  for (std::uint64_t block = task.blocks.begin; block < task.blocks.end; ++batches) {
+    // The blocks that share a batch run together.
+    std::vector<std::uint64_t> bounds = {blocking.first_of(block)};
+    do {
+      bounds.push_back(std::min(blocking.first_of(block + bounds.size()), task.goal));
+    } while (block + bounds.size() <= task.blocks.end && !scenario->redraw &&
+             bounds.back() % scenario->plan.lanes != 0);
+    std::vector<Tally> tallies;
+    if (task.is_graded) {
+      tallies = simulator.tally_parts(*scenario, layout, bounds);
     } else {
-      delivery.done.set_tail(BlockTallies::Tail{block, std::move(tally)});
+      tallies.push_back(simulator.tally(*scenario, layout, bounds[0], bounds[1] - bounds[0]));
+    }
+    for (Tally& tally : tallies) {
+      if (blocking.first_of(block + 1) <= task.goal) {
+        delivery.done.add(block, {1, std::move(tally)});
+      } else {
+        delivery.done.set_tail(BlockTallies::Tail{block, std::move(tally)});
+      }
+      ++block;
     }
   }
   delivery.seconds = stopwatch.seconds();
+  if (!task.is_graded || scenario->redraw) return;
+  delivery.seconds_of_a_batch = (delivery.seconds - calls.seconds) / batches;
+  delivery.seconds = std::max(calls.seconds, 1e-9);
 }
 
 }  // namespace

@@ -16,6 +16,8 @@ struct Task {
   BlockRange blocks;
   /// The replicates that the scenario is to reach, which may cut its last block short.
   std::uint64_t goal = 0;
+  /// See Blocking::is_graded.
+  bool is_graded = false;
 };
 
 struct Delivery {
@@ -24,6 +26,9 @@ struct Delivery {
   /// Fewer blocks than were asked for if the run was told to stop.
   BlockTallies done;
   double seconds = 0;
+  /// Where blocks are graded: what a batch takes however few of its replicates are wanted. It is
+  /// not among the `seconds`.
+  double seconds_of_a_batch = 0;
 };
 
 /// Where threads get their work: the run's own scheduler, or another rank's. Thread-safe.

@@ -36,6 +36,14 @@ Json scenario_list(const RunState& state) {
     scenarios.push_back({{"scenario", s + 1},
                          {"settings", settings},
                          {"replicates", state.scenarios[s].done.replicates()}});
+    const std::vector<double>& sizes = state.outline.scenarios[s].domain_sizes;
+    for (std::size_t own = 0; own < sizes.size(); ++own) {
+      const std::size_t output = state.outline.output_of(s, own);
+      if (state.outline.domains.empty() || state.outline.domains[output].empty()) continue;
+      Json& pairs = scenarios.back()["domain_sizes"][state.outline.statistics[output]];
+      if (pairs.empty() || pairs.back()[0] != state.outline.domains[output])
+        pairs.push_back({state.outline.domains[output], sizes[own]});
+    }
   }
   return scenarios;
 }

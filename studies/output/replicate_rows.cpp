@@ -13,35 +13,32 @@ std::string opening_cells(const TextTable::Row& cells) {
   return text;
 }
 
-/// An output with one of its estimators, or with none where none applies.
+/// One output's rows: one for each estimator that applies, or else one with none.
 struct RowSource {
+  struct OfEstimator {
+    std::string label;
+    const Outcomes::OfEstimator* results;
+    Intervals intervals;
+    bool lacks_variance;
+  };
+
   std::size_t output;
   std::string labels;
-  const double* variances = nullptr;
-  std::optional<Intervals> intervals = {};
-  /// It gives a row for each of the positions `begin` up to `end` of the outcomes.
-  std::uint64_t begin = 0;
-  std::uint64_t end = UINT64_MAX;
-  bool lacks_variance = false;
+  std::vector<OfEstimator> estimators = {};
 };
 
 std::vector<RowSource> row_sources(const Outline& outline, std::size_t scenario,
                                    const Outcomes& outcomes, Scratch& scratch) {
   std::vector<RowSource> sources;
   for (const std::size_t s : outline.outputs_shown(scenario)) {
-    const std::string labels = opening_cells(outline.output_labels(outline.output_of(scenario, s)));
-    std::uint64_t served = 0;
+    sources.push_back({s, opening_cells(outline.output_labels(outline.output_of(scenario, s)))});
     for (std::size_t e = 0; e < outline.estimators.size(); ++e) {
-      const Outcomes::OfEstimator& own = outcomes.estimators[e];
-      if (own.skips(s)) continue;
-      sources.push_back({s, labels + opening_cells({outline.estimators[e]}),
-                         outcomes.of(own.variances, s).data(), Intervals(outcomes, s, e, scratch),
-                         0, own.count,
-                         outline.scenarios[scenario].without_variance.contains({s, e})});
-      served = std::max(served, own.count);
+      if (outcomes.estimators[e].skips(s)) continue;
+      sources.back().estimators.push_back(
+          {opening_cells({outline.estimators[e]}), &outcomes.estimators[e],
+           Intervals(outcomes, s, e, scratch),
+           outline.scenarios[scenario].without_variance.contains({s, e})});
     }
-    if (served < outcomes.length)
-      sources.push_back({s, labels + ",", nullptr, std::nullopt, served});
   }
   return sources;
 }
@@ -64,19 +61,31 @@ std::string replicate_lines(const Outline& outline, std::size_t scenario, const 
   std::string text;
   for (std::size_t r = begin; r < end; ++r) {
     const std::string opening = opening_cells(before(outcomes.first + r + 1));
-    for (const auto& [output, labels, variances, intervals, from, to, lacks_variance] : sources) {
-      if (r < from || r >= to) continue;
+    for (const RowSource& source : sources) {
+      const std::size_t output = source.output;
       const double estimate = outcomes.of(outcomes.estimates, output)[r];
-      std::array<double, 4> numbers = {NAN, NAN, NAN, NAN};
-      if (intervals && std::isfinite(estimate))
-        numbers = {variances[r], intervals->se[r], intervals->lower[r], intervals->upper[r]};
-      if (lacks_variance) numbers[0] = numbers[1] = NAN;
-      text.append(opening).append(labels).append(full_precision(estimate));
-      for (const double number : numbers) text.append(",").append(full_precision(number));
-      if (outline.layout.truth_varies)
-        text.append(",").append(full_precision(
-            outcomes.truths.empty() ? fixed[output] : outcomes.of(outcomes.truths, output)[r]));
-      text += '\n';
+      const auto add_row = [&](std::string_view estimator, const std::array<double, 4>& numbers) {
+        text.append(opening)
+            .append(source.labels)
+            .append(estimator)
+            .append(full_precision(estimate));
+        for (const double number : numbers) text.append(",").append(full_precision(number));
+        if (outline.layout.truth_varies)
+          text.append(",").append(full_precision(
+              outcomes.truths.empty() ? fixed[output] : outcomes.of(outcomes.truths, output)[r]));
+        text += '\n';
+      };
+      constexpr std::array<double, 4> kNothing = {NAN, NAN, NAN, NAN};
+      const std::size_t size = text.size();
+      for (const auto& [label, results, intervals, lacks_variance] : source.estimators) {
+        const PrecisionForm form = outcomes.form(*results, output, r);
+        if (r >= results->count || form == PrecisionForm::kNone) continue;
+        std::array numbers = {outcomes.of(results->variances, output)[r], intervals.se[r],
+                              intervals.lower[r], intervals.upper[r]};
+        if (lacks_variance || form == PrecisionForm::kLimitsAlone) numbers[0] = numbers[1] = NAN;
+        add_row(label, std::isfinite(estimate) ? numbers : kNothing);
+      }
+      if (text.size() == size) add_row(",", kNothing);
     }
   }
   return text;

@@ -30,11 +30,19 @@ TextTable results_table(const RunState& state) {
   for (std::size_t s = 0; s < state.scenarios.size(); ++s) {
     if (state.scenarios[s].done.replicates() == 0) continue;
     const std::vector<std::string>& settings = outline.scenarios[s].settings;
-    for (const Measurement& m : outline.measures(s, state.scenarios[s].done.total())) {
+    const Tally tally = state.scenarios[s].done.total();
+    std::vector<Measurement> measurements = outline.measures(s, tally);
+    const std::size_t of_outputs = measurements.size();
+    for (Measurement& mean : outline.domain_means(s, tally, measurements))
+      measurements.push_back(std::move(mean));
+    for (std::size_t i = 0; i < measurements.size(); ++i) {
+      const Measurement& m = measurements[i];
       TextTable::Row& row = table.rows.emplace_back(1, std::to_string(s + 1));
       row.insert(row.end(), settings.begin(), settings.end());
       if (outline.layout.split) row.emplace_back(kSubsetNames[m.subset]);
-      std::ranges::move(outline.output_labels(m.statistic), std::back_inserter(row));
+      std::ranges::move(i < of_outputs ? outline.output_labels(m.statistic)
+                                       : outline.labels_over_domains(m.statistic),
+                        std::back_inserter(row));
       row.insert(row.end(),
                  {m.estimator ? outline.estimators[*m.estimator] : "", m.measure,
                   full_precision(m.value), full_precision(m.mcse), std::to_string(m.replicates)});

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <set>
 
 #include "core/base/options/registry.hpp"
 #include "core/measures/measures.hpp"
@@ -62,7 +63,8 @@ class StatisticSummary {
     domains_ = distinct_labels(domains).size();
   }
 
-  std::string text(SummaryColumns point, const SummaryColumns& variance) {
+  std::string text(SummaryColumns point, const SummaryColumns& variance,
+                   const std::vector<Result>& means) {
     const Measurement& truth = results_[0].m;
     std::string text = outline_.statistics[truth.statistic];
     const TextTable::Row within = choose(columns_, true);
@@ -76,11 +78,13 @@ class StatisticSummary {
       point.emplace(point.begin(), "true-value");
     }
     text += "\n\n";
+    if (!means.empty()) text += means_text(means);
     std::vector<TextTable> tables;
     if (domains_ > 1 && !terms_alone)
       tables = {over_domains(point, false), over_domains(variance, true)};
     if (domains_ <= kMostDomainsListed || terms_alone)
-      tables.insert(tables.end(), {listed(point, false), listed(variance, true)});
+      tables.insert(tables.end(),
+                    {listed(results_, point, false), listed(results_, variance, true)});
     for (const TextTable& table : tables) {
       if (!table.rows.empty()) text += table.to_terminal() + "\n";
     }
@@ -130,20 +134,46 @@ class StatisticSummary {
     return m.cautions == 0 ? text : fmt::format("{} {}", text, caution_marks(m.cautions));
   }
 
-  TextTable listed(const SummaryColumns& columns, bool by_estimator) {
+  /// A column that no result has is left out.
+  TextTable listed(const std::vector<Result>& results, SummaryColumns columns, bool by_estimator) {
+    std::set<std::string_view> measures;
+    for (const Result& result : results) {
+      if (result.m.estimator.has_value() == by_estimator) measures.insert(result.m.measure);
+    }
+    std::erase_if(columns,
+                  [&](const SummaryColumn& own) { return !measures.contains(own.measure); });
     TextTable table{stub(nullptr, true, by_estimator)};
     if (!by_estimator) table.header.emplace_back(outline_.layout.exact ? "samples" : "replicates");
+    const std::size_t first = table.header.size();
     for (const SummaryColumn& column : columns) table.header.push_back(column.heading);
-    for (const Result& result : results_) {
-      const auto column = std::ranges::find(columns, result.m.measure, &SummaryColumn::measure);
-      if (result.m.estimator.has_value() != by_estimator || column == columns.end()) continue;
-      if (column == columns.begin()) {
+    const Result* last = nullptr;
+    for (const Result& result : results) {
+      const Measurement& m = result.m;
+      const auto column = std::ranges::find(columns, m.measure, &SummaryColumn::measure);
+      if (m.estimator.has_value() != by_estimator || column == columns.end()) continue;
+      if (last == nullptr || last->scenario != result.scenario || last->m.subset != m.subset ||
+          last->m.statistic != m.statistic || last->m.estimator != m.estimator) {
         table.rows.push_back(stub(&result, true, by_estimator));
-        if (!by_estimator) table.rows.back().push_back(std::to_string(result.m.replicates));
+        if (!by_estimator) table.rows.back().push_back(std::to_string(m.replicates));
+        table.rows.back().resize(table.header.size());
       }
-      table.rows.back().push_back(cell(result.m, column->percent));
+      last = &result;
+      table.rows.back()[first + (column - columns.begin())] = cell(m, column->percent);
     }
     return table;
+  }
+
+  /// The tables of the means over domains, where the domain's cell says so.
+  std::string means_text(const std::vector<Result>& means) {
+    std::string text;
+    for (const bool by_estimator : {false, true}) {
+      const std::vector<std::string> names = {"absolute-rb", "mse", "rmse", "coverage", "width"};
+      TextTable table = listed(means, {names.begin(), names.end()}, by_estimator);
+      const std::size_t domain = table.find("domain");
+      for (TextTable::Row& row : table.rows) row[domain] = "mean of all";
+      if (!table.rows.empty()) text += table.to_terminal() + "\n";
+    }
+    return text;
   }
 
   TextTable over_domains(const SummaryColumns& columns, bool by_estimator) {
@@ -195,7 +225,7 @@ std::string savings_line(const std::map<std::string, std::vector<double>>& savin
                                      join(parts, "; "));
 }
 
-/// The columns for the point estimates. They must be in the order in which measure() gives them.
+/// The columns for the point estimates.
 SummaryColumns point_columns(const Outline& outline) {
   std::vector<std::string> names = {"mean", "estimate-rb", "variance", "cv"};
   const auto compared = [&](const std::string& column) {
@@ -203,6 +233,7 @@ SummaryColumns point_columns(const Outline& outline) {
   };
   if (!outline.procedures.empty() || std::ranges::any_of(outline.swept, compared))
     names.emplace_back("rmse");
+  names.emplace_back("mae");
   if (outline.layout.procedures > 1) names.emplace_back("mse-ratio");
   names.emplace_back("sample-size");
   constexpr std::size_t kMostOfDesign = 4;
@@ -216,13 +247,19 @@ SummaryColumns point_columns(const Outline& outline) {
 }  // namespace
 
 std::string summary(const RunState& state) {
-  const std::vector<std::string> of_variances = {"rb", "rrmse", "coverage", "mean-se", "failures"};
+  const std::vector<std::string> of_variances = {"rb",        "rrmse",   "coverage",
+                                                 "rejection", "mean-se", "failures"};
   const SummaryColumns variance(of_variances.begin(), of_variances.end());
   const Outline& outline = state.outline;
   std::map<std::string, std::vector<StatisticSummary::Result>> results;
+  decltype(results) means;
   std::map<std::string, std::vector<double>> savings;
   for (std::size_t s = 0; s < state.scenarios.size(); ++s) {
-    for (Measurement& m : outline.measures(s, state.scenarios[s].done.total())) {
+    const Tally tally = state.scenarios[s].done.total();
+    std::vector<Measurement> measurements = outline.measures(s, tally);
+    for (Measurement& m : outline.domain_means(s, tally, measurements))
+      means[outline.statistics[m.statistic]].push_back({s, std::move(m)});
+    for (Measurement& m : measurements) {
       if (!std::isnan(m.saving)) savings[m.measure].push_back(m.saving);
       results[outline.statistics[m.statistic]].push_back({s, std::move(m)});
     }
@@ -232,7 +269,7 @@ std::string summary(const RunState& state) {
   for (const std::string& label : distinct_labels(outline.statistics)) {
     if (!results.contains(label)) continue;
     StatisticSummary tables(outline, results[label]);
-    text += tables.text(point_columns(outline), variance);
+    text += tables.text(point_columns(outline), variance, means[label]);
     cautions |= tables.cautions();
   }
   for (const std::string& note : caution_notes(cautions)) text += note + "\n";

@@ -100,7 +100,7 @@ void add_design_comparison(Document& document, const SavedRun& part) {
 
 void add_mse_comparison(Document& document, const SavedRun& part, const std::string& prefix) {
   const bool by_procedure = part.results().varies("procedure");
-  if (part.domains()) {
+  if (part.domains() == part.results().find("domain")) {
     add_domain_summary(document, part, {"estimate-rb", "rmse", "mse-ratio"});
   } else {
     ResultSet set =

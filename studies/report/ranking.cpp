@@ -68,8 +68,11 @@ std::vector<Standing> standings(const SavedRun& run, const ResultSet& set,
   ResultSet::Key design;
   for (std::size_t d = 0; set.dimensions[d].is_swept(); ++d) {
     const std::string& name = set.dimensions[d].name;
+    const Json& study = run.manifest()["study"].json();
+    const bool is_of_further_sample =
+        study.value("samples", Json()).contains(name.substr(0, name.find('.')));
     if (name == "design" ||
-        !(name.starts_with("response") || is_compared(name, run.manifest()["study"].json())))
+        !(name.starts_with("response") || is_of_further_sample || is_compared(name, study)))
       design.push_back(d);
   }
   const auto [telling, cases] = telling_cases(set, entries);
@@ -134,6 +137,8 @@ void add_ranking(Document& document, const SavedRun& run) {
   if (const std::optional<std::size_t> domains = run.domains())
     averaged.push_back(set.dimensions[*domains].name + "s");
   for (const auto& [key, entries] : group_by(set.all(), apart)) {
+    if (run.layout().compares_rivals && group_by(entries, {set.find("estimator")}).size() < 2)
+      continue;
     Document::Table table{
         fmt::format("Estimators from best to worst: {}{}{}",
                     join(run.labels(set, *entries[0], apart, false)),

@@ -116,7 +116,9 @@ class ReportBuilder {
       add_heading(level, heading);
       for (const SavedRun& part : parts) add_part(part);
     };
-    const std::size_t estimators = run.manifest()["study"]["estimators"].keys().size();
+    const std::vector<std::string>& labels =
+        run.results().dimensions[run.results().find("estimator")].values;
+    const std::size_t estimators = labels.size() - std::ranges::count(labels, "");
     if (run.compares()) {
       document_.add(Document::Paragraph{
           "MSE is an estimate's mean squared error about the true value, and RMSE its root. Where "
@@ -135,10 +137,12 @@ class ReportBuilder {
       add_section("Comparison by mean squared error",
                   [&](const SavedRun& part) { add_mse_comparison(document_, part, prefix); });
     }
-    if (parts.back().domains()) {
+    if (std::ranges::any_of(parts,
+                            [](const SavedRun& part) { return part.domains().has_value(); })) {
       add_section("Summary over domains", [&](const SavedRun& part) {
         std::vector<std::string> measures = {"estimate-rb", "cv"};
         std::ranges::copy(run.layout().measures, std::back_inserter(measures));
+        add_domain_means(document_, part);
         add_domain_summary(document_, part, measures);
       });
     }

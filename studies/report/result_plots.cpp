@@ -76,8 +76,17 @@ class MeasurePlots {
 
     const Dimension& along = set_.dimensions[x_];
     if (x_ == run.domains() && along.values.size() > kMostNamedDomains) {
-      places_ = places_by_cv(run.results(), x_);
       blank_.joined = false;
+      sizes_ = run.domain_sizes();
+      const auto differs = [&](const auto& own) {
+        return std::abs(own.second - sizes_.begin()->second) > 0.5;
+      };
+      if (std::ranges::any_of(sizes_, differs)) {
+        blank_.x_title =
+            fmt::format("Expected sample size of each of the {} domains", along.values.size());
+        return;
+      }
+      places_ = places_by_cv(run.results(), x_);
       blank_.x_title = fmt::format("The {} {}s, from the lowest CV of the estimate to the highest",
                                    along.values.size(), along.name);
       return;
@@ -130,7 +139,9 @@ class MeasurePlots {
 
  private:
   Plot::Point point(const ResultSet::Entry& entry) const {
+    const auto size = sizes_.find({entry.scenario, set_.value_of(entry, x_)});
     const double x = !places_.empty()            ? places_[entry.at[x_]]
+                     : size != sizes_.end()      ? size->second
                      : blank_.categories.empty() ? read_plain_number(set_.value_of(entry, x_))
                      : x_in_panels_              ? 0.0
                                                  : entry.at[x_];
@@ -143,7 +154,9 @@ class MeasurePlots {
   std::size_t x_;
   std::size_t rival_;
   bool x_in_panels_ = false;
-  /// Along x, if there are too many domains to name.
+  /// Along x, if there are too many domains to name: their sizes, or if those are alike their
+  /// places.
+  std::map<std::pair<std::uint64_t, std::string>, double> sizes_;
   std::vector<double> places_;
   std::map<std::size_t, std::size_t> series_of_;
   Plot blank_;

@@ -148,11 +148,17 @@ void add_result_tables(Document& document, const SavedRun& run) {
     if (std::ranges::count(rows, name) + std::ranges::count(columns, name) == 0) {
       rows = {name};
       columns = {"measure", "estimator"};
+      if (run.layout().compares_rivals) rows.emplace_back("procedure");
     }
   }
   const std::string title = run.manifest()["study"].text("title", "");
+  const bool of_rivals = run.layout().compares_rivals;
+  const std::string usual = of_rivals ? "Rivals" : "Variance estimators";
   add_pivot_tables(document, run, run.results().only(run.layout().measures), rows, columns,
-                   title.empty() ? "Variance estimators" : title);
+                   title.empty() ? usual : title);
+  if (of_rivals)
+    add_pivot_tables(document, run, run.results().only({"rb", "rrmse"}), rows, columns,
+                     "Variance estimators");
 }
 
 void add_estimate_table(Document& document, const SavedRun& run) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "core/base/files.hpp"
 #include "studies/input/json_file.hpp"
@@ -108,6 +109,24 @@ std::optional<std::size_t> within_statistic(const ResultSet& set, const ResultSe
   return std::nullopt;
 }
 
+/// Takes out the entries that have no domain, though others of their statistic do.
+ResultSet take_domain_means(ResultSet& results) {
+  ResultSet means{results.dimensions, {}};
+  const std::size_t domain = results.find("domain");
+  if (domain == results.dimensions.size()) return means;
+  const std::size_t statistic = results.find("statistic");
+  std::set<std::size_t> with_domains;
+  for (const ResultSet::Entry& entry : results.entries) {
+    if (!results.value_of(entry, domain).empty()) with_domains.insert(entry.at[statistic]);
+  }
+  const auto is_mean = [&](const ResultSet::Entry& entry) {
+    return results.value_of(entry, domain).empty() && with_domains.contains(entry.at[statistic]);
+  };
+  std::ranges::copy_if(results.entries, std::back_inserter(means.entries), is_mean);
+  std::erase_if(results.entries, is_mean);
+  return means;
+}
+
 }  // namespace
 
 struct SavedRun::Contents {
@@ -162,12 +181,14 @@ SavedRun::SavedRun(Contents contents)
     : manifest_file_(std::move(contents.manifest_file)),
       manifest_(std::make_shared<Json>(std::move(contents.manifest))),
       results_(std::move(contents.results)),
+      domain_means_(take_domain_means(results_)),
       layout_(manifest()["study"], contents.dimensions) {}
 
-SavedRun::SavedRun(const SavedRun& whole, ResultSet part)
+SavedRun::SavedRun(const SavedRun& whole, ResultSet part, ResultSet means)
     : manifest_file_(whole.manifest_file_),
       manifest_(whole.manifest_),
       results_(std::move(part)),
+      domain_means_(std::move(means)),
       layout_(whole.layout_) {}
 
 std::vector<SavedRun> SavedRun::parts() const {
@@ -178,12 +199,31 @@ std::vector<SavedRun> SavedRun::parts() const {
     groups[within_statistic(results_, entry) ? entry.at[statistic] + 1 : 0].push_back(&entry);
   std::vector<SavedRun> parts;
   parts.reserve(groups.size());
-  for (const auto& [key, entries] : groups) parts.push_back({*this, results_.narrowed_to(entries)});
+  for (const auto& [key, entries] : groups) {
+    ResultSet::Entries means = domain_means_.all();
+    std::erase_if(means,
+                  [&, own = key](const auto* entry) { return entry->at[statistic] + 1 != own; });
+    parts.push_back({*this, results_.narrowed_to(entries), domain_means_.narrowed_to(means)});
+  }
   return parts;
 }
 
 std::optional<std::size_t> SavedRun::domains() const {
   return within_statistic(results_, results_.entries[0]);
+}
+
+std::map<std::pair<std::uint64_t, std::string>, double> SavedRun::domain_sizes() const {
+  std::map<std::pair<std::uint64_t, std::string>, double> sizes;
+  const std::string& statistic = results_.value_of(results_.entries[0], results_.find("statistic"));
+  for (const Settings& scenario : manifest()["scenarios"].items()) {
+    if (!scenario.has("domain_sizes") || !scenario["domain_sizes"].has(statistic)) continue;
+    for (const Settings& pair : scenario["domain_sizes"][statistic].items()) {
+      const std::vector<Settings> own = pair.items();
+      if (own.size() != 2) pair.fail("expected a domain and its size");
+      sizes[{scenario["scenario"].whole(), own[0].text()}] = own[1].number();
+    }
+  }
+  return sizes;
 }
 
 bool SavedRun::compares() const {

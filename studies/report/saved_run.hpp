@@ -19,6 +19,8 @@ class SavedRun {
 
   Settings manifest() const { return {*manifest_, manifest_file_}; }
   const ResultSet& results() const { return results_; }
+  /// For one of parts(): the rows of `domain-means`, which results() leaves out. It may have none.
+  const ResultSet& domain_means() const { return domain_means_; }
   const ReportLayout& layout() const { return layout_; }
   bool exact() const { return manifest()["exact"].flag(); }
   bool is_partial() const { return manifest()["status"].text() != "complete"; }
@@ -38,6 +40,9 @@ class SavedRun {
   /// For one of parts(): the dimension of its domains or, failing that, its terms. Empty if it has
   /// neither.
   std::optional<std::size_t> domains() const;
+  /// For one of parts(): by scenario, from 1, and domain, the expected number of sampled rows.
+  /// Empty for terms, and for a run that did not record them.
+  std::map<std::pair<std::uint64_t, std::string>, double> domain_sizes() const;
   /// Whether it has several procedures, designs, populations or values of a parameter.
   bool compares() const;
 
@@ -52,11 +57,12 @@ class SavedRun {
 
   static Contents read(const std::filesystem::path& folder);
   explicit SavedRun(Contents contents);
-  SavedRun(const SavedRun& whole, ResultSet part);
+  SavedRun(const SavedRun& whole, ResultSet part, ResultSet means);
 
   std::string manifest_file_;
   std::shared_ptr<const Json> manifest_;
   ResultSet results_;
+  ResultSet domain_means_;
   ReportLayout layout_;
 };
 

@@ -14,6 +14,9 @@ void add_mse_comparison(Document& document, const SavedRun& part, const std::str
 void add_domain_summary(Document& document, const SavedRun& part,
                         const std::vector<std::string>& measures);
 
+/// The means over the domains: those of `domain-means`, or else the same without their errors.
+void add_domain_means(Document& document, const SavedRun& part);
+
 /// What control variates saved.
 void add_savings(Document& document, const SavedRun& run);
 

@@ -39,7 +39,7 @@ void FailureCauses::explain_estimates(std::size_t index, const Scenario& scenari
     for (std::size_t c = 0; c < kFailureNames.size(); ++c) {
       const FailureTally::Cause& cause = points[i].failures.causes[c];
       if (cause.count == 0 || !known_.insert(kind(index, i, "", c)).second) continue;
-      const Replay calls(cause.first[0], 1);
+      const Replay calls;
       std::string words = simulator.explain_failure(scenario, cause.first[0] - 1, i);
       if (words.empty() && !calls.failures().empty()) words = calls.failures().front().describe();
       warnings_.push_back(fmt::format("{}: replicate {} has no estimate ({}){}{}", place(index, i),

@@ -33,8 +33,9 @@ void write_replicates(const Scenario& scenario, const Outline& outline, std::siz
   {
     Simulator simulator;
 #pragma omp for ordered schedule(dynamic)
-    for (std::uint64_t first = begin; first < end; first += lanes) {
-      const std::size_t count = std::min(lanes, end - first);
+    for (std::uint64_t start = begin - begin % lanes; start < end; start += lanes) {
+      const std::uint64_t first = std::max(start, begin);
+      const std::size_t count = std::min(start + lanes, end) - first;
       std::string lines;
       attempt([&] {
         lines = replicate_lines(outline, index, simulator.simulate(scenario, first, count), 0,
@@ -58,7 +59,7 @@ void keep_replicates(Study& study, const RunState& state, std::uint64_t count, i
   FileWriter writer(folder / kReplicatesName);
   writer.write(csv_line(header));
   for (std::size_t s = 0; s < outline.scenarios.size(); ++s) {
-    const std::uint64_t begin = state.share(s).begin * outline.scenarios[s].block;
+    const std::uint64_t begin = outline.scenarios[s].blocking().first_of(state.share(s).begin);
     const std::uint64_t end = std::min(count, begin + state.scenarios[s].done.replicates());
     if (begin < end) write_replicates(*study.scenario(s), outline, s, begin, end, threads, writer);
   }

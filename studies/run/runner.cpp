@@ -1,7 +1,10 @@
 #include "studies/run/runner.hpp"
 
 #include <algorithm>
+#include <atomic>
+#include <functional>
 #include <thread>
+#include <utility>
 
 #include "core/base/interrupt.hpp"
 #include "studies/caller/caller.hpp"
@@ -15,7 +18,9 @@
 #include "studies/run/failure_causes.hpp"
 #include "studies/run/kept_replicates.hpp"
 #include "studies/run/script_errors.hpp"
+#include "studies/scripts/answer_book.hpp"
 #include "studies/scripts/scripts.hpp"
+#include "studies/storage/checkpoint.hpp"
 #include "studies/storage/run_folder.hpp"
 
 namespace jackpot {
@@ -65,6 +70,51 @@ void print_failure_causes(Study& study, const RunState& state) {
   print_warnings(causes.warnings());
 }
 
+/// Offers the answers that users' functions gave in this run so far, and in those that it reuses.
+void read_earlier_answers(const std::filesystem::path& path, const RunOptions& options) {
+  for (const std::filesystem::path& earlier : options.reused) {
+    std::error_code absent;
+    if (std::filesystem::equivalent(earlier, path, absent))
+      throw InputError("{}: --reuse and --out name one folder; choose another --out",
+                       earlier.string());
+    if (!std::filesystem::exists(earlier / kCheckpointName, absent))
+      throw InputError("{}: it holds no run for --reuse", earlier.string());
+    if (!answer_book().read_folder(earlier, AnswerBook::Source::kOtherFolder))
+      print_warning(earlier.string() + ": it holds no answers of functions, so nothing is reused");
+  }
+  if (!options.overwrite) answer_book().read_folder(path, AnswerBook::Source::kOwnFolder);
+  answer_book().wanted_again = options.kept_replicates;
+}
+
+/// A run's tasks, of which the first waits for some other work, while the rest go ahead.
+class TasksWithPrelude final : public TaskSource {
+ public:
+  TasksWithPrelude(TaskSource& tasks, std::function<void()> prelude)
+      : tasks_(tasks),
+        prelude_(std::move(prelude)),
+        first_(prelude_ ? tasks.next() : std::nullopt) {}
+
+  std::optional<Task> next() override {
+    if (!first_ || is_taken_.exchange(true)) return tasks_.next();
+    try {
+      prelude_();
+    } catch (const Interrupted&) {
+      // The task ends at once, and is delivered empty.
+    } catch (const std::exception&) {
+      tasks_.fail(std::current_exception());
+    }
+    return first_;
+  }
+  void deliver(Delivery delivery) override { tasks_.deliver(std::move(delivery)); }
+  void fail(std::exception_ptr error) override { tasks_.fail(std::move(error)); }
+
+ private:
+  TaskSource& tasks_;
+  std::function<void()> prelude_;
+  std::optional<Task> first_;
+  std::atomic<bool> is_taken_ = false;
+};
+
 /// One invocation of a run. The calling thread leads the OpenMP team, while one more thread, mostly
 /// asleep, shows progress, saves checkpoints and serves the other ranks.
 class Invocation {
@@ -82,19 +132,41 @@ class Invocation {
                 .ranks = messenger.ranks(),
                 .prepare_seconds = prepare_seconds} {}
 
-  RunState run(const RunState& fresh) {
+  /// With `audit`, the thread that has the first task audits the users' functions before it.
+  RunState run(const RunState& fresh, const std::optional<AuditOptions>& audit) {
     if (has_work_) {
       if (!options_.quiet) pace_ = pace_of(study_, fresh.outline);
+      std::function<void()> prelude;
+      if (audit) prelude = [&] { audit_meanwhile(fresh.outline, *audit); };
+      TasksWithPrelude tasks(scheduler_, prelude);
       Leader leader(messenger_, study_.request(), fresh, scheduler_);
       const std::jthread supervisor([&] { supervise_or_abort(leader); });
-      run_workers(study_, fresh.outline.layout, scheduler_, options_.threads);
+      run_workers(study_, fresh.outline.layout, tasks, options_.threads);
     }
     // An error's request to stop must not outlive its run.
     if (scheduler_.failure()) set_interrupted(was_signalled());
+    // The folder was empty, and what a refused function has given is worth nothing.
+    if (audit_failed_) {
+      folder_.clear();
+      std::rethrow_exception(scheduler_.failure());
+    }
     return finish();
   }
 
  private:
+  void audit_meanwhile(Outline outline, const AuditOptions& options) {
+    const std::size_t known = outline.warnings.size();
+    try {
+      audit_functions(study_, outline, options);
+    } catch (const InputError&) {
+      audit_failed_ = true;
+      throw;
+    }
+    print_warnings(
+        {outline.warnings.begin() + static_cast<std::ptrdiff_t>(known), outline.warnings.end()});
+    scheduler_.note_audit(outline);
+  }
+
   RunState save() {
     const Stopwatch saving;
     RunState state = scheduler_.snapshot();
@@ -173,6 +245,7 @@ class Invocation {
   const RunOptions& options_;
   Messenger& messenger_;
   bool has_work_;
+  bool audit_failed_ = false;
   Scheduler scheduler_;
   InvocationRecord record_;
   Pace pace_;
@@ -187,9 +260,16 @@ RunState run_study(const StudyRequest& request, const std::filesystem::path& pat
                    const RunOptions& options, Messenger& messenger) {
   exit_if_signalled();
   const Stopwatch preparing;
+  const bool has_scripts = !loaded_scripts().empty();
+  start_interpreters();
+  read_earlier_answers(path, options);
   Study study(request);
   RunState fresh = fresh_run(study, options.shard);
-  audit_functions(study, fresh.outline);
+  // Other workers need not idle through the audit, unless its verdict protects earlier work.
+  std::optional<AuditOptions> audit = AuditOptions{.repeats = options.shard.number == 1};
+  if (!has_scripts || fresh.is_complete() || std::filesystem::exists(path / kCheckpointName))
+    audit_functions(study, fresh.outline,
+                    std::exchange(audit, std::nullopt).value_or(AuditOptions()));
   const RunFolder folder(path);
   if (options.overwrite) folder.clear();
   RunState state = folder.resume(fresh);
@@ -200,20 +280,22 @@ RunState run_study(const StudyRequest& request, const std::filesystem::path& pat
                            state.replicates_done()));
   }
 
+  if (has_scripts) answer_book().write_to(path);
   std::optional<WorkInProgress> unsaved(std::in_place);
   state = Invocation(study, folder, std::move(state), options, messenger, preparing.seconds())
-              .run(fresh);
+              .run(fresh, audit);
   if (!state.is_complete()) {
     print_stopped(state, folder, options);
     return state;
   }
   folder.remove_earlier_results();
   print_warnings(result_warnings(state));
+  answer_book().read_own_again();
   print_failure_causes(study, state);
-  if (loaded_scripts().empty() && options.kept_replicates == 0) return state;
+  if (!has_scripts && options.kept_replicates == 0) return state;
   unsaved.reset();
   exit_if_signalled();
-  if (!loaded_scripts().empty()) {
+  if (has_scripts) {
     print_warnings(keep_script_errors(study, state, path));
     print_warnings(judge_functions());
   }

@@ -18,6 +18,8 @@ struct RunOptions {
   double checkpoint_seconds = 0;
   /// The first so many replicates of each scenario go to replicates.csv.
   std::uint64_t kept_replicates = 0;
+  /// The folders of earlier runs whose functions' answers may be taken.
+  std::vector<std::filesystem::path> reused = {};
 };
 
 /// Runs a study in a folder, continuing from the checkpoint there, and writes its outputs. The

@@ -1,5 +1,6 @@
 #include "studies/run/script_errors.hpp"
 
+#include <algorithm>
 #include <set>
 
 #include "core/base/files.hpp"
@@ -17,20 +18,24 @@ constexpr std::size_t kMostErrors = 100;
 
 /// Up to kMostReplays replicates in which a script's function may have failed. Every result's first
 /// failure is chosen before any result's second.
-std::vector<std::uint64_t> suspect_replicates(const Outline& outline, const SubsetTally& tally) {
+std::vector<std::uint64_t> suspect_replicates(const Outline& outline, std::size_t scenario,
+                                              const Plan& plan, const SubsetTally& tally) {
   const auto is_function = [&](const char* section, const std::string& label) {
-    return outline.study.at(section).at(label).contains("function");
+    return outline.study.at(section).value(label, Json()).contains("function");
   };
   std::vector<const FailureTally*> tallies;
   const std::size_t estimators = outline.estimators.size();
   for (std::size_t i = 0; i < tally.points.size(); ++i) {
-    const bool is_users = is_function("statistics", outline.statistics[i]);
-    if (is_users) tallies.push_back(&tally.points[i].failures);
-    for (std::size_t e = 0; e < estimators; ++e) {
+    const bool is_users =
+        is_function("statistics", outline.statistics[outline.output_of(scenario, i)]);
+    if (is_users || !plan.is_built_in(i)) tallies.push_back(&tally.points[i].failures);
+    for (std::size_t e = 0; e < estimators && plan.is_built_in(i); ++e) {
       if (is_users || is_function("estimators", outline.estimators[e]))
         tallies.push_back(&tally.variances[i * estimators + e].failures);
     }
   }
+  // An error fails all of a table's results, so it shows best in those that seldom fail otherwise.
+  std::ranges::stable_sort(tallies, {}, &FailureTally::count);
   std::set<std::uint64_t> replicates;
   for (std::size_t rank = 0; rank < FailureTally::kRemembered; ++rank) {
     for (const FailureTally* failures : tallies) {
@@ -43,9 +48,8 @@ std::vector<std::uint64_t> suspect_replicates(const Outline& outline, const Subs
 
 std::vector<FailedCall> failed_calls(const Scenario& scenario, std::uint64_t replicate,
                                      Simulator& simulator) {
-  const Replay replay(replicate, 1);
-  const std::uint64_t lane = (replicate - 1) % scenario.plan.lanes;
-  simulator.simulate(scenario, replicate - 1 - lane, lane + 1);
+  const Replay replay;
+  simulator.simulate(scenario, replicate - 1, 1);
   return replay.failures();
 }
 
@@ -76,8 +80,15 @@ std::vector<std::string> keep_script_errors(Study& study, const RunState& state,
   for (std::size_t s = 0; s < state.scenarios.size() && list.rows.size() < kMostErrors; ++s) {
     if (state.scenarios[s].done.replicates() == 0) continue;
     const Tally tally = state.scenarios[s].done.total();
-    for (const std::uint64_t replicate : suspect_replicates(state.outline, tally.subsets.front())) {
-      for (const FailedCall& call : failed_calls(*study.scenario(s), replicate, simulator)) {
+    const SubsetTally& all = tally.subsets.front();
+    const auto has_failed = [](const auto& own) { return own.failures.count() > 0; };
+    if (std::ranges::none_of(all.points, has_failed) &&
+        std::ranges::none_of(all.variances, has_failed))
+      continue;
+    const std::shared_ptr<const Scenario> scenario = study.scenario(s);
+    for (const std::uint64_t replicate :
+         suspect_replicates(state.outline, s, scenario->plan, all)) {
+      for (const FailedCall& call : failed_calls(*scenario, replicate, simulator)) {
         const std::string sample = save_sample(call, errors, list.rows.size() + 1);
         list.rows.push_back({std::to_string(s + 1), std::to_string(replicate),
                              call.function->name(), call.reweighted ? "replicate" : "sample",

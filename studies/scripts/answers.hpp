@@ -17,10 +17,15 @@ inline constexpr double kToleranceBetweenProcesses = 1e-6;
 /// Any two errors agree, and so do any two values that are not finite.
 bool answers_agree(const SavedResult& one, const SavedResult& other, double tolerance);
 
-/// For messages: "gave 1.5, 0.2" or "failed (the message)".
-std::string describe_answer(const SavedResult& result);
+/// For messages: the first few values, with the names of their terms.
+std::string describe_values(const CallResult& result);
 
-/// {"values", "terms"}, with null for a value that is not finite; or {"error"}.
+/// For messages: "gave 1.5, 0.2" or "failed (the message)". Of a table it shows the first number
+/// that is not the same in the `other` answer.
+std::string describe_answer(const SavedResult& result, const SavedResult& other);
+
+/// {"values", "terms"} and for a table "is_table", with null for a value that is not finite; or
+/// {"error"}.
 Json answer_to_json(const SavedResult& result);
 SavedResult answer_from_json(const Settings& saved);
 

@@ -1,12 +1,14 @@
 #include "studies/scripts/columns.hpp"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <unordered_map>
 #include <utility>
 
 #include "core/base/look_up.hpp"
 #include "core/population/table/level_order.hpp"
+#include "core/population/table/table.hpp"
 #include "studies/scripts/user_function.hpp"
 
 namespace jackpot {
@@ -25,16 +27,29 @@ void number_as_levels(Categories& categories, const LevelOrder& order) {
   categories.labels = std::move(levels);
 }
 
-std::vector<Settings> listed_columns(const Settings& entry) {
-  if (!entry.has("columns")) return {};
-  return entry["columns"].is_text() ? std::vector{entry["columns"]} : entry["columns"].items();
+std::vector<Settings> listed_columns(const Settings& entry, const std::vector<std::string>& keys) {
+  std::vector<Settings> all;
+  for (const std::string& key : keys) {
+    if (!entry.has(key)) continue;
+    const std::vector<Settings> own =
+        entry[key].is_text() ? std::vector{entry[key]} : entry[key].items();
+    for (auto item = own.begin(); item != own.end(); ++item) {
+      const auto is_same = [&](const Settings& other) { return other.text() == item->text(); };
+      if (std::any_of(own.begin(), item, is_same))
+        item->fail("\"{}\" is already in the list", item->text());
+      if (std::ranges::none_of(all, is_same)) all.push_back(*item);
+    }
+  }
+  return all;
 }
 
 ScriptColumns::Column sent_column(const Settings& item, const Population& population,
                                   int protocol) {
   const std::string name = item.text();
-  if (!population.is_text(name, item.place())) {
-    return {name, ColumnKind::kNumber,
+  if (population.is_parameter(name) || !population.is_text(name, item.place())) {
+    const auto own = population.table().columns.find(name);
+    const bool has_form = protocol > 1 && own != population.table().columns.end();
+    return {name, has_form ? kind_of_numbers(own->second) : ColumnKind::kNumber,
             population.evaluate({Expression::Kind::kColumn, 0, name, {}}, item.place())};
   }
   ScriptColumns::Column column{
@@ -50,24 +65,23 @@ ScriptColumns::Column sent_column(const Settings& item, const Population& popula
 }  // namespace
 
 ScriptColumns::ScriptColumns(const Settings& entry, const Population& population,
-                             const UserFunction& function,
+                             const UserFunction& function, const std::vector<std::string>& keys,
                              const std::function<bool(const std::string&)>& may_hold)
-    : function_(function.name()), as_frame_(entry.choice("data", {"arrays", "frame"}) == "frame") {
+    : function_(function.name()),
+      role_(function.role()),
+      as_frame_(entry.choice("data", {"arrays", "frame"}) == "frame") {
   const Script& script = function.script();
-  for (const Settings& item : listed_columns(entry)) {
+  for (const Settings& item : listed_columns(entry, keys)) {
     const std::string name = item.text();
-    if (std::ranges::count(columns_, name, &Column::name) > 0)
-      item.fail("\"{}\" is already in the list", name);
-    for (const char* own :
-         {".weight", ".pi", ".stratum", ".psu", ".row", ".linearized", ".joint"}) {
-      if (name == own) item.fail("{} is no column of the population; leave it out", name);
-    }
-    const bool is_held =
-        script.holds_frame() && population.is_intact(name) && (!may_hold || may_hold(name));
-    columns_.push_back(is_held ? Column{name, ColumnKind::kHeld}
+    if (is_reserved_column(name))
+      item.fail("{} is no column of the population; leave it out", name);
+    const auto held = population.table().held_checksums.find(name);
+    const bool is_held = script.holds_frame() && held != population.table().held_checksums.end() &&
+                         population.is_intact(name) && (!may_hold || may_hold(name));
+    columns_.push_back(is_held ? Column{name, ColumnKind::kHeld, {}, {}, held->second}
                                : sent_column(item, population, script.protocol()));
   }
-  if (!script.holds_frame()) return;
+  if (!script.holds_frame() || population.table().held_checksums.empty()) return;
   columns_.push_back({"", ColumnKind::kFrameRows, {}, {population.source_rows(), {}}});
   for (Index& row : columns_.back().categories.codes) ++row;
 }
@@ -80,13 +94,13 @@ std::vector<std::string> ScriptColumns::names() const {
   return names;
 }
 
-Signature ScriptColumns::signature(std::string_view role,
-                                   const std::vector<Signature::Column>& others) const {
-  Signature signature{function_, role, {}, as_frame_};
+Signature ScriptColumns::signature(const std::vector<Signature::Column>& others) const {
+  std::vector<Signature::Column> all;
+  all.reserve(columns_.size() + others.size());
   for (const Column& column : columns_)
-    signature.columns.push_back({column.name, column.kind, &column.categories.labels});
-  std::ranges::copy(others, std::back_inserter(signature.columns));
-  return signature;
+    all.push_back({column.name, column.kind, &column.categories.labels, column.checksum});
+  std::ranges::copy(others, std::back_inserter(all));
+  return {function_, role_, std::move(all), as_frame_};
 }
 
 void ScriptColumns::gather(std::span<const Index> rows, Scratch& scratch,
@@ -94,12 +108,39 @@ void ScriptColumns::gather(std::span<const Index> rows, Scratch& scratch,
   for (std::size_t c = 0; c < columns_.size(); ++c) {
     if (columns_[c].kind == ColumnKind::kHeld) {
       out[c] = nullptr;
-    } else if (columns_[c].kind == ColumnKind::kNumber) {
+    } else if (holds_doubles(columns_[c].kind)) {
       out[c] = look_up(columns_[c].numbers, rows, scratch).data();
     } else {
       out[c] = look_up(columns_[c].categories.codes, rows, scratch).data();
     }
   }
+}
+
+bool is_reserved_column(std::string_view name) {
+  constexpr std::array<std::string_view, 11> kReserved = {
+      ".weight", ".pi",     ".stratum",   ".psu",   ".row",      ".linearized",
+      ".joint",  ".sample", ".responded", ".phase", ".second_pi"};
+  return std::ranges::count(kReserved, name) > 0;
+}
+
+ColumnKind kind_of_numbers(const Column& column) {
+  using enum ColumnKind;
+  return std::array{kNumber, kWhole, kLogical, kDate}[static_cast<std::size_t>(column.form)];
+}
+
+WholeFrame::WholeFrame(const Settings& entry, const std::string& key, const Population& population,
+                       const UserFunction& function)
+    : columns_(entry, population, function, {key}), rows_(population.rows()) {
+  std::iota(rows_.begin(), rows_.end(), 1);
+  for (const ScriptColumns::Column& column : columns_.all()) {
+    pointers_.push_back(holds_doubles(column.kind) ? static_cast<const void*>(column.numbers.data())
+                                                   : column.categories.codes.data());
+  }
+  pointers_.push_back(rows_.data());
+  argument_.signature = columns_.signature({{".row", ColumnKind::kInteger}});
+  argument_.rows = {0, 0, population.rows(), pointers_};
+  argument_.digest = digest_of_columns(argument_.signature, argument_.rows);
+  if (!population.changes(columns_.names())) argument_.rows.constant_columns = argument_.digest;
 }
 
 std::vector<Signature::Column> design_columns() {

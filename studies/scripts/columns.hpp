@@ -7,13 +7,15 @@
 #include "core/base/options/option.hpp"
 #include "core/batch/batch.hpp"
 #include "core/population/population.hpp"
+#include "core/population/table/column.hpp"
 #include "studies/scripts/exchange/call.hpp"
 
 namespace jackpot {
 
 class UserFunction;
 
-/// The population's columns that an entry of the study file asks for under `columns`.
+/// The population's columns that an entry of the study file asks for by name. A parameter's name
+/// gives a constant one.
 class ScriptColumns {
  public:
   struct Column {
@@ -22,10 +24,14 @@ class ScriptColumns {
     /// By row. A column has numbers or categories, or is one that the worker holds.
     std::vector<double> numbers = {};
     Categories categories = {};
+    /// Of a held column.
+    std::string checksum = {};
   };
 
-  /// The worker takes a column from the caller's own frame if it can, and `may_hold` agrees.
+  /// `keys` hold the lists of names. The worker takes a column from the caller's own frame if it
+  /// can, and `may_hold` agrees.
   ScriptColumns(const Settings& entry, const Population& population, const UserFunction& function,
+                const std::vector<std::string>& keys = {"columns"},
                 const std::function<bool(const std::string& name)>& may_hold = nullptr);
   /// Not copied, because a Signature points to its labels.
   ScriptColumns(const ScriptColumns&) = delete;
@@ -37,14 +43,41 @@ class ScriptColumns {
   std::vector<std::string> names() const;
 
   /// The signature of a function that receives these columns, and then `others`.
-  Signature signature(std::string_view role, const std::vector<Signature::Column>& others) const;
+  Signature signature(const std::vector<Signature::Column>& others) const;
   /// Points the first entries of `out` to the columns' values in these rows.
   void gather(std::span<const Index> rows, Scratch& scratch, std::span<const void*> out) const;
 
  private:
   std::string function_;
+  Role role_;
   bool as_frame_;
   std::vector<Column> columns_;
+};
+
+/// Whether the program gives functions a column of this name.
+bool is_reserved_column(std::string_view name);
+
+/// The kind in which a column's numbers reach a function.
+ColumnKind kind_of_numbers(const Column& column);
+
+/// All the population's rows as one argument: the columns that an entry lists under `key`, and
+/// `.row`.
+class WholeFrame {
+ public:
+  WholeFrame(const Settings& entry, const std::string& key, const Population& population,
+             const UserFunction& function);
+
+  WholeFrame(const WholeFrame&) = delete;
+  WholeFrame& operator=(const WholeFrame&) = delete;
+
+  std::vector<std::string> names() const { return columns_.names(); }
+  const FrameArgument& argument() const { return argument_; }
+
+ private:
+  ScriptColumns columns_;
+  std::vector<Index> rows_;
+  std::vector<const void*> pointers_;
+  FrameArgument argument_;
 };
 
 /// The options `function`, `columns` and `data`. `reads` goes into the type of each column's name.

@@ -5,6 +5,7 @@
 #include "core/batch/fitted_procedure.hpp"
 #include "core/estimators/requirements.hpp"
 #include "core/estimators/shared_options.hpp"
+#include "studies/scripts/call_scopes.hpp"
 #include "studies/scripts/columns.hpp"
 #include "studies/scripts/methods.hpp"
 #include "studies/scripts/sample_joints.hpp"
@@ -23,7 +24,7 @@ constexpr std::size_t kMostJointBytes = std::size_t{1} << 26;
 class ScriptEstimator final : public Estimator {
  public:
   explicit ScriptEstimator(const EstimatorContext& context)
-      : function_(find_function(context.options["function"], "estimator")),
+      : function_(find_function(context.options["function"], kEstimatorRole)),
         columns_(context.options, *context.population, function_),
         purpose_(context.purpose) {
     if (context.plan.design.second_phase)
@@ -45,7 +46,7 @@ class ScriptEstimator final : public Estimator {
       joints_.emplace(context.plan.design, require_joints(context));
       others.push_back({".joint", ColumnKind::kMatrix});
     }
-    signature_ = columns_.signature("estimator", others);
+    signature_ = columns_.signature(others);
   }
 
   void estimate(Batch& batch, const Output& output) const override {
@@ -73,7 +74,7 @@ class ScriptEstimator final : public Estimator {
     const LaneStreams streams = batch.streams(purpose_);
     std::vector<FunctionCall> calls(end);
     for (const std::size_t lane : batch.fitted_lanes()) {
-      if (lane < begin || lane >= end) continue;
+      if (lane < begin || lane >= end || !Focus::covers(lane)) continue;
       const Sample& sample = batch.sample(lane);
       const Elements& elements = batch.elements(lane);
       const auto multipliers = sample.estimation != nullptr ? sample.estimation->multipliers()
@@ -98,7 +99,7 @@ class ScriptEstimator final : public Estimator {
     std::vector<FunctionCall> calls;
     for (std::size_t lane = begin; lane < samples.size(); ++lane) {
       variance(0, lane) = NAN;
-      if (!std::isfinite(batch.estimate(statistic)(0, lane))) continue;
+      if (!Focus::covers(lane) || !std::isfinite(batch.estimate(statistic)(0, lane))) continue;
       const Sample& sample = batch.sample(lane);
       const std::span<double> linearized = scratch.take<double>(sample.elements());
       for (std::size_t k = 0; k < linearized.size(); ++k)

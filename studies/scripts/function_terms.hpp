@@ -24,10 +24,6 @@ class FunctionTerms {
   /// Takes in the result's names. Returns false if they are closed.
   bool learn(const CallResult& result);
 
-  /// The answers for the population, by domain, that taught new names. The second preparation takes
-  /// them from here, and spares the costliest calls.
-  std::vector<SavedResult> population_results;
-
  private:
   std::vector<std::string> returned_;
   std::vector<std::string> targeted_;

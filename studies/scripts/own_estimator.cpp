@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "core/statistics/fitted_statistics.hpp"
+#include "studies/scripts/call_scopes.hpp"
 #include "studies/scripts/methods.hpp"
-#include "studies/scripts/replay.hpp"
 #include "studies/scripts/user_function.hpp"
 
 namespace jackpot {
@@ -16,11 +16,6 @@ bool any_returns(const Plan& plan, std::size_t parts) {
   try_functions(plan);
   return std::ranges::any_of(plan.statistics,
                              [&](const Statistic& one) { return one.parts() >= parts; });
-}
-
-double stand_in(const Limits& limits) {
-  const double width = limits.upper - limits.lower;
-  return std::isfinite(width) ? width * width : 1;
 }
 
 class OwnEstimator final : public Estimator {
@@ -42,11 +37,13 @@ class OwnEstimator final : public Estimator {
       const std::size_t parts = batch.plan().statistics[i].parts();
       for (std::size_t lane = 0; parts >= 2 && lane < batch.lanes(); ++lane) {
         if (batch.failure(lane) != Failure::kNone) continue;
-        const auto& [variance, limits] = batch.evaluation(lane).own_precision(i);
+        const auto& [variance, limits, p_value] = batch.evaluation(lane).own_precision(i);
+        if (!output.p_value.empty()) output.p_value[i](0, lane) = p_value;
         const bool lacks_limits =
             parts >= 3 && (std::isnan(limits.lower) || std::isnan(limits.upper));
-        // Limits alone need some variance to be tallied. It is never shown: see lacks_variance().
-        output.variance[i](0, lane) = lacks_limits ? NAN : parts == 3 ? stand_in(limits) : variance;
+        output.variance[i](0, lane) = lacks_limits ? NAN
+                                      : parts == 3 ? stand_in_variance(limits)
+                                                   : variance;
         if (!gives_intervals_) continue;
         output.lower[i](0, lane) = parts >= 3 ? limits.lower : NAN;
         output.upper[i](0, lane) = parts >= 3 ? limits.upper : NAN;
@@ -60,6 +57,11 @@ class OwnEstimator final : public Estimator {
 
 }  // namespace
 
+double stand_in_variance(const Limits& limits) {
+  const double width = limits.upper - limits.lower;
+  return std::isfinite(width) ? width * width : 1;
+}
+
 void try_functions(const Plan& plan) {
   constexpr std::uint64_t kMostTrials = 256;
   const auto are_known = [&] {
@@ -67,18 +69,18 @@ void try_functions(const Plan& plan) {
   };
   if (are_known()) return;
   Batch batch;
-  const auto attempt = [&](std::uint64_t first) {
+  // A function may be slow, and one replicate usually tells.
+  for (std::uint64_t replicate = 0; replicate < kMostTrials && plan.has_built_in_procedure();
+       ++replicate) {
+    const std::uint64_t first = replicate - replicate % plan.counted_lanes();
+    const Focus focus(first, replicate, 1);
     batch.select(plan, first);
     for (std::size_t p = 0; p < plan.procedure_count() && !are_known(); ++p) {
+      if (plan.is_function(p)) continue;
       batch.apply(p);
       settle_parts(0);
     }
-    return are_known();
-  };
-  // A function may be slow, and one call usually tells.
-  if (const Replay first_only(1, 1); attempt(0)) return;
-  for (std::uint64_t first = 0; first < kMostTrials; first += plan.lanes) {
-    if (attempt(first)) return;
+    if (are_known()) return;
   }
   settle_parts(1);
 }

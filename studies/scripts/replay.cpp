@@ -10,12 +10,12 @@
 namespace jackpot {
 namespace {
 
-thread_local Replay* active_replay = nullptr;
-
 std::vector<std::vector<std::string>> sample_as_text(const Signature& signature,
                                                      const FunctionCall& call) {
-  if (std::ranges::count(signature.columns, ColumnKind::kHeld, &Signature::Column::kind) > 0)
-    return {};
+  const auto needs_worker = [](const Signature::Column& column) {
+    return column.kind == ColumnKind::kHeld || column.kind > ColumnKind::kFrameRows;
+  };
+  if (std::ranges::any_of(signature.columns, needs_worker)) return {};
   std::vector<std::vector<std::string>> rows(call.rows + 1);
   for (std::size_t c = 0; c < signature.columns.size(); ++c) {
     const Signature::Column& column = signature.columns[c];
@@ -44,15 +44,6 @@ std::string FailedCall::describe() const {
   return fmt::format("function {} failed in replicate {}{}: {}", function->name(), replicate,
                      reweighted ? ", under replicate weights" : "", message);
 }
-
-Replay::Replay(std::uint64_t first, std::uint64_t count)
-    : first_(first), count_(count), outer_(std::exchange(active_replay, this)) {}
-
-Replay::Replay() : Replay(0, 0) {}
-
-Replay::~Replay() { active_replay = outer_; }
-
-Replay* Replay::active() { return active_replay; }
 
 void Replay::note(UserFunction& function, const Signature& signature, const FunctionCall& call,
                   bool reweighted, const std::string& message) {

@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/population/table/column.hpp"
+#include "studies/scripts/call_scopes.hpp"
 #include "studies/scripts/columns.hpp"
 #include "studies/scripts/methods.hpp"
 #include "studies/scripts/user_function.hpp"
@@ -24,7 +25,7 @@ bool is_same_within_units(const std::string& name, const Settings& list, const F
 void reduce_to_units(ScriptColumns::Column& column, const Settings& list, const Frame& frame,
                      std::size_t stage, std::span<const Index> first_rows, Warnings& warnings) {
   if (column.kind == ColumnKind::kHeld) return;
-  if (column.kind == ColumnKind::kNumber) {
+  if (holds_doubles(column.kind)) {
     const Json formula = quote_name(column.name);
     column.numbers = frame.unit_values(stage, Settings(formula, list.place()), "total", warnings);
     return;
@@ -38,15 +39,15 @@ void reduce_to_units(ScriptColumns::Column& column, const Settings& list, const 
 /// What the samplers of one stage share.
 struct ScriptStage {
   ScriptStage(const Settings& settings, const Frame& frame, std::size_t stage, Warnings& warnings)
-      : function(find_function(settings["function"], "sampler")),
+      : function(find_function(settings["function"], kSamplerRole)),
         first_rows(frame.first_rows(stage)),
-        columns(settings, frame.population(), function,
+        columns(settings, frame.population(), function, {"columns"},
                 [&](const std::string& name) {
                   return first_rows.size() == frame.population().rows() ||
                          is_same_within_units(name, settings["columns"], frame, stage);
                 }),
-        signature(columns.signature(
-            "sampler", {{".pi", ColumnKind::kNumber}, {".row", ColumnKind::kInteger}})),
+        signature(
+            columns.signature({{".pi", ColumnKind::kNumber}, {".row", ColumnKind::kInteger}})),
         fixed_size(settings.flag("fixed_size", true)) {
     const Settings list = settings.has("columns") ? settings["columns"] : settings;
     for (ScriptColumns::Column& column : columns.all())
@@ -76,7 +77,7 @@ class ScriptSampler final : public Sampler {
     for (const ScriptColumns::Column& column : stage_->columns.all()) {
       if (column.kind == ColumnKind::kHeld) {
         columns_.push_back(nullptr);
-      } else if (column.kind == ColumnKind::kNumber) {
+      } else if (holds_doubles(column.kind)) {
         keep(numbers_, gather(column.numbers, selection.units));
       } else {
         keep(integers_, gather(column.categories.codes, selection.units));
@@ -84,6 +85,7 @@ class ScriptSampler final : public Sampler {
     }
     keep(numbers_, std::vector(selection.pi.begin(), selection.pi.end()));
     keep(integers_, gather(stage_->first_rows, selection.units));
+    digest_ = digest_of_columns(stage_->signature, {0, 0, units_, columns_});
   }
 
   Index draw(Stream& stream, Scratch& /*scratch*/, Index* out) const override {
@@ -110,15 +112,33 @@ class ScriptSampler final : public Sampler {
   std::size_t bytes() const override { return bytes_; }
 
  private:
+  /// `seeds` are by lane.
   template <class Receive>
   void call(std::span<const std::int32_t> seeds, Receive receive) const {
-    std::vector<FunctionCall> calls(seeds.size());
-    for (std::size_t i = 0; i < calls.size(); ++i)
-      calls[i] = {0, seeds[i], units_, columns_, false, columns_key_};
+    Rehearsal* const rehearsal = Rehearsal::active();
+    std::vector<FunctionCall> calls;
+    std::vector<std::size_t> lanes;
+    for (std::size_t lane = 0; lane < seeds.size(); ++lane) {
+      if (rehearsal == nullptr && Focus::covers(lane)) {
+        calls.push_back({Focus::replicate_of(lane), seeds[lane], units_, columns_, false, digest_});
+        lanes.push_back(lane);
+        continue;
+      }
+      if (Focus::covers(lane) && rehearsal != nullptr)
+        rehearsal->seconds += stage_->function.fastest_call();
+      receive(lane, stand_in(seeds[lane]));
+    }
     stage_->function.call(stage_->signature, calls, UserFunction::Use::kIndispensable,
                           [&](std::size_t i, const CallResult& result) {
-                            receive(i, units_drawn(result, seeds[i]));
+                            receive(lanes[i], units_drawn(result, calls[i].seed));
                           });
+  }
+
+  /// A systematic sample.
+  std::vector<Index> stand_in(std::int32_t seed) const {
+    std::vector<Index> drawn(n_);
+    for (std::uint64_t i = 0; i < n_; ++i) drawn[i] = (i * units_ + seed % units_) / n_;
+    return drawn;
   }
 
   /// An error stops the run: a design that sometimes yields no sample has other probabilities than
@@ -166,7 +186,7 @@ class ScriptSampler final : public Sampler {
   std::vector<std::vector<double>> numbers_;
   std::vector<std::vector<Index>> integers_;
   std::vector<const void*> columns_;
-  std::uint64_t columns_key_ = next_memory_key();
+  Digest digest_;
   std::size_t bytes_ = 0;
 };
 
@@ -175,7 +195,8 @@ SamplerMethod script_sampler_method(bool fixed_size) {
           .summary = "A script's function",
           .source = "the script",
           .fixed_size = fixed_size,
-          .exact_pi = false};
+          .exact_pi = false,
+          .is_opaque = true};
 }
 
 }  // namespace

@@ -6,8 +6,10 @@
 #include <list>
 #include <map>
 
+#include "core/base/interrupt.hpp"
 #include "core/estimators/registry.hpp"
 #include "samplers/composition/user_sampler.hpp"
+#include "studies/scripts/exchange/crew.hpp"
 #include "studies/scripts/methods.hpp"
 #include "studies/scripts/user_function.hpp"
 
@@ -67,6 +69,7 @@ Script& script_defining(const Settings& name) {
 
 void load_scripts(const ScriptOptions& options, const std::filesystem::path& workers, bool exact) {
   if (options.files.empty()) return;
+  set_crew_size(options.workers);
   study_is_exact = exact;
   unrepeatable_is_allowed = options.allows_unrepeatable;
   for (const std::filesystem::path& file : options.files) load_script(file, options, workers);
@@ -76,6 +79,17 @@ void load_scripts(const ScriptOptions& options, const std::filesystem::path& wor
   register_estimator(own_estimator_method());
 }
 
+void start_interpreters() {
+  for (Script& script : scripts_in_use) script.start_all();
+}
+
+void end_background_work() {
+  const bool was_interrupted = is_interrupted();
+  set_interrupted(true);
+  dismiss_crew();
+  set_interrupted(was_interrupted);
+}
+
 std::vector<LoadedScript> loaded_scripts() {
   std::vector<LoadedScript> loaded;
   loaded.reserve(scripts_in_use.size());
@@ -83,11 +97,17 @@ std::vector<LoadedScript> loaded_scripts() {
   return loaded;
 }
 
-UserFunction& find_function(const Settings& name, std::string_view role) {
+UserFunction& find_function(const Settings& name, Role role) {
+  if (scripts_in_use.empty()) name.fail("name the file that defines it with --script");
   Script& script = script_defining(name);
+  if (role.returns_table && script.protocol() == 1)
+    name.fail("{} follows protocol 1, which has no function for a {}", script.file().string(),
+              role.name);
+  // Only what a replicate calls has to be enumerated.
+  const bool refuses_random = study_is_exact && role.name != kPopulationRole.name;
   const std::lock_guard lock(functions_mutex);
   return functions_in_use
-      .try_emplace({name.text(), role}, script, name.text(), role, study_is_exact)
+      .try_emplace({name.text(), role.name}, script, name.text(), role, refuses_random)
       .first->second;
 }
 

@@ -17,11 +17,18 @@ struct ScriptOptions {
   double timeout = 0;
   /// Whether to go on with a function that gives another answer when a call is repeated.
   bool allows_unrepeatable = false;
+  /// How many interpreters may be busy at once.
+  int workers = 1;
 };
 
 /// Loads the scripts that the command line names, and lets studies use their functions. `workers`
 /// is the folder of worker.R and worker.py. An `exact` study refuses functions that are random.
 void load_scripts(const ScriptOptions& options, const std::filesystem::path& workers, bool exact);
+
+/// Starts all the interpreters in the background, so that they are ready when the run is.
+void start_interpreters();
+/// Gives up on those that are still starting. It must come before the program ends.
+void end_background_work();
 
 struct LoadedScript {
   std::filesystem::path file;

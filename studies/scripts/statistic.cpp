@@ -9,6 +9,7 @@
 #include "core/base/rounding.hpp"
 #include "core/population/text/encoding.hpp"
 #include "core/statistics/by_domain.hpp"
+#include "studies/scripts/call_scopes.hpp"
 #include "studies/scripts/columns.hpp"
 #include "studies/scripts/function_terms.hpp"
 #include "studies/scripts/methods.hpp"
@@ -21,9 +22,9 @@ namespace {
 struct StatisticFunction {
   StatisticFunction(const Settings& entry, const Population& population)
       : place(entry.place()),
-        function(find_function(entry["function"], "statistic")),
+        function(find_function(entry["function"], kStatisticRole)),
         columns(entry, population, function),
-        signature(columns.signature("statistic", design_columns())),
+        signature(columns.signature(design_columns())),
         purpose(hash64("function " + function.name())),
         known_terms(FunctionTerms::of(entry)),
         term_names(known_terms.names()) {
@@ -107,7 +108,7 @@ class FittedScript final : public FittedFunctional {
   std::span<const FunctionCall> calls() const { return calls_; }
 
   void accept(Index domain, const CallResult& result) {
-    const std::size_t parts = result.parts();
+    const std::size_t parts = result.width();
     script_.for_each_term(result, [&](Index term, std::size_t at) {
       const auto part = [&](std::size_t i) { return result.values[i * result.results() + at]; };
       const std::size_t own = domain * script_.terms() + term;
@@ -115,6 +116,7 @@ class FittedScript final : public FittedFunctional {
       errors_[own] = error_of(part(0), domain);
       if (parts == 2 || parts > 3) precision_[own].variance = part(1);
       if (parts > 2) precision_[own].limits = {part(parts == 3 ? 1 : 2), part(parts == 3 ? 2 : 3)};
+      if (parts > 4) precision_[own].p_value = part(4);
     });
   }
 
@@ -154,7 +156,8 @@ class FittedScript final : public FittedFunctional {
         const std::size_t own = d * terms + term;
         reweighted_values[own][places[i].second] = result.values[at];
         reweighted_errors[own][places[i].second] = error_of(result.values[at], d);
-        script_.function.note_reweighting(result.values[at] != values_[own]);
+        if (Rehearsal::active() == nullptr)
+          script_.function.note_reweighting(result.values[at] != values_[own]);
       });
     };
     script_.function.call(script_.signature, calls, UserFunction::Use::kReplicateWeights, receive);
@@ -238,27 +241,17 @@ class ScriptStatistic final : public Functional {
 
  private:
   void find_truths(FittedScript& population) const {
-    FunctionTerms& known = script_.known_terms;
-    std::vector<SavedResult> results;
-    if (!known.population_results.empty()) results.swap(known.population_results);
-    const auto receive = [&](std::size_t /*domain*/, const CallResult& result) {
-      results.emplace_back(result);
-      if (result.error == nullptr) return;
+    const auto receive = [&](std::size_t domain, const CallResult& result) {
+      if (result.error == nullptr) return population.accept(domain, result);
       throw InputError(
           "{} failed on the population, where it gives the true value: {}\n  If it is for samples "
           "only, give a \"target\" in {}",
           script_.function.place(), *result.error, script_.place);
     };
-    if (results.empty()) {
-      has_random_truth_ = script_.function.call(script_.signature, population.calls(),
-                                                UserFunction::Use::kIndispensable, receive);
-    }
-    for (Index d = 0; d < results.size(); ++d) population.accept(d, results[d].view());
-    // Single results came without their names, unless the worker knew that there are terms.
-    const auto is_named = [](const SavedResult& result) { return !result.terms.empty(); };
-    if (known.names() != script_.term_names && !has_random_truth_ &&
-        std::ranges::all_of(results, is_named))
-      known.population_results = std::move(results);
+    if (Rehearsal* const rehearsal = Rehearsal::active())
+      rehearsal->seconds += script_.function.fastest_call() * population.calls().size();
+    has_random_truth_ = script_.function.call(script_.signature, population.calls(),
+                                              UserFunction::Use::kIndispensable, receive);
   }
 
   StatisticFunction script_;

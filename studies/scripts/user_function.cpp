@@ -5,8 +5,11 @@
 #include <set>
 #include <utility>
 
+#include "core/base/checksum.hpp"
 #include "core/base/interrupt.hpp"
 #include "studies/caller/caller.hpp"
+#include "studies/scripts/answers.hpp"
+#include "studies/scripts/call_round.hpp"
 #include "studies/scripts/replay.hpp"
 
 namespace jackpot {
@@ -15,10 +18,30 @@ namespace {
 /// Failures without a success after which a function is refused. One that fails nine times in ten
 /// starts with such a run once in 38,000 studies.
 constexpr std::uint64_t kHopelessRun = 100;
-constexpr std::size_t kMostBlockBytes = std::size_t{1} << 24;
 
 bool has_estimate(const CallResult& result) {
-  return std::ranges::any_of(result.estimates(), [](double x) { return std::isfinite(x); });
+  return result.is_table ||
+         std::ranges::any_of(result.estimates(), [](double x) { return std::isfinite(x); });
+}
+
+/// See Functional::parts. Beside a p-value, only the parts that have values count; and a test with
+/// neither a variance nor limits still needs the estimator `own`.
+std::size_t parts_of(const CallResult& result) {
+  if (result.width() < 5) return result.width();
+  const auto has = [&](std::size_t part) {
+    return std::ranges::any_of(result.values.subspan(part * result.results(), result.results()),
+                               [](double x) { return !std::isnan(x); });
+  };
+  return !has(1) ? 3 : has(2) ? 4 : 2;
+}
+
+/// The end of a message, or nothing if the calls belong to no replicate.
+std::string in_replicates(std::span<const FunctionCall> calls) {
+  if (calls.empty() || calls.front().replicate == 0) return "";
+  const std::uint64_t first = calls.front().replicate;
+  const std::uint64_t last = calls.back().replicate;
+  return first == last ? fmt::format(", in replicate {}", first)
+                       : fmt::format(", in replicates {} to {}", first, last);
 }
 
 /// Shows each of the first few once, whichever workers send it.
@@ -34,16 +57,12 @@ void show_warnings(std::span<const std::string> warnings) {
 
 }  // namespace
 
-std::string describe_values(const CallResult& result) {
-  constexpr std::size_t kMostShown = 8;
-  std::vector<std::string> shown;
-  for (std::size_t i = 0; i < std::min(result.values.size(), kMostShown); ++i) {
-    shown.push_back(fmt::format("{}{}", i < result.terms.size() ? result.terms[i] + " = " : "",
-                                result.values[i]));
-  }
-  if (result.values.size() > kMostShown) shown.emplace_back("...");
-  return shown.empty() ? "nothing" : join(shown);
-}
+UserFunction::UserFunction(Script& script, std::string name, Role role, bool refuses_random)
+    : script_(script),
+      name_(std::move(name)),
+      role_(role),
+      id_(hash64(fmt::format("{} {}", role.name, name_))),
+      refuses_random_(refuses_random) {}
 
 std::string UserFunction::place() const {
   return fmt::format("{}: function {}", script_.file().string(), name_);
@@ -51,29 +70,7 @@ std::string UserFunction::place() const {
 
 bool UserFunction::call(const Signature& signature, std::span<const FunctionCall> calls, Use use,
                         const Receiver& receive) {
-  const Replay* const replay = use == Use::kIndispensable ? nullptr : Replay::active();
-  if (replay != nullptr && replay->seeks_specimens()) {
-    const auto first = std::ranges::find_if(calls, [](const auto& one) { return one.rows > 0; });
-    if (!has_specimen() && first != calls.end())
-      call_block(signature, {first, 1}, use, [](std::size_t, const CallResult&) {});
-    return false;
-  }
-  const auto is_wanted = [&](std::size_t i) {
-    return replay == nullptr || replay->covers(calls[i].replicate);
-  };
-  bool is_random = false;
-  for (std::size_t begin = 0, end = 1; begin < calls.size(); begin = end++) {
-    if (!is_wanted(begin)) continue;
-    std::size_t bytes = request_bytes(signature, calls[begin]);
-    while (end < calls.size() && is_wanted(end) &&
-           (calls[end].columns_key != 0 ||
-            (bytes += request_bytes(signature, calls[end])) <= kMostBlockBytes)) {
-      ++end;
-    }
-    is_random |= call_block(signature, calls.subspan(begin, end - begin), use,
-                            [&](std::size_t i, const auto& result) { receive(begin + i, result); });
-  }
-  return is_random;
+  return CallRound(*this, signature, calls, use).finish(receive);
 }
 
 Reply UserFunction::exchange(std::span<const FunctionCall> calls,
@@ -81,32 +78,51 @@ Reply UserFunction::exchange(std::span<const FunctionCall> calls,
   throw_if_interrupted();
   try {
     return ask();
+  } catch (const ProcessDied&) {
+    throw;
   } catch (const ProcessLost& lost) {
-    const std::uint64_t first = calls.empty() ? 0 : calls.front().replicate;
-    const std::uint64_t last = calls.empty() ? 0 : calls.back().replicate;
-    const std::string where = first == 0 ? ""
-                              : first == last
-                                  ? fmt::format(", in replicate {}", first)
-                                  : fmt::format(", in replicates {} to {}", first, last);
-    throw std::runtime_error(fmt::format("{}: the interpreter {}{}", place(), lost.what(), where));
+    throw std::runtime_error(
+        fmt::format("{}: the interpreter {}{}", place(), lost.what(), in_replicates(calls)));
   }
 }
 
-BlockResults UserFunction::results_of(const Reply& reply, std::size_t calls) const {
-  if (reply.status == Reply::Status::kFatal)
-    throw InputError("{}: {}", place(), join(reply.texts, "\n"));
+std::vector<CallResult> UserFunction::results_of(const Reply& reply,
+                                                 std::span<const FunctionCall> asked) {
+  const std::size_t calls = std::max<std::size_t>(asked.size(), 1);
+  if (reply.status == Reply::Status::kFatal) {
+    const double culprit = reply.numbers.empty() ? 0 : reply.numbers[0];
+    if (culprit >= 1 && culprit <= static_cast<double>(asked.size()))
+      asked = asked.subspan(static_cast<std::size_t>(culprit) - 1, 1);
+    throw InputError("{}{}: {}", place(), in_replicates(asked), join(reply.texts, "\n"));
+  }
+  // It rises at once and falls by halves, since times may vary a hundredfold from call to call.
+  const double each = reply.seconds / static_cast<double>(calls);
+  seconds_per_call_ = std::max(each, seconds_per_call_ / 2);
+  if (fastest_call_ == 0 || each < fastest_call_) fastest_call_ = each;
   try {
-    BlockResults results(reply, script_.protocol(), calls);
+    BlockResults results(reply, script_.protocol(), calls, role_.returns_table);
     show_warnings(results.warnings);
-    return results;
+    return std::move(results.by_call);
   } catch (const ProcessLost& lost) {
     throw std::runtime_error(fmt::format("{}: the interpreter {}", place(), lost.what()));
   }
 }
 
+SavedResult UserFunction::call_alone(std::span<const FunctionCall> call,
+                                     const std::function<Reply()>& ask, bool has_died) {
+  try {
+    const Reply reply = exchange(call, ask);
+    return SavedResult(results_of(reply, call)[0]);
+  } catch (const ProcessDied& died) {
+    if (!has_died) return call_alone(call, ask, true);
+    const std::string message =
+        fmt::format("the interpreter died twice on this call: it {}", died.what());
+    return SavedResult({.values = {}, .error = &message, .was_deadly = true});
+  }
+}
+
 SavedResult UserFunction::repeat(const LoneRequest& request) {
-  const Reply reply = exchange({}, [&] { return script_.exchange(request.to_call()); });
-  return SavedResult(results_of(reply, 1).by_call[0]);
+  return call_alone({}, [&] { return script_.exchange(request.to_call()); });
 }
 
 std::vector<std::string> UserFunction::save_input(const LoneRequest& request,
@@ -118,37 +134,44 @@ std::vector<std::string> UserFunction::save_input(const LoneRequest& request,
   return reply.texts;
 }
 
-void UserFunction::keep_specimen(const Signature& signature, const FunctionCall& call,
-                                 const CallResult& result) {
+bool UserFunction::has_specimen() const {
   const std::lock_guard lock(mutex_);
-  if (!wants_specimen_ || (has_specimen() && !has_estimate(result))) return;
+  return !specimens_.empty();
+}
+
+void UserFunction::keep_specimen(const Signature& signature, const FunctionCall& call,
+                                 const CallResult& result, bool is_confirmed) {
+  const std::lock_guard lock(mutex_);
+  if (!wants_specimen_ || (!specimens_.empty() && !has_estimate(result))) return;
   specimens_.push_back({call.replicate, call.seed, signature.has_terms,
-                        LoneRequest(script_.protocol(), signature, call), SavedResult(result)});
+                        LoneRequest(script_.protocol(), signature, call), SavedResult(result),
+                        is_confirmed});
   wants_specimen_ = !has_estimate(result);
+  if (!wants_specimen_ && !result.is_table) stand_in_.emplace(result);
 }
 
 std::vector<Specimen> UserFunction::take_specimens() {
+  const std::lock_guard lock(mutex_);
   wants_specimen_ = false;
   return std::exchange(specimens_, {});
 }
 
-bool UserFunction::call_block(const Signature& signature, std::span<const FunctionCall> calls,
-                              Use use, const Receiver& receive) {
-  const Reply reply = exchange(calls, [&] { return script_.exchange(signature, calls); });
-  const std::vector<CallResult> results = results_of(reply, calls.size()).by_call;
-  const bool is_random = reply.status == Reply::Status::kRandom;
-  if (is_random && refuses_random_)
-    throw InputError("{}: --exact cannot enumerate the random numbers that it draws", place());
-  for (std::size_t i = 0; i < calls.size(); ++i) {
-    const bool is_on_sample = use == Use::kSample || calls[i].columns_key != 0;
-    if (wants_specimen_ && is_on_sample && calls[i].rows > 0)
-      keep_specimen(signature, calls[i], results[i]);
-    if (use != Use::kIndispensable) judge(signature, calls[i], use, results[i]);
-    receive(i, results[i]);
-  }
-  if (use != Use::kIndispensable && !records_[static_cast<std::size_t>(use)].succeeded)
-    refuse_if_always_failing(kHopelessRun);
-  return is_random;
+bool UserFunction::is_worth_saving(const CallResult& result, double seconds, bool is_wanted_again) {
+  // An answer repays its space if its call took this long, and a second more for each megabyte.
+  constexpr double kLeastSeconds = 0.002;
+  constexpr double kBytesOfASecond = 1e6;
+  constexpr std::uint64_t kMostCheapAnswers = 10'000;
+  constexpr std::uint64_t kMostCheapTables = 1'000'000;
+  constexpr std::uint64_t kMostCheapBytes = std::uint64_t{1} << 28;
+  constexpr std::uint64_t kMostFailures = 10'000;
+  const std::size_t bytes = result.values.size_bytes();
+  if (seconds >= kLeastSeconds + bytes / kBytesOfASecond) return true;
+  if (result.error != nullptr && saved_failures_++ < kMostFailures) return true;
+  const std::uint64_t most = role_.returns_table ? kMostCheapTables : kMostCheapAnswers;
+  if (cheap_bytes_ > kMostCheapBytes || (cheap_answers_ >= most && !is_wanted_again)) return false;
+  ++cheap_answers_;
+  cheap_bytes_ += bytes;
+  return true;
 }
 
 void UserFunction::judge(const Signature& signature, const FunctionCall& call, Use use,
@@ -156,9 +179,10 @@ void UserFunction::judge(const Signature& signature, const FunctionCall& call, U
   Record& record = records_[static_cast<std::size_t>(use)];
   const bool has_value = has_estimate(result);
   if (has_value && !record.succeeded) record.succeeded = true;
-  if (!has_value && call.may_fail) return;
+  if (result.is_table || (!has_value && call.may_fail)) return;
   // A reweighting needs only the estimate.
-  const auto needed = use == Use::kSample || !has_value ? result.values : result.estimates();
+  const bool needs_all = (use == Use::kSample && result.width() < 5) || !has_value;
+  const auto needed = needs_all ? result.values : result.estimates();
   if (has_value && std::ranges::none_of(needed, [](double x) { return std::isnan(x); })) return;
 
   const std::string message =
@@ -171,6 +195,10 @@ void UserFunction::judge(const Signature& signature, const FunctionCall& call, U
     const std::lock_guard lock(mutex_);
     if (record.failures++ == 0) record.first_message = message;
   }
+}
+
+void UserFunction::refuse_if_hopeless(Use use) const {
+  if (!records_[static_cast<std::size_t>(use)].succeeded) refuse_if_always_failing(kHopelessRun);
 }
 
 void UserFunction::refuse_if_always_failing(std::uint64_t calls) const {
@@ -187,7 +215,7 @@ void UserFunction::refuse_if_always_failing(std::uint64_t calls) const {
 void UserFunction::note_parts(const CallResult& result) {
   if (parts_ > 0 || !has_estimate(result)) return;
   const std::lock_guard lock(mutex_);
-  most_parts_ = std::max(most_parts_, result.parts());
+  most_parts_ = std::max(most_parts_, parts_of(result));
 }
 
 void UserFunction::settle_parts(std::size_t otherwise) {

@@ -4,14 +4,12 @@
 #include <atomic>
 #include <functional>
 #include <mutex>
+#include <optional>
 
 #include "core/base/settings.hpp"
 #include "studies/scripts/exchange/script.hpp"
 
 namespace jackpot {
-
-/// For messages: the first few values, with the names of their terms.
-std::string describe_values(const CallResult& result);
 
 /// A call that is kept so that it can be made again, with what it gave.
 struct Specimen {
@@ -20,6 +18,8 @@ struct Specimen {
   bool has_terms;
   LoneRequest request;
   SavedResult result;
+  /// Whether the answer came from an earlier run, which a replay has just confirmed.
+  bool is_confirmed;
 };
 
 /// One of a script's functions, with the record of its calls. Threads and scenarios share it.
@@ -28,25 +28,32 @@ class UserFunction {
   enum class Use {
     kSample,
     kReplicateWeights,
-    /// A sampler's call, or one for a truth. No Replay leaves it out, and no failure is counted.
+    /// A call for a population, a truth or a sample. No scope leaves it out, and no failure is
+    /// counted.
     kIndispensable
   };
   /// Receives a call's number and its result, which lasts until it returns.
   using Receiver = std::function<void(std::size_t, const CallResult&)>;
 
-  UserFunction(Script& script, std::string name, std::string_view role, bool refuses_random)
-      : script_(script), name_(std::move(name)), role_(role), refuses_random_(refuses_random) {}
+  UserFunction(Script& script, std::string name, Role role, bool refuses_random);
 
   const Script& script() const { return script_; }
   const std::string& name() const { return name_; }
-  std::string_view role() const { return role_; }
+  Role role() const { return role_; }
+  /// The same for this name and role in every run.
+  std::uint64_t id() const { return id_; }
   /// For messages: "mine.R: function f".
   std::string place() const;
 
-  /// Sends the calls in as few blocks as it can. A Replay may leave some out. Returns whether the
-  /// function used random numbers.
+  /// A whole CallRound. Returns whether the function used random numbers.
   bool call(const Signature& signature, std::span<const FunctionCall> calls, Use use,
             const Receiver& receive);
+
+  /// About how long a call takes; 0 until one has been made.
+  double seconds_per_call() const { return seconds_per_call_; }
+  /// The least that a call has taken. The first ones also load and compile, so it is the better
+  /// guess from a few.
+  double fastest_call() const { return fastest_call_; }
 
   /// Makes a call again.
   SavedResult repeat(const LoneRequest& request);
@@ -55,9 +62,10 @@ class UserFunction {
   /// nothing if the worker cannot.
   std::vector<std::string> save_input(const LoneRequest& request, const std::string& path);
 
-  /// Its first call on a sample with rows and, if that failed, the first that did not. Calls are
-  /// kept only until take_specimens(), which must come before threads share the function.
-  bool has_specimen() const { return !specimens_.empty(); }
+  /// Its first call on a sample with rows and, if that failed, the first that did not. Only calls
+  /// made while the study is prepared, or in a SpecimenSearch, are kept.
+  bool has_specimen() const;
+  bool wants_specimen() const { return wants_specimen_; }
   std::vector<Specimen> take_specimens();
 
   /// Throws an InputError if, in some Use, the function has failed at least `calls` times and
@@ -77,6 +85,8 @@ class UserFunction {
   void settle_parts(std::size_t otherwise);
 
  private:
+  friend class CallRound;
+
   struct Record {
     std::atomic<bool> succeeded = false;
     /// Until the first success.
@@ -84,24 +94,45 @@ class UserFunction {
     std::string first_message;
   };
 
-  bool call_block(const Signature& signature, std::span<const FunctionCall> calls, Use use,
-                  const Receiver& receive);
-  /// Runs an exchange that concerns these calls, and puts the function's name to its errors.
+  /// Runs an exchange that concerns these calls, and puts the function's name to its errors, but
+  /// for ProcessDied.
   Reply exchange(std::span<const FunctionCall> calls, const std::function<Reply()>& ask) const;
+  /// Runs an exchange for a single call, once more if the interpreter dies. A second death is the
+  /// call's failure.
+  SavedResult call_alone(std::span<const FunctionCall> call, const std::function<Reply()>& ask,
+                         bool has_died = false);
   /// Throws an InputError if the reply stops the run.
-  BlockResults results_of(const Reply& reply, std::size_t calls) const;
-  void keep_specimen(const Signature& signature, const FunctionCall& call,
-                     const CallResult& result);
+  /// With no `asked`, the reply is to a LoneRequest.
+  std::vector<CallResult> results_of(const Reply& reply, std::span<const FunctionCall> asked);
+  void keep_specimen(const Signature& signature, const FunctionCall& call, const CallResult& result,
+                     bool is_confirmed);
+  /// Whether to save an answer, which then counts against the allowance for quick ones.
+  bool is_worth_saving(const CallResult& result, double seconds, bool is_wanted_again);
+  void refuse_if_hopeless(Use use) const;
   void judge(const Signature& signature, const FunctionCall& call, Use use,
              const CallResult& result);
 
   Script& script_;
   std::string name_;
-  std::string_view role_;
+  Role role_;
+  std::uint64_t id_;
   bool refuses_random_;
   mutable std::mutex mutex_;
   std::atomic<bool> wants_specimen_ = true;
   std::vector<Specimen> specimens_;
+  /// What a Rehearsal takes for its answer.
+  std::optional<SavedResult> stand_in_;
+  std::atomic<double> seconds_per_call_ = 0;
+  std::atomic<double> fastest_call_ = 0;
+  /// How many answers were saved that did not repay their space, and their bytes; and how many
+  /// failures.
+  std::atomic<std::uint64_t> cheap_answers_ = 0;
+  std::atomic<std::uint64_t> cheap_bytes_ = 0;
+  std::atomic<std::uint64_t> saved_failures_ = 0;
+  /// Held while an earlier run's answer is replayed.
+  std::mutex replay_mutex_;
+  /// Whether the failures of another run's folder still hold; empty until one has been replayed.
+  std::optional<bool> old_failures_hold_;
   /// By Use, except kIndispensable.
   std::array<Record, 2> records_;
   std::atomic<std::size_t> parts_ = 0;
@@ -111,7 +142,7 @@ class UserFunction {
 };
 
 /// The function that a setting names, in a role of the protocol. It lasts as long as the program.
-UserFunction& find_function(const Settings& name, std::string_view role);
+UserFunction& find_function(const Settings& name, Role role);
 
 /// See ScriptOptions.
 bool allows_unrepeatable();

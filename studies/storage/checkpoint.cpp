@@ -23,15 +23,15 @@ Outline decode_outline(const std::string& text) {
 bool keeps_to_its_share(const RunState& state, std::size_t scenario) {
   const BlockTallies& done = state.scenarios[scenario].done;
   const BlockRange share = state.share(scenario);
-  const std::uint64_t block = state.outline.scenarios[scenario].block;
+  const Blocking blocking = state.outline.scenarios[scenario].blocking();
   const std::uint64_t goal = state.goal(scenario);
   for (const auto& [first, tree] : done.trees()) {
-    if (first < share.begin || first + tree.blocks > std::min(share.end, goal / block))
+    if (first < share.begin || first + tree.blocks > std::min(share.end, blocking.block_of(goal)))
       return false;
   }
   const std::optional<BlockTallies::Tail>& tail = done.tail();
   return !tail || (tail->block >= share.begin && tail->block < share.end &&
-                   tail->block * block + tail->tally.replicates() == goal);
+                   blocking.first_of(tail->block) + tail->tally.replicates() == goal);
 }
 
 RunState decode_body(std::string_view body, int format) {
@@ -52,7 +52,8 @@ RunState decode_body(std::string_view body, int format) {
       throw InputError("its next look at the precision is out of range");
     }
     state.scenarios.push_back(
-        {decoder.block_tallies(state.outline.layout_of(state.scenarios.size()), scenario.block),
+        {decoder.block_tallies(state.outline.layout_of(state.scenarios.size()),
+                               scenario.blocking()),
          next_look});
   }
   if (!decoder.at_end()) throw InputError("it has bytes after its end");

@@ -9,7 +9,7 @@ namespace jackpot {
 
 /// The format of checkpoints and shards: see docs/checkpoints.md. A change needs a new number, and
 /// decode_checkpoint() must go on reading every earlier one.
-inline constexpr int kCheckpointFormat = 2;
+inline constexpr int kCheckpointFormat = 3;
 
 std::string encode_checkpoint(const RunState& state);
 

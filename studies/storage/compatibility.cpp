@@ -30,6 +30,7 @@ bool has_same_shape(const Outline& one, const Outline& other) {
          one.layout.subsets() == other.layout.subsets() &&
          one.layout.truth_varies == other.layout.truth_varies &&
          one.layout.procedures == other.layout.procedures &&
+         one.layout.further == other.layout.further &&
          one.layout.reference == other.layout.reference &&
          one.layout.controlled == other.layout.controlled &&
          one.layout.own_replicates == other.layout.own_replicates &&

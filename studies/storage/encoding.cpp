@@ -93,6 +93,48 @@ struct TallyFields {
     }
   }
 
+  /// The length of a list, which is at most `most`.
+  template <class List>
+  void length(List& list, std::size_t most) const {
+    std::uint64_t size = list.size();
+    code(size);
+    if constexpr (!std::is_const_v<List>) {
+      if (size > most) throw InputError("a list is too long");
+      list.resize(size);
+    }
+  }
+
+  void domain_sums(auto& sums) const {
+    if (!layout.further.domain_means) return;
+    length(sums.groups, DomainSums::kGroups);
+    for (auto& group : sums.groups) {
+      for (auto& sum : group) code(sum);
+    }
+  }
+
+  void further(auto& tally) const {
+    for (auto& point : tally.points) {
+      if (layout.further.mae) moments(point.absolute_error);
+      domain_sums(point.sums);
+    }
+    for (auto& own : tally.variances) {
+      code(own.limits_alone);
+      code(own.without_precision);
+      code(own.tests);
+      code(own.tested);
+      code(own.rejected);
+      domain_sums(own.sums);
+      if (!layout.further.variance_mae) continue;
+      code(own.absolute_errors.shift);
+      if (own.absolute_errors.shift >= 64) throw InputError("a unit or a flag is out of range");
+      length(own.absolute_errors.bins, AbsoluteErrors::kMostBins);
+      for (auto& bin : own.absolute_errors.bins) {
+        code(bin.key);
+        for (auto& sum : bin.sums) code(sum);
+      }
+    }
+  }
+
   void subset(auto& tally) const {
     code(tally.replicates);
     moments(tally.size);
@@ -112,6 +154,7 @@ struct TallyFields {
     for (auto& each : tally.sample_measures) moments(each);
     for (auto& each : tally.controls) controls(each);
     groups(tally.groups);
+    further(tally.further);
   }
 };
 
@@ -227,17 +270,24 @@ Tally Decoder::tally(const MeasureLayout& layout) {
 }
 
 BlockTallies Decoder::block_tallies(const MeasureLayout& layout, std::uint64_t block) {
+  return block_tallies(layout, Blocking{block});
+}
+
+BlockTallies Decoder::block_tallies(const MeasureLayout& layout, Blocking blocking) {
   BlockTallies tallies;
   std::uint64_t end = 0;
   for (std::uint64_t parts = whole(); parts > 0; --parts) {
     const std::uint64_t first_block = whole();
     const std::uint64_t blocks = whole();
     Tally part = tally(layout);
-    const std::uint64_t most = kMostReplicates / block + 1;
+    const std::uint64_t most = blocking.blocks_for(kMostReplicates);
+    if (first_block > most || blocks > most) throw InputError("its blocks are out of order");
+    const std::uint64_t full =
+        blocking.first_of(first_block + blocks) - blocking.first_of(first_block);
     const bool is_tail =
-        parts == 1 && blocks == 1 && part.replicates() > 0 && part.replicates() < block;
-    if (first_block < end || first_block > most || blocks > most || !std::has_single_bit(blocks) ||
-        first_block % blocks != 0 || (!is_tail && part.replicates() != blocks * block)) {
+        parts == 1 && blocks == 1 && part.replicates() > 0 && part.replicates() < full;
+    if (first_block < end || !std::has_single_bit(blocks) || first_block % blocks != 0 ||
+        (!is_tail && part.replicates() != full)) {
       throw InputError("its blocks are out of order");
     }
     end = first_block + blocks;

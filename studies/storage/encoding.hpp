@@ -9,6 +9,7 @@
 
 #include "core/measures/layout.hpp"
 #include "studies/engine/block_tallies.hpp"
+#include "studies/study/blocking.hpp"
 
 namespace jackpot {
 
@@ -43,6 +44,7 @@ class Decoder {
   std::string text();
   /// `block` is the scenario's replicates in a block.
   BlockTallies block_tallies(const MeasureLayout& layout, std::uint64_t block);
+  BlockTallies block_tallies(const MeasureLayout& layout, Blocking blocking);
   /// Version 0.1's name for block_tallies().
   BlockTallies forest(const MeasureLayout& layout, std::uint64_t block) {
     return block_tallies(layout, block);

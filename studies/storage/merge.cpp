@@ -27,7 +27,7 @@ std::string objection_to(const RunState& shard, const RunState& kin) {
     const Outline::Scenario& usual = kin.outline.scenarios[s];
     if (own.replicates != usual.replicates)
       return fmt::format("is a shard of {} replicates, not {}", own.replicates, usual.replicates);
-    if (own.block != usual.block)
+    if (own.blocking() != usual.blocking())
       return "comes from a version of Jackpot that cuts the study into other blocks";
   }
   return "";

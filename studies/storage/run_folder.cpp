@@ -11,14 +11,15 @@
 #include "core/base/error.hpp"
 #include "core/base/files.hpp"
 #include "studies/caller/caller.hpp"
+#include "studies/scripts/exchange/answer_file.hpp"
 #include "studies/storage/checkpoint.hpp"
 #include "studies/storage/compatibility.hpp"
 
 namespace jackpot {
 namespace {
 
-constexpr std::array<std::string_view, 5> kRunFileNames = {
-    "results.csv", "manifest.json", "map.json", kReplicatesName, kCheckpointName};
+constexpr std::array<std::string_view, 6> kRunFileNames = {
+    kAnswersName, "results.csv", "manifest.json", "map.json", kReplicatesName, kCheckpointName};
 constexpr std::string_view kEarlierResultsName = "results-earlier.csv";
 constexpr std::string_view kAfresh = "Choose another --out, or add --overwrite to start afresh";
 
@@ -68,10 +69,11 @@ int lock_folder(const std::filesystem::path& folder) {
 }
 
 /// One past the last replicate that a scenario holds.
-std::uint64_t replicates_reached(const BlockTallies& done, std::uint64_t block) {
-  if (const auto& tail = done.tail()) return tail->block * block + tail->tally.replicates();
+std::uint64_t replicates_reached(const BlockTallies& done, Blocking blocking) {
+  if (const auto& tail = done.tail())
+    return blocking.first_of(tail->block) + tail->tally.replicates();
   if (done.trees().empty()) return 0;
-  return (done.trees().rbegin()->first + done.trees().rbegin()->second.blocks) * block;
+  return blocking.first_of(done.trees().rbegin()->first + done.trees().rbegin()->second.blocks);
 }
 
 /// Every version numbers replicates and enumerated samples alike, so any may continue another's
@@ -101,8 +103,9 @@ void adopt_work(RunState saved, RunState& wanted, const std::string& folder) {
     const Outline::Scenario& before = saved.outline.scenarios[s];
     Outline::Scenario& now = wanted.outline.scenarios[s];
     BlockTallies& done = wanted.scenarios[s].done;
-    const std::uint64_t reached = replicates_reached(done, before.block);
+    const std::uint64_t reached = replicates_reached(done, before.blocking());
     now.block = before.block;
+    now.is_graded = before.is_graded;
     if (wanted.shard.count > 1 && before.replicates != now.replicates) {
       throw InputError(
           "{}: holds a shard of {} replicates, not {}; to extend a study, merge its shards first",

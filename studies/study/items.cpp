@@ -120,7 +120,7 @@ void warn_of_items(const Settings& study, const StatisticList& statistics, const
     for (const Plan::ItemUse& use : plan.item_uses[s]) {
       const std::string& item = plan.items[use.item].name;
       for (const Procedure& procedure : plan.procedures) {
-        if (way_to_impute(study, procedure, item)) continue;
+        if (procedure.is_function() || way_to_impute(study, procedure, item)) continue;
         warnings.add(fmt::format(
             "{0}: it does not impute {1}, so a statistic that reads {1} is of the complete cases",
             study["procedures"][procedure.label].place(), item));

@@ -2,10 +2,12 @@
 // estimator, the split by an event and the precision target.
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/estimators/own_replicates.hpp"
 #include "core/measures/measures.hpp"
 #include "core/statistics/intervals/limits.hpp"
+#include "studies/scripts/procedure.hpp"
 #include "studies/study/dimensions.hpp"
 #include "studies/study/study_file.hpp"
 #include "studies/study/study_type.hpp"
@@ -22,6 +24,22 @@ bool names_an_output(const Precision& precision, const Outline& outline) {
     if (outline.is_named_by(precision, output)) return true;
   }
   return false;
+}
+
+MeasureLayout::Further read_further_measures(const Settings& study, const Outline& outline) {
+  MeasureLayout::Further further;
+  further.forms = !function_entries(study).empty();
+  for (const std::string& label : study["statistics"].keys())
+    further.tests |= study["statistics"][label].has("null");
+  if (!study.has("measures")) return further;
+  for (const Settings& item : study["measures"].items()) {
+    const std::string name = item.choice(study_type().member("measures")->parts[0].words);
+    further.mae |= name == "mae";
+    further.variance_mae |= name == "mae" || name == "variance-mae";
+    further.domain_means |= name == "domain-means";
+    if (name == "domain-means" && outline.domains.empty()) item.fail("no statistic has \"by\"");
+  }
+  return further;
 }
 
 Precision read_precision(const Settings& study, const Outline& outline) {
@@ -85,6 +103,7 @@ std::vector<std::uint64_t> read_own_replicates(const Settings& study, bool exact
   std::vector<std::uint64_t> counts;
   for (const std::string& label : study["estimators"].keys())
     counts.push_back(own_replicates(study["estimators"][label]));
+  counts.resize(estimator_labels(study).size(), UINT64_MAX);
   // The first samples of an enumeration do not stand for the rest.
   if (exact || std::ranges::all_of(counts, [](auto count) { return count == UINT64_MAX; }))
     counts.clear();
@@ -95,6 +114,9 @@ void read_measure_settings(const Settings& study, Outline& outline) {
   MeasureLayout& layout = outline.layout;
   layout.controlled = !layout.exact && study.flag("control_variates", false);
   layout.own_replicates = read_own_replicates(study, layout.exact);
+  layout.further = read_further_measures(study, outline);
+  // 1 - 0.95 is not quite 0.05.
+  layout.test_level = std::round((1 - study["confidence"].number()) * 1e14) / 1e14;
   if (study.has("reference"))
     layout.reference = label_number(study["reference"], outline.estimators);
   if (study.has("split")) {

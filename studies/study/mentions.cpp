@@ -126,9 +126,10 @@ std::vector<std::string> names_read(std::span<const Mention> mentions) {
 
 std::vector<std::string> columns_in_use(const Settings& study) {
   std::vector<std::string> columns;
-  for (const Mention& mention : find_mentions(study_type(), study,
-                                              {"design", "designs", "response", "calibration",
-                                               "procedures", "statistics", "estimators"})) {
+  for (const Mention& mention :
+       find_mentions(study_type(), study,
+                     {"design", "designs", "samples", "response", "calibration", "procedures",
+                      "statistics", "estimators"})) {
     if (mention.is_guess || mention.reads == ValueType::Reads::kParameter) continue;
     columns.insert(columns.end(), mention.names.begin(), mention.names.end());
   }

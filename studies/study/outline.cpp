@@ -1,9 +1,11 @@
 #include "studies/study/outline.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "core/base/options/registry.hpp"
+#include "core/measures/domain_means.hpp"
 #include "core/measures/measures.hpp"
 
 namespace jackpot {
@@ -43,6 +45,19 @@ void read_own_outputs(const Settings& saved, const MeasureLayout& layout,
     if (parts.size() != 2) pair.fail("expected two values");
     scenario.without_variance.emplace(parts[0].whole(), parts[1].whole());
   }
+  scenario.is_graded = saved.flag("graded", false);
+  if (scenario.is_graded && !std::has_single_bit(scenario.block))
+    saved.fail("its blocks have no grades");
+  if (saved.has("absent")) {
+    scenario.absent.resize(count);
+    for (const Settings& output : saved["absent"].items())
+      scenario.absent[output.whole(0, count - 1)] = 1;
+  }
+  if (saved.has("nulls")) scenario.nulls = saved_truths(saved["nulls"]);
+  if (saved.has("domain_sizes")) scenario.domain_sizes = saved_truths(saved["domain_sizes"]);
+  if ((!scenario.nulls.empty() && scenario.nulls.size() != count) ||
+      scenario.domain_sizes.size() > count)
+    saved.fail("its outputs and their nulls or sizes disagree");
   const auto is_unknown = [&](std::size_t output) { return output >= layout.statistics(); };
   if ((scenario.truths.empty() ? layout.statistics() : scenario.truths.size()) != count ||
       (!scenario.foreknown.empty() && scenario.foreknown.size() != count) ||
@@ -51,14 +66,26 @@ void read_own_outputs(const Settings& saved, const MeasureLayout& layout,
 }
 
 bool needs_absent_variance(const Measurement& m, const Outline::Scenario& scenario,
-                           const MeasureLayout& layout) {
+                           const MeasureLayout& layout, const FurtherTally& further) {
   using enum MeasureDescription::Variances;
+  const auto lacks = [&](std::size_t estimator) {
+    const std::size_t cell = m.statistic * layout.estimators() + estimator;
+    return scenario.without_variance.contains({m.statistic, estimator}) ||
+           (!further.variances.empty() && further.variances[cell].limits_alone > 0);
+  };
+  if (!m.estimator || !(lacks(*m.estimator) || (layout.reference && lacks(*layout.reference))))
+    return false;
   const MeasureDescription* const described = find_method(measure_descriptions(), m.measure);
-  if (!m.estimator || described == nullptr || described->variances == kNone) return false;
-  return scenario.without_variance.contains({m.statistic, *m.estimator}) ||
-         (described->variances == kOwnAndReference && layout.reference &&
-          scenario.without_variance.contains({m.statistic, *layout.reference}));
+  return described != nullptr && (described->variances == kOwnAndReference ||
+                                  (described->variances == kOwn && lacks(*m.estimator)));
 }
+
+constexpr std::array<std::pair<const char*, bool MeasureLayout::Further::*>, 5> kFurtherNames = {
+    {{"forms", &MeasureLayout::Further::forms},
+     {"tests", &MeasureLayout::Further::tests},
+     {"mae", &MeasureLayout::Further::mae},
+     {"variance_mae", &MeasureLayout::Further::variance_mae},
+     {"domain_means", &MeasureLayout::Further::domain_means}}};
 
 MeasureLayout saved_layout(const Settings& saved) {
   MeasureLayout layout;
@@ -84,6 +111,9 @@ MeasureLayout saved_layout(const Settings& saved) {
       layout.own_replicates.push_back(count.json().is_null() ? UINT64_MAX : count.whole(2));
     if (layout.own_replicates.size() != layout.estimators()) saved.fail("its parts disagree");
   }
+  for (const auto& [name, flag] : kFurtherNames)
+    layout.further.*flag = saved.has("further") && saved["further"].flag(name, false);
+  layout.test_level = saved.number("test_level", 0);
   if (saved.has("procedure_count")) layout.procedures = saved["procedure_count"].whole(1);
   if (layout.statistics() % layout.procedures != 0) saved.fail("its procedures are unequal");
   return layout;
@@ -109,6 +139,8 @@ MeasureLayout Outline::layout_of(std::size_t scenario) const {
   if (!scenarios[scenario].truths.empty()) own.truths = scenarios[scenario].truths;
   if (scenarios[scenario].fixed_truths) own.truth_varies = false;
   own.foreknown = scenarios[scenario].foreknown;
+  own.absent = scenarios[scenario].absent;
+  own.nulls = scenarios[scenario].nulls;
   return own;
 }
 
@@ -121,6 +153,7 @@ std::vector<std::size_t> Outline::outputs_shown(std::size_t scenario) const {
   std::vector<std::size_t> shown(own.outputs.empty() ? layout.statistics() : own.outputs.size());
   for (std::size_t i = 0; i < shown.size(); ++i)
     shown[own.places_shown.empty() ? i : own.places_shown[i]] = i;
+  std::erase_if(shown, [&](std::size_t i) { return !own.absent.empty() && own.absent[i] != 0; });
   return shown;
 }
 
@@ -133,7 +166,7 @@ std::vector<Measurement> Outline::measures(std::size_t scenario, const Tally& ta
     });
   }
   for (Measurement& m : measurements) {
-    if (!own.without_variance.empty() && needs_absent_variance(m, own, layout)) {
+    if (needs_absent_variance(m, own, layout, tally.subsets.front().further)) {
       m.value = m.mcse = m.saving = NAN;
       m.cautions = 0;
       m.replicates = 0;
@@ -142,6 +175,39 @@ std::vector<Measurement> Outline::measures(std::size_t scenario, const Tally& ta
     m.statistic = output_of(scenario, m.statistic);
   }
   return measurements;
+}
+
+std::vector<Measurement> Outline::domain_means(std::size_t scenario, const Tally& tally,
+                                               const std::vector<Measurement>& measurements) const {
+  if (!layout.further.domain_means) return {};
+  std::map<std::size_t, std::size_t> own_number;
+  for (const std::size_t own : outputs_shown(scenario)) own_number[output_of(scenario, own)] = own;
+  std::map<std::pair<std::size_t, std::vector<std::string>>, std::size_t> group_of;
+  std::vector<std::vector<Measurement>> groups;
+  for (const Measurement& m : measurements) {
+    if (domains[m.statistic].empty()) continue;
+    const auto [group, is_new] =
+        group_of.try_emplace({m.subset, labels_over_domains(m.statistic)}, groups.size());
+    if (is_new) groups.emplace_back();
+    groups[group->second].emplace_back(m).statistic = own_number.at(m.statistic);
+  }
+  std::vector<Measurement> means;
+  for (const std::vector<Measurement>& group : groups) {
+    for (Measurement& m : mean_over_domains(tally.subsets[group[0].subset], layout, group)) {
+      m.statistic = output_of(scenario, m.statistic);
+      means.push_back(std::move(m));
+    }
+  }
+  return means;
+}
+
+std::vector<std::string> Outline::labels_over_domains(std::size_t output) const {
+  std::vector<std::string> labels;
+  for (const OutputColumn& column : kOutputColumns) {
+    if ((this->*column.labels).empty()) continue;
+    labels.push_back(column.labels == &Outline::domains ? "" : (this->*column.labels)[output]);
+  }
+  return labels;
 }
 
 std::vector<std::string> Outline::output_columns() const {
@@ -203,6 +269,10 @@ Json Outline::to_json() const {
   if (!layout.sample_measures.empty()) saved["sample_measures"] = layout.sample_measures;
   for (const std::uint64_t count : layout.own_replicates)
     saved["own_replicates"].push_back(count == UINT64_MAX ? Json() : Json(count));
+  for (const auto& [name, flag] : kFurtherNames) {
+    if (layout.further.*flag) saved["further"][name] = true;
+  }
+  if (layout.further.tests) saved["test_level"] = layout.test_level;
   if (layout.procedures > 1) saved["procedure_count"] = layout.procedures;
   if (layout.reference) saved["reference"] = *layout.reference;
   if (layout.split)
@@ -228,6 +298,13 @@ Json Outline::to_json() const {
       saved["scenarios"].back()["places_shown"] = scenario.places_shown;
     for (const auto& [output, estimator] : scenario.without_variance)
       saved["scenarios"].back()["without_variance"].push_back({output, estimator});
+    if (scenario.is_graded) saved["scenarios"].back()["graded"] = true;
+    for (std::size_t output = 0; output < scenario.absent.size(); ++output) {
+      if (scenario.absent[output] != 0) saved["scenarios"].back()["absent"].push_back(output);
+    }
+    if (!scenario.nulls.empty()) saved["scenarios"].back()["nulls"] = scenario.nulls;
+    if (!scenario.domain_sizes.empty())
+      saved["scenarios"].back()["domain_sizes"] = scenario.domain_sizes;
     if (scenario.fixed_truths) saved["scenarios"].back()["fixed_truths"] = true;
     if (!scenario.truths.empty()) saved["scenarios"].back()["truths"] = scenario.truths;
   }

@@ -11,6 +11,7 @@
 
 #include "core/base/settings.hpp"
 #include "core/measures/layout.hpp"
+#include "studies/study/blocking.hpp"
 
 namespace jackpot {
 
@@ -55,6 +56,16 @@ struct Outline {
     /// The pairs of one of the scenario's outputs and an estimator that have intervals, but no
     /// variance.
     std::set<std::pair<std::size_t, std::size_t>> without_variance = {};
+    /// See Blocking::is_graded.
+    bool is_graded = false;
+    /// For each of the scenario's outputs: see MeasureLayout.
+    std::vector<std::uint8_t> absent = {};
+    std::vector<double> nulls = {};
+    /// For each output of its first procedure: the expected number of sampled rows in its domain,
+    /// or 0 if it has none. Empty if no statistic has `by`.
+    std::vector<double> domain_sizes = {};
+
+    Blocking blocking() const { return {block, is_graded}; }
   };
 
   /// A checksum of everything that decides the results, except the number of replicates.
@@ -97,9 +108,15 @@ struct Outline {
   /// A scenario's measures. Measurement::statistic is a position in the outline's lists.
   std::vector<Measurement> measures(std::size_t scenario, const Tally& tally) const;
 
+  /// The means of `measurements`, which are a scenario's, over each statistic's domains. Each has
+  /// the position of its first domain. Empty unless the study asks for `domain-means`.
+  std::vector<Measurement> domain_means(std::size_t scenario, const Tally& tally,
+                                        const std::vector<Measurement>& measurements) const;
   /// The names of the kOutputColumns that the study uses, and an output's label in each.
   std::vector<std::string> output_columns() const;
   std::vector<std::string> output_labels(std::size_t output) const;
+  /// The same, with no domain.
+  std::vector<std::string> labels_over_domains(std::size_t output) const;
   /// For messages: "statistic income, domain North".
   std::string describe_output(std::size_t output) const;
   /// Whether an output has all the labels that a precision target gives.

@@ -8,26 +8,46 @@
 
 namespace jackpot {
 
+namespace {
+
+bool reads_changing_column(const Population& population, const Settings& settings,
+                           std::initializer_list<const char*> keys) {
+  const bool is_given =
+      std::ranges::any_of(keys, [&](const char* key) { return settings.has(key); });
+  return is_given && population.is_redrawn() &&
+         population.changes(names_read(find_mentions(study_type(), settings, keys)));
+}
+
+}  // namespace
+
+RedrawnScenario::Parts RedrawnScenario::changes_of_sample(const ScenarioRecipe& recipe) const {
+  const Settings resolved(recipe.resolved, recipe.file);
+  Parts parts;
+  parts.design =
+      !recipe.is_fixed() && (recipe.design().has("function") ||
+                             reads_changing_column(first_->population, resolved, {"design"}));
+  parts.response =
+      parts.design || reads_changing_column(first_->population, resolved, {"response"});
+  return parts;
+}
+
 RedrawnScenario::RedrawnScenario(const Scenario& first)
     : recipe_(first.redraw),
       first_(first.universe),
       universe_(std::make_shared<Universe>(*first.universe)) {
-  const ValueType type = study_type();
   const auto changes = [&](const Settings& settings, std::initializer_list<const char*> keys) {
-    const bool is_given =
-        std::ranges::any_of(keys, [&](const char* key) { return settings.has(key); });
-    return is_given && first_->population.changes(names_read(find_mentions(type, settings, keys)));
+    return reads_changing_column(first_->population, settings, keys);
   };
-  const Settings resolved(recipe_->resolved, recipe_->file);
-  changing_.design = changes(resolved, {"design"});
-  changing_.response = changing_.design || changes(resolved, {"response"});
+  changing_ = changes_of_sample(*recipe_);
+  for (const ScenarioRecipe& further : recipe_->further_samples())
+    further_samples_.emplace_back(further, changes_of_sample(further));
   changing_.statistics = changes(recipe_->study(), {"statistics"});
   changing_.procedures = changes(recipe_->study(), {"procedures", "calibration"});
   changing_.estimators = changing_.design || changes(recipe_->study(), {"estimators"});
 
   scenario_.universe = universe_;
   scenario_.plan = first.plan;
-  scenario_.plan.first_lane_only = true;
+  scenario_.further_samples = first.further_samples;
   scenario_.intervals = first.intervals;
   scenario_.critical_by_domain = first.critical_by_domain;
   const IntervalRule& rule = first.intervals;
@@ -59,20 +79,33 @@ bool RedrawnScenario::match_outputs() {
   return true;
 }
 
-void RedrawnScenario::prepare(const Parts& parts) {
+void RedrawnScenario::prepare_sample(const ScenarioRecipe& recipe, const Parts& parts,
+                                     std::uint64_t replicate, Plan& plan) const {
+  const Population& population = universe_->population;
+  if (recipe.is_fixed() && population.rows() != first_->population.rows()) {
+    recipe.design()["fixed"].fail("the population has {} rows, but the sample is one of {}",
+                                  population.rows(), first_->population.rows());
+  }
+  Warnings unheard;
+  if (parts.design) recipe.add_design(population, plan, unheard, replicate);
+  if (parts.response) recipe.add_response(population, plan);
+}
+
+void RedrawnScenario::prepare(const Parts& parts, std::uint64_t replicate) {
   // Warnings are dropped: the study has already given those of the first replicate.
   Warnings unheard;
-  const Population& population = universe_->population;
-  Plan& plan = scenario_.plan;
   if (parts.statistics) universe_->prepare_statistics(recipe_->study(), unheard);
   if (parts.procedures) universe_->prepare_procedures(recipe_->study(), unheard);
   const bool other_outputs = parts.statistics && match_outputs();
-  if (parts.design) {
-    recipe_->add_design(population, plan, unheard);
-    scenario_.pair_tables.clear();
+  prepare_sample(*recipe_, parts, replicate, scenario_.plan);
+  if (parts.design) scenario_.pair_tables.clear();
+  for (std::size_t i = 0; i < further_samples_.size(); ++i) {
+    const auto& [recipe, own_parts] = further_samples_[i];
+    prepare_sample(recipe, own_parts, replicate, scenario_.further_samples[i]);
   }
-  if (parts.response) recipe_->add_response(population, plan);
-  recipe_->add_statistics(*universe_, scenario_);
+  if (parts.statistics || parts.procedures || parts.response)
+    recipe_->add_statistics(*universe_, scenario_);
+  recipe_->add_functions(*universe_, scenario_);
   if (parts.estimators || other_outputs) recipe_->add_estimators(*universe_, scenario_, unheard);
 }
 
@@ -81,10 +114,11 @@ const Scenario& RedrawnScenario::of_replicate(std::uint64_t replicate) {
   // The first call, and any call after a failure, must prepare these even if they do not change.
   if (!std::exchange(is_prepared_, false)) parts.statistics = parts.estimators = true;
   try {
-    universe_->population.redraw(replicate);
-    prepare(parts);
+    if (first_->population.is_redrawn()) universe_->population.redraw(replicate);
+    prepare(parts, replicate);
   } catch (const InputError& error) {
-    throw InputError("{}\n  in the population of replicate {}{}{}", error.what(), replicate + 1,
+    throw InputError("{}\n  in {}replicate {}{}{}", error.what(),
+                     first_->population.is_redrawn() ? "the population of " : "", replicate + 1,
                      recipe_->description.empty() ? "" : " of ", recipe_->description);
   }
   is_prepared_ = true;

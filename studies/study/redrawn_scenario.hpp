@@ -8,8 +8,8 @@
 
 namespace jackpot {
 
-/// One thread's copy of a scenario whose population is drawn afresh. For each replicate it prepares
-/// again only the parts whose settings name a column that changes.
+/// One thread's copy of a scenario whose replicates are drawn one by one. For each it prepares
+/// again only the parts that change: a design's function, and those that name a redrawn column.
 class RedrawnScenario {
  public:
   /// `first` is the scenario as the study prepared it, on the first replicate's population.
@@ -36,7 +36,11 @@ class RedrawnScenario {
     bool estimators = false;
   };
 
-  void prepare(const Parts& parts);
+  /// The parts `design` and `response` of one sample's recipe.
+  Parts changes_of_sample(const ScenarioRecipe& recipe) const;
+  void prepare_sample(const ScenarioRecipe& recipe, const Parts& parts, std::uint64_t replicate,
+                      Plan& plan) const;
+  void prepare(const Parts& parts, std::uint64_t replicate);
   /// Matches the current population's outputs to the first's, in renumbered_. Returns false only if
   /// they are the first's both now and at the previous call.
   bool match_outputs();
@@ -46,6 +50,7 @@ class RedrawnScenario {
   std::shared_ptr<Universe> universe_;
   Scenario scenario_;
   Parts changing_;
+  std::vector<std::pair<ScenarioRecipe, Parts>> further_samples_;
   bool is_prepared_ = false;
   /// Empty while the outputs are the first replicate's.
   std::vector<std::optional<std::size_t>> renumbered_;

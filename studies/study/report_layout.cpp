@@ -7,6 +7,7 @@
 #include "core/base/options/registry.hpp"
 #include "core/measures/measures.hpp"
 #include "core/population/text/numbers.hpp"
+#include "studies/scripts/procedure.hpp"
 #include "studies/study/dimensions.hpp"
 #include "studies/study/study_file.hpp"
 #include "studies/study/study_type.hpp"
@@ -102,6 +103,12 @@ ReportLayout::ReportLayout(const Settings& study, const std::vector<Dimension>& 
   const bool has_estimators = std::ranges::count(known, "rb") > 0;
   if (has_estimators) measures = {"rb", "rrmse", "coverage"};
   plots = has_estimators ? measures : Names{"estimate-rb", "cv"};
+  compares_rivals = !function_entries(study).empty() && !report.has("measures");
+  if (compares_rivals) measures = plots = {"bias", "rmse", "coverage"};
+  for (const char* further : {"mae", "variance-mae", "rejection"}) measures.emplace_back(further);
+  for (Names* names : {&measures, &plots})
+    std::erase_if(*names,
+                  [&](const std::string& name) { return std::ranges::count(known, name) == 0; });
   if (report.has("measures")) measures = read_names(report["measures"], known);
   if (report.has("plots")) plots = read_names(report["plots"], known);
   show_mcse = report.flag("mcse", false);
@@ -131,11 +138,12 @@ void ReportLayout::arrange(const Settings& report, const std::vector<Dimension>&
   const std::size_t estimators =
       (values_of(dimensions, "estimator").size() - 1) * (show_mcse ? 2 : 1);
   columns = {"measure", "estimator"};
-  if (rows.empty() || estimators > kMostDefaultColumns) {
+  if (compares_rivals) rows.insert(rows.begin(), "statistic");
+  if (!compares_rivals && (rows.empty() || estimators > kMostDefaultColumns)) {
     if (rows.empty()) rows.emplace_back("statistic");
     rows.emplace_back("estimator");
     columns = {"measure"};
-  } else if (estimators * measures.size() > kMostDefaultColumns) {
+  } else if (!compares_rivals && estimators * measures.size() > kMostDefaultColumns) {
     columns = {"estimator"};
   }
 

@@ -25,6 +25,9 @@ struct ReportLayout {
   ReportLayout(const Settings& study, const std::vector<Dimension>& dimensions);
 
   std::vector<std::string> measures;
+  /// Whether a procedure is a function, and the study leaves the measures to the report. They are
+  /// then those of the estimates, and those of their variances have a table of their own.
+  bool compares_rivals = false;
   /// The dimensions down and across a table, outermost first. A dimension that is in neither list
   /// makes a table for each of its values.
   std::vector<std::string> rows;

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "core/batch/slots.hpp"
+#include "studies/scripts/call_scopes.hpp"
 
 namespace jackpot {
 namespace {
@@ -20,7 +21,8 @@ std::vector<bool> in_first_sample(const Plan& plan, std::size_t stage) {
     streams.put(lane, Stream(plan.seed, plan.sample_purpose, lane));
   Scratch scratch;
   std::vector<StageSlots> slots;
-  draw_slots(plan.design, streams, scratch, slots);
+  const Focus first_only(0, 0, 1);
+  (plan.first_lane_only ? draw_first_lane : draw_slots)(plan.design, streams, scratch, slots);
   std::vector<bool> drawn(plan.design.stages[stage].units());
   for (std::size_t position = 0; position < slots[stage].units.size(); position += kLanes) {
     if (slots[stage].holds(position)) drawn[slots[stage].units[position]] = true;

@@ -12,6 +12,7 @@
 namespace jackpot {
 
 class Controls;
+struct FunctionProcedure;
 struct ScenarioRecipe;
 class Universe;
 
@@ -28,7 +29,8 @@ struct IntervalRule {
 /// One point of a study's sweep, ready to run. Threads share it.
 struct Scenario {
   Plan plan;
-  /// In the study's order. Null for an estimator that is skipped in this scenario.
+  /// In the study's order. Null for an estimator that is skipped in this scenario, or that only
+  /// procedures' functions return.
   std::vector<std::unique_ptr<Estimator>> estimators;
   IntervalRule intervals;
   /// The critical value, unless it changes from sample to sample.
@@ -52,12 +54,30 @@ struct Scenario {
   std::vector<std::uint64_t> own_replicates = {};
   /// Null without control variates.
   std::shared_ptr<const Controls> controls = {};
-  /// If each replicate has its own population: how to prepare the scenario on it. All else here is
-  /// the first replicate's.
+  /// If each replicate is drawn alone, as where it has its own population or a function draws its
+  /// sample: how to prepare the scenario for it. All else here is the first replicate's.
   std::shared_ptr<const ScenarioRecipe> redraw = {};
   /// Tables of D that the estimators share.
   std::map<std::string, std::shared_ptr<const PairTables>> pair_tables = {};
   DesignMeasures design_measures = {};
+  /// The study's `samples`, in order.
+  std::vector<Plan> further_samples = {};
+  std::vector<std::shared_ptr<const FunctionProcedure>> functions = {};
+  /// As MeasureLayout::absent, and by statistic as MeasureLayout::nulls.
+  std::vector<std::uint8_t> absent = {};
+  std::vector<double> nulls = {};
+  /// Whether each replicate has its own population, and so its own truths.
+  bool truth_varies = false;
+  /// See Blocking::is_graded.
+  bool has_graded_blocks = false;
+
+  /// A list by output, from one by statistic.
+  std::vector<double> for_each_procedure(const std::vector<double>& by_statistic) const {
+    std::vector<double> all;
+    for (std::size_t p = 0; p < plan.procedure_count(); ++p)
+      all.insert(all.end(), by_statistic.begin(), by_statistic.end());
+    return all;
+  }
 };
 
 }  // namespace jackpot

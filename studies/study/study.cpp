@@ -8,6 +8,7 @@
 #include "core/statistics/known.hpp"
 #include "studies/scripts/function_terms.hpp"
 #include "studies/scripts/methods.hpp"
+#include "studies/scripts/procedure.hpp"
 #include "studies/scripts/scripts.hpp"
 #include "studies/study/items.hpp"
 #include "studies/study/mentions.hpp"
@@ -121,7 +122,21 @@ void Study::warn_of_idle_settings() {
     warnings_.add(settings()["response"].place() +
                   ": with no \"calibration\", nothing makes up for the nonrespondents");
   }
-  if (!settings().has("parameters")) return;
+  if (settings().has("samples") && function_entries(settings()).empty())
+    warnings_.add(settings()["samples"].place() +
+                  ": only a procedure that is a function sees them");
+  if (!function_entries(settings()).empty() && !settings()["estimators"].keys().empty() &&
+      function_entries(settings()) == settings()["procedures"].keys()) {
+    warnings_.add(settings()["estimators"].place() +
+                  ": built-in estimators do not apply to a procedure that is a function");
+  }
+  // A population's function gets all the parameters.
+  const auto has_function = [](const Json& population) { return population.contains("function"); };
+  const Json populations =
+      json_->value("populations", Json::array({json_->value("population", Json())}));
+  if (!settings().has("parameters") ||
+      std::any_of(populations.begin(), populations.end(), has_function))
+    return;
   const std::vector<std::string> read = names_read(find_mentions(study_type(), settings()));
   for (const std::string& name : settings()["parameters"].keys()) {
     if (std::ranges::count(read, name) == 0)
@@ -133,7 +148,7 @@ std::shared_ptr<const Universe> Study::universe(std::size_t number) {
   if (auto alive = universes_[number].lock()) return alive;
   const std::string& label = sweep_.population_label(number);
   const PopulationContext context{sweep_.parameters(number), known_value, files_.get(),
-                                  settings()["seed"].whole()};
+                                  settings()["seed"].whole(), call_population_function};
   Json population = population_settings(label).json();
   for (const char* count : {"/generate/rows", "/generate/clusters", "/generate/seed",
                             "/duplicate/clusters", "/duplicate/units"}) {
@@ -169,18 +184,28 @@ Plan Study::sampling_plan(std::size_t index) {
 }
 
 Plan Study::sampling_plan(std::size_t index, std::uint64_t replicate) {
+  return std::move(sampling_plans(index, replicate)[0]);
+}
+
+std::vector<Plan> Study::sampling_plans(std::size_t index, std::uint64_t replicate) {
   const std::lock_guard lock(mutex_);
   return in_scenario(index, [&] {
     const std::shared_ptr<const Universe> first = universe(sweep_.universe_of(index));
-    Plan plan = recipe(index).sampling_plan(*first, warnings_);
-    plan.first_lane_only = first->population.is_redrawn();
-    if (!plan.first_lane_only || replicate == 0) return plan;
-    Population population(first->population);
-    population.redraw(replicate);
-    Warnings unheard;
-    recipe(index).add_design(population, plan, unheard);
-    recipe(index).add_response(population, plan);
-    return plan;
+    std::vector<ScenarioRecipe> recipes = recipe(index).further_samples();
+    recipes.insert(recipes.begin(), recipe(index));
+    std::optional<Population> redrawn;
+    if (first->population.is_redrawn() && replicate > 0)
+      redrawn.emplace(first->population).redraw(replicate);
+    const Population& population = redrawn ? *redrawn : first->population;
+    std::vector<Plan> plans;
+    for (const ScenarioRecipe& own : recipes) {
+      Plan& plan = plans.emplace_back(own.sampling_plan(*first, warnings_));
+      if (!plan.first_lane_only || replicate == 0) continue;
+      Warnings unheard;
+      if (!own.is_fixed()) own.add_design(population, plan, unheard, replicate);
+      own.add_response(population, plan);
+    }
+    return plans;
   });
 }
 

@@ -41,9 +41,11 @@ class Study {
 
   /// A scenario's design, response and streams, without its statistics: enough to draw samples.
   Plan sampling_plan(std::size_t index);
-  /// The sampling plan of one replicate, counted from 0. It depends on the replicate only if the
-  /// population is drawn afresh.
+  /// The sampling plan of one replicate, counted from 0. It depends on the replicate only if it
+  /// has `first_lane_only`.
   Plan sampling_plan(std::size_t index, std::uint64_t replicate);
+  /// The same for each of the `samples` too, after the main one's.
+  std::vector<Plan> sampling_plans(std::size_t index, std::uint64_t replicate);
 
   const Warnings& warnings() const { return warnings_; }
 

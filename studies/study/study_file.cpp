@@ -55,7 +55,9 @@ Json read_study_file(const StudyRequest& request) {
   }
   check_labels(settings["statistics"]);
   check_labels(settings["estimators"]);
-  if (settings.has("parameters")) check_labels(settings["parameters"]);
+  for (const char* key : {"parameters", "samples"}) {
+    if (settings.has(key)) check_labels(settings[key]);
+  }
 
   study["replicates"] = settings["replicates"].whole(2, kMostReplicates);
   study["seed"] = request.seed.value_or(settings["seed"].whole());

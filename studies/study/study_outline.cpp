@@ -5,6 +5,8 @@
 
 #include "core/base/checksum.hpp"
 #include "core/measures/controls/controls.hpp"
+#include "core/statistics/domains.hpp"
+#include "studies/scripts/procedure.hpp"
 #include "studies/scripts/scripts.hpp"
 #include "studies/study/plugins.hpp"
 #include "studies/study/sample_map.hpp"
@@ -59,10 +61,29 @@ void note_how_shown(const Scenario& ready, const Settings& study, Outline::Scena
     const std::size_t s = output % places.size();
     if (is_reordered) outline.places_shown.push_back(output - s + places[s]);
     for (std::size_t e = 0; e < ready.estimators.size(); ++e) {
-      if (ready.estimators[e] && ready.estimators[e]->lacks_variance(ready.plan.statistics[s]))
+      if (ready.plan.is_built_in(output) && ready.estimators[e] &&
+          ready.estimators[e]->lacks_variance(ready.plan.statistics[s]))
         outline.without_variance.emplace(output, e);
     }
   }
+}
+
+/// See Outline::Scenario::domain_sizes. Where a function draws, they are those of its first sample.
+std::vector<double> domain_sizes(const Plan& plan) {
+  const Design& design = plan.design;
+  std::map<const Domains*, std::vector<double>> known;
+  std::vector<double> sizes;
+  for (const Statistic& statistic : plan.statistics) {
+    const Domains* const domains = statistic.domains();
+    if (domains != nullptr && !known.contains(domains)) {
+      std::vector<double>& own = known[domains] = std::vector<double>(domains->size());
+      for (std::size_t k = 0; k < design.rows.size(); ++k)
+        own[domains->of_row[design.rows[k]]] +=
+            design.returned ? 1 : design.stages.back().overall_pi[k];
+    }
+    sizes.push_back(domains == nullptr ? 0 : known[domains][statistic.domain()]);
+  }
+  return known.empty() ? std::vector<double>() : sizes;
 }
 
 }  // namespace
@@ -101,6 +122,7 @@ std::string Study::identity() const {
   if (settings().has("populations") || settings().has("designs")) {
     for (std::size_t s = 0; s < scenarios(); ++s) decisive["order"].push_back(sweep_.values(s));
   }
+  if (settings().has("samples")) decisive["sample_order"] = settings()["samples"].keys();
   if (settings().has("populations")) {
     auto file = checksums_.begin();
     for (Json& population : decisive["populations"]) {
@@ -121,7 +143,7 @@ Outline Study::outline() {
   outline.study = *json_;
   outline.inputs = inputs();
   outline.swept = sweep_.columns();
-  outline.estimators = settings()["estimators"].keys();
+  outline.estimators = estimator_labels(settings());
   outline.layout.procedures = first_->procedures().size();
   outline.layout.exact = request_.exact;
   outline.layout.reports_events.resize(outline.estimators.size());
@@ -140,8 +162,12 @@ Outline Study::outline() {
     outline.scenarios.push_back({sweep_.values(index),
                                  ready->enumeration ? ready->enumeration->size() : replicates,
                                  ready->block, design.expected_size(design.last())});
-    outline.layout.truth_varies |= ready->redraw != nullptr;
-    outline.scenarios.back().fixed_truths = !ready->redraw;
+    outline.layout.truth_varies |= ready->truth_varies;
+    outline.scenarios.back().fixed_truths = !ready->truth_varies;
+    outline.scenarios.back().is_graded = ready->has_graded_blocks;
+    outline.scenarios.back().absent = ready->absent;
+    outline.scenarios.back().nulls = ready->for_each_procedure(ready->nulls);
+    outline.scenarios.back().domain_sizes = domain_sizes(ready->plan);
     if (ready->controls) outline.scenarios.back().foreknown = ready->controls->foreknown();
     note_how_shown(*ready, settings(), outline.scenarios.back());
     if (several) joiner.assign(ready->universe->labels(), outline.scenarios.back());

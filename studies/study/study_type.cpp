@@ -9,6 +9,7 @@
 #include "core/steps/registry.hpp"
 #include "samplers/composition/design_type.hpp"
 #include "studies/scripts/methods.hpp"
+#include "studies/scripts/procedure.hpp"
 #include "studies/study/outline.hpp"
 
 namespace jackpot {
@@ -41,6 +42,8 @@ ValueType estimator_type() {
                             ValueType::object(all_options(script_estimator_method()))});
 }
 
+ValueType step_type() { return method_type(step_methods(), {}).named("step"); }
+
 ValueType statistic_type() {
   std::vector<StatisticForm> forms = statistic_forms();
   const StatisticForm function = script_statistic_form();
@@ -48,6 +51,8 @@ ValueType statistic_type() {
   std::vector<ValueType> alternatives = {
       ValueType::formula(ValueType::Reads::kAnswers).with_rules(R"({"type": "string"})")};
   for (const StatisticForm& form : forms) alternatives.push_back(ValueType::object(form.options));
+  // Any other form may have a target too.
+  alternatives.push_back(ValueType::object(target_form().options));
   return ValueType::either(alternatives);
 }
 
@@ -121,10 +126,17 @@ ValueType report_type() {
                     {"labels", "", T::labelled(T::text())}});
 }
 
+ValueType procedure_type() { return ValueType::object(function_procedure_options(step_type())); }
+
+ValueType sample_type() {
+  ValueType type = design_type().named("sample");
+  type.members.push_back({"response", "who responds in this sample", response_type()});
+  return type;
+}
+
 ValueType study_type() {
   using T = ValueType;
   const T design = design_type();
-  const T step = method_type(step_methods(), {}).named("step");
   return T::object(
              {{"$schema", "", T::text()},
               {"version", "", T::whole(1, 1)},
@@ -135,16 +147,21 @@ ValueType study_type() {
                under_labels(T::number().swept(), 0)},
               {"design", "", design},
               {"designs", "label: a design", under_labels(design, 1)},
+              {"samples", "label: the design of a further sample, for procedures' functions",
+               under_labels(sample_type())},
               {"response", "", response_type()},
               {"calibration", "", T::object(shorthand_step().options)},
-              {"procedures", "label: the steps that turn design weights into final ones",
-               under_labels(T::list(step), 1)},
+              {"procedures",
+               "label: the steps that turn design weights into final ones; or a function",
+               under_labels(T::either({T::list(step_type()), procedure_type()}), 1)},
               {"statistics", "label: a formula, such as total(y) / total(x)",
                under_labels(statistic_type())},
               {"estimators", "label: a variance estimator", under_labels(estimator_type())},
               {"unfit", "what to do where an estimator does not fit", T::word({"refuse", "skip"})},
               {"design_measures", "how well the samples are balanced and spread",
                T::list(T::word({"imbalance", "spread"}))},
+              {"measures", "further ones, which cost more",
+               T::list(T::word({"mae", "variance-mae", "domain-means"}))},
               {"replicates", "default 10000", T::whole(2)},
               {"control_variates", "whether to remove noise by what the population makes known",
                T::flag()},

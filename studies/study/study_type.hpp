@@ -9,6 +9,9 @@ inline constexpr std::size_t kMostLabels = 1000;
 
 /// All the keys of a study file, with the methods that are registered now.
 ValueType study_type();
+/// An entry of `procedures` that is a function, and an entry of `samples`.
+ValueType procedure_type();
+ValueType sample_type();
 
 // The types of the keys `response`, `split`, `precision` and `report`.
 const ValueType& response_type();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <span>
 
 #include "core/base/expression/expression.hpp"
 #include "samplers/composition/design_type.hpp"
@@ -85,19 +86,22 @@ void Sweep::add_design(const std::string& label, const Settings& design, const S
   design.allow(design_type().keys());
   Grid& grid = grids_.emplace_back(Grid{label});
   grid.swept["design"] = design.json();
-  const Json::json_pointer root("/design");
-  if (design.has("strata")) find_lists(design["strata"], root / "strata", "strata", grid);
-  const std::vector<Settings> stages = design["stages"].items();
-  for (std::size_t s = 0; s < stages.size(); ++s) {
-    if (!stages[s].is_object()) stages[s].fail("a stage is an object with \"method\" and \"n\"");
-    find_lists(stages[s], root / "stages" / s, fmt::format("stage{}", s + 1), grid);
-  }
-  if (design.has("second_phase"))
-    find_lists(design["second_phase"], root / "second_phase", "second_phase", grid);
+  find_lists_of_design(design, Json::json_pointer("/design"), grid);
   if (study.has("response")) {
-    study["response"].allow(response_type().keys());
     grid.swept["response"] = study["response"].json();
-    find_lists(study["response"], Json::json_pointer("/response"), "response", grid);
+    find_lists_of_response(study["response"], Json::json_pointer("/response"), grid);
+  }
+  for (const std::string& name :
+       study.has("samples") ? study["samples"].keys() : std::vector<std::string>()) {
+    const Settings sample = study["samples"][name];
+    sample.allow(sample_type().keys());
+    if (name == kMainSample) sample.fail("this label stands for the study's own design");
+    grid.swept["samples"][name] = sample.json();
+    const Json::json_pointer root = Json::json_pointer("/samples") / name;
+    const std::size_t first = grid.axes.size();
+    find_lists_of_design(sample, root, grid);
+    if (sample.has("response")) find_lists_of_response(sample["response"], root / "response", grid);
+    for (Axis& axis : std::span(grid.axes).subspan(first)) axis.column.insert(0, name + ".");
   }
   per_universe_ += grid.size;
   if (size() > kMostScenarios)
@@ -105,6 +109,27 @@ void Sweep::add_design(const std::string& label, const Settings& design, const S
   for (const Axis& axis : grid.axes) {
     if (std::ranges::count(axes_, axis.column, &Axis::column) == 0) axes_.push_back(axis);
   }
+}
+
+void Sweep::find_lists_of_design(const Settings& design, const Json::json_pointer& root,
+                                 Grid& grid) const {
+  for (const char* key : {"strata", "function"}) {
+    if (design.has(key)) find_lists(design[key], root / key, key, grid);
+  }
+  if (design.has("function")) return;
+  const std::vector<Settings> stages = design["stages"].items();
+  for (std::size_t s = 0; s < stages.size(); ++s) {
+    if (!stages[s].is_object()) stages[s].fail("a stage is an object with \"method\" and \"n\"");
+    find_lists(stages[s], root / "stages" / s, fmt::format("stage{}", s + 1), grid);
+  }
+  if (design.has("second_phase"))
+    find_lists(design["second_phase"], root / "second_phase", "second_phase", grid);
+}
+
+void Sweep::find_lists_of_response(const Settings& response, const Json::json_pointer& root,
+                                   Grid& grid) const {
+  response.allow(response_type().keys());
+  find_lists(response, root, "response", grid);
 }
 
 void Sweep::find_lists(const Settings& setting, const Json::json_pointer& place,
@@ -165,6 +190,10 @@ Json Sweep::resolve(std::size_t scenario) const {
     number /= list.size();
   }
   substitute_sample_sizes(resolved["design"], parameters(universe_of(scenario)));
+  if (resolved.contains("samples")) {
+    for (Json& sample : resolved["samples"])
+      substitute_sample_sizes(sample, parameters(universe_of(scenario)));
+  }
   return resolved;
 }
 

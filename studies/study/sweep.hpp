@@ -9,8 +9,12 @@
 
 namespace jackpot {
 
+/// What functions and `draw` call the sample of the study's own design.
+inline constexpr std::string_view kMainSample = "main";
+
 /// The scenarios of a study. From the slowest to the fastest, they go through its populations, the
-/// values of its parameters, its designs, and the lists in the design and in `response`.
+/// values of its parameters, its designs, and the lists in the design, in `response` and in
+/// `samples`.
 class Sweep {
  public:
   static constexpr std::size_t kMostScenarios = 10'000;
@@ -22,7 +26,7 @@ class Sweep {
   std::vector<std::string> columns() const;
   /// A scenario's value in each column; empty where its design has no such setting.
   std::vector<std::string> values(std::size_t scenario) const;
-  /// A scenario's `design` and `response`, with one value in place of each list.
+  /// A scenario's `design`, `response` and `samples`, with one value in place of each list.
   Json resolve(std::size_t scenario) const;
   /// Empty unless the study has `designs`.
   const std::string& design_label(std::size_t scenario) const;
@@ -52,6 +56,10 @@ class Sweep {
 
   void read_parameters(const Settings& parameters);
   void add_design(const std::string& label, const Settings& design, const Settings& study);
+  void find_lists_of_design(const Settings& design, const Json::json_pointer& root,
+                            Grid& grid) const;
+  void find_lists_of_response(const Settings& response, const Json::json_pointer& root,
+                              Grid& grid) const;
   void find_lists(const Settings& setting, const Json::json_pointer& place,
                   const std::string& column, Grid& grid) const;
   /// The grid that a scenario belongs to, and the scenario's number within that grid.

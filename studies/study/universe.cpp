@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "studies/scripts/procedure.hpp"
 #include "studies/study/mentions.hpp"
+#include "studies/study/study_type.hpp"
 
 namespace jackpot {
 
@@ -12,11 +14,14 @@ Universe::Universe(const Settings& study, const Settings& settings,
                    Warnings& warnings)
     : population(settings, folders, in_use, context) {
   for (const std::string& warning : population.warnings()) warnings.add(warning);
+  for (const std::string& label : function_entries(study))
+    study["procedures"][label].allow(procedure_type().keys());
   prepare_statistics(study, warnings);
   prepare_procedures(study, warnings);
   for (const std::string& label : study["statistics"].keys()) {
     const Settings entry = study["statistics"][label];
-    if (!entry.has("by") ||
+    // Everything may change in a function's population, though its domains seldom do.
+    if (!entry.has("by") || settings.has("function") ||
         !population.changes(names_read(find_mentions(ValueType::category(), entry["by"]))))
       continue;
     warnings.add(entry["by"].place() +
@@ -35,6 +40,10 @@ void Universe::prepare_statistics(const Settings& study, Warnings& warnings) {
 
 void Universe::prepare_procedures(const Settings& study, Warnings& warnings) {
   procedures_ = read_procedures(study, population, warnings);
+  for (const std::string& label : function_entries(study)) {
+    procedure_columns_[label] =
+        std::make_shared<const ProcedureColumns>(study["procedures"][label], population);
+  }
 }
 
 bool Universe::has_one_output_each() const {

@@ -9,6 +9,8 @@
 
 namespace jackpot {
 
+struct ProcedureColumns;
+
 /// A population under one choice of the parameters, with the study's statistics and procedures
 /// prepared on it. The scenarios that differ only in design or response share one.
 class Universe {
@@ -25,13 +27,19 @@ class Universe {
   /// A copy of the population, to be redrawn. It shares the other's procedures, and has no
   /// statistics until they are prepared.
   explicit Universe(const Universe& other)
-      : population(other.population), procedures_(other.procedures_) {}
+      : population(other.population),
+        procedures_(other.procedures_),
+        procedure_columns_(other.procedure_columns_) {}
 
   void prepare_statistics(const Settings& study, Warnings& warnings);
   void prepare_procedures(const Settings& study, Warnings& warnings);
 
   const StatisticList& statistics() const { return *statistics_; }
   const std::vector<Procedure>& procedures() const { return procedures_; }
+  /// For an entry of `procedures` that is a function.
+  std::shared_ptr<const ProcedureColumns> procedure_columns(const std::string& entry) const {
+    return procedure_columns_.at(entry);
+  }
   /// An outline that holds only the labels and truths of its outputs.
   Outline labels() const;
   /// Whether no statistic has domains or terms, which another population might lack.
@@ -43,6 +51,7 @@ class Universe {
  private:
   std::optional<StatisticList> statistics_;
   std::vector<Procedure> procedures_;
+  std::map<std::string, std::shared_ptr<const ProcedureColumns>> procedure_columns_;
 };
 
 }  // namespace jackpot

@@ -2,7 +2,7 @@
 
 label_columns <- c(
   "population", "design", "event", "procedure", "statistic", "domain", "term", "estimator",
-  "measure", "function", "message", "paper", "table", "study"
+  "measure", "function", "message", "paper", "table", "study", "sample"
 )
 
 # Labels stay text, even where they look like numbers or NA.
@@ -108,6 +108,10 @@ errors <- function(results, population = NULL) {
   folder <- file.path(folder_of(results), "script-errors")
   if (!dir.exists(folder)) return(data.frame())
   table <- read_table(file.path(folder, "errors.csv"))
+  frames <- file.path(folder, sub("[.][a-z]+$", "-frame.rds", table$sample))
+  if (any(file.exists(frames))) {
+    table$frame <- I(lapply(frames, function(file) if (file.exists(file)) read_sample(file)))
+  }
   table$sample <- I(lapply(file.path(folder, table$sample), function(file) {
     saved <- sub("csv$", "rds", file)
     if (file.exists(saved)) return(read_sample(saved))

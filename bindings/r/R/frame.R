@@ -65,16 +65,16 @@ typed_column <- function(x, rows) {
   list(entry = list(kind = kind), blocks = list(as.double(bare_values(x))))
 }
 
-# Writes the columns `used` in the form that docs/script-protocol.md describes. `checksum` stands
-# for what only functions can see of them.
-write_frame <- function(frame, used, file, checksum = NULL) {
+# Writes the columns `used` in the form that docs/script-protocol.md describes. `checksums`, by
+# column, stand for what only functions can see of them.
+write_frame <- function(frame, used, file, checksums = NULL) {
   unused <- list(entry = list(kind = "other", what = "not among those that the study names"))
   columns <- lapply(seq_along(used), function(j) {
     if (used[j]) typed_column(.subset2(frame, j), nrow(frame)) else unused
   })
   entries <- Map(function(column, name) c(name = name, column$entry), columns, names(frame))
+  for (j in which(!is.na(checksums))) entries[[j]]$checksum <- checksums[j]
   header <- list(rows = nrow(frame), columns = unname(entries))
-  header$checksum <- checksum
   connection <- file(file, "wb")
   on.exit(close(connection))
   json <- jsonlite::toJSON(header, auto_unbox = TRUE, digits = NA)
@@ -84,18 +84,27 @@ write_frame <- function(frame, used, file, checksum = NULL) {
   }
 }
 
-# Saves the columns `used` for the workers, and returns a checksum of what the program cannot read
-# of them: classes, attributes, lists and matrices.
+# Saves the columns `used` for the workers. Returns for each a checksum of what the program cannot
+# read of it: classes, attributes, lists and matrices; and NA for the others.
 hold_frame <- function(frame, used, file) {
   classes <- c(class(frame), unlist(lapply(.subset(frame, used), class)))
   for (package in class_packages[intersect(names(class_packages), classes)]) {
     requireNamespace(package, quietly = TRUE)
   }
-  # A worker learns the frame's class from its first column.
-  used[1L] <- TRUE
+  # A frame of no columns may lose its rows.
+  kept <- used | seq_along(used) == 1L
   # To a package that does not import it, data.table's `[` is base R's.
-  part <- if (all(used)) frame else frame[used]
+  part <- if (all(kept)) frame else frame[kept]
+  # Taking columns drops the frame's own attributes, which taking rows keeps.
+  own <- attributes(frame)
+  own <- own[setdiff(names(own), c("names", "row.names", "index", ".internal.selfref", "problems"))]
+  for (name in setdiff(names(own), names(attributes(part)))) attr(part, name) <- own[[name]]
   saveRDS(part, file, compress = FALSE)
-  unread <- function(x) if (is.atomic(x) && length(x) == nrow(part)) attributes(x) else x
-  checksum_of(list(class(part), .row_names_info(part, 0L), lapply(part, unread)))
+  shared <- checksum_of(list(own, .row_names_info(frame, 0L)))
+  vapply(seq_along(used), function(j) {
+    if (!used[j]) return(NA_character_)
+    x <- .subset2(frame, j)
+    is_read <- is.null(unreadable_kind(x, nrow(frame)))
+    checksum_of(list(shared, typeof(x), if (is_read) attributes(x) else x))
+  }, "")
 }

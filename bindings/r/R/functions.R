@@ -67,7 +67,7 @@ unpack <- function(file) { # nolint: cyclocomp_linter.
   }
   for (name in session$attached) quietly(attachNamespace(name))
   quietly(do.call(RNGkind, as.list(session$generator)))
-  envs <- lapply(seq_len(session$scopes), function(i) new.env())
+  envs <- lapply(session$are_global, function(global) if (global) globalenv() else new.env())
   all <- unserialize(input, function(number) envs[[as.integer(number)]])
   leave_error <- function(name, text, env) {
     force(text)
@@ -80,6 +80,11 @@ unpack <- function(file) { # nolint: cyclocomp_linter.
     if (!is.null(dots)) {
       holder <- do.call(function(...) list(environment(), ...), dots, quote = TRUE)[[1L]]
       scope$values["..."] <- list(holder[["..."]])
+    }
+    # A data.table loses its room for more columns on the way.
+    is_table <- vapply(scope$values, inherits, NA, "data.table") & isNamespaceLoaded("data.table")
+    for (name in names(scope$values)[is_table]) {
+      scope$values[[name]] <- getExportedValue("data.table", "setalloccol")(scope$values[[name]])
     }
     list2env(scope$values, scope$env)
   }
@@ -129,7 +134,7 @@ write_session <- function(file, found, contents) {
   on.exit(close(output))
   serialize(c(packages_in_use(), list(
     locale = sapply(categories, Sys.getlocale, simplify = FALSE), generator = RNGkind(),
-    scopes = length(scopes)
+    are_global = unname(vapply(scopes, function(scope) is_on_search_path(scope$env), NA))
   )), output, xdr = FALSE)
   contents$scopes <- lapply(scopes, pack_scope)
   # R warns that a package "may not be available when loading".

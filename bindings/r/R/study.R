@@ -2,12 +2,13 @@
 
 # The keys that take a list even of one item, which R cannot tell from the item itself.
 list_keys <- c(
-  "balance", "columns", "coordinates", "labels", "measures", "model", "na", "plots", "rows",
-  "variables"
+  "auxiliary", "balance", "columns", "coordinates", "labels", "measures", "model", "na", "plots",
+  "rows", "variables"
 )
 # Those whose members the user names.
 labelled_keys <- c(
-  "designs", "estimators", "items", "parameters", "populations", "procedures", "statistics"
+  "designs", "estimators", "items", "parameters", "populations", "procedures", "samples",
+  "statistics"
 )
 
 # `path` holds the keys that lead to the value, with "" for a label or a position.
@@ -16,10 +17,7 @@ as_setting <- function(value, path = character()) {
     value <- deparse1(if (length(value) == 2L) value[[2L]] else value)
   }
   if (is.function(value)) {
-    fail(
-      "A study names its functions, as in list(`function` = \"f\"). Give them in `functions`.",
-      "jackpot_input_error"
-    )
+    fail("In a study, a function stands under the key `function`.", "jackpot_input_error")
   }
   if (is.factor(value)) value <- as.character(value)
   key <- if (length(path) > 0L) path[length(path)] else ""
@@ -39,6 +37,31 @@ as_members <- function(value, key, path) {
   Map(function(member, own) as_setting(member, c(path, own)), value, keys)
 }
 
+# The keys whose entries may be just a function.
+entry_keys <- c("estimators", "procedures", "statistics")
+
+# Gives each function that stands in the study a name, from its place there. Returns the study with
+# those names, and the functions.
+take_functions <- function(study) {
+  taken <- list()
+  visit <- function(value, path) {
+    last <- length(path)
+    if (is.function(value) && last == 2L && path[1L] %in% entry_keys) {
+      return(visit(list("function" = value), path))
+    }
+    if (is.function(value) && last > 1L && path[last] == "function") {
+      name <- paste(path[-last], collapse = ".")
+      taken[[name]] <<- value
+      return(name)
+    }
+    if (!is.list(value) || is.object(value)) return(value)
+    keys <- if (is.null(names(value))) seq_along(value) else names(value)
+    for (i in seq_along(value)) value[i] <- list(visit(value[[i]], c(path, keys[i])))
+    value
+  }
+  list(study = visit(study, character()), functions = taken)
+}
+
 with_population <- function(study, population) {
   is_frame <- is.data.frame(population)
   if (!is_frame && !(is.character(population) && length(population) == 1L)) {
@@ -48,7 +71,7 @@ with_population <- function(study, population) {
   # What describes the study's own file gives way with it.
   layout <- c("delimiter", "decimal", "encoding", "skip", "skip_last", "table")
   kept <- as.list(study[["population"]])
-  kept <- kept[setdiff(names(kept), c("file", "generate", if (is_frame) layout))]
+  kept <- kept[setdiff(names(kept), c("file", "generate", "function", if (is_frame) layout))]
   study[["population"]] <- c(list(file = file), kept)
   study
 }
@@ -78,8 +101,8 @@ write_study <- function(study, population, has_functions, folder) {
 write_population <- function(population, json, has_functions, folder) {
   used <- may_be_named(names(population), json)
   held <- if (has_functions) file.path(folder, "population.rds")
-  checksum <- if (has_functions) hold_frame(population, used, held)
-  write_frame(population, used, file.path(folder, "population.frame"), checksum)
+  checksums <- if (has_functions) hold_frame(population, used, held)
+  write_frame(population, used, file.path(folder, "population.frame"), checksums)
   c(JACKPOT_FRAME = held)
 }
 
@@ -111,13 +134,22 @@ call_on_study <- function(command, study, population, functions, options, out = 
   folder <- tempfile("jackpot-study-")
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
-  written <- write_study(study, population, length(functions) > 0L, folder)
-  own <- if (length(functions) > 0L && !is.character(functions)) write_functions(functions, folder)
-  scripts <- if (is.character(functions)) functions else own$script
+  inline <- take_functions(study)
+  scripts <- if (is.character(functions)) functions
+  if (is.character(functions)) functions <- NULL
+  if (is.list(functions) || is.null(functions)) functions <- c(functions, inline$functions)
+  written <- write_study(inline$study, population, length(c(scripts, functions)) > 0L, folder)
+  own <- if (length(functions) > 0L) write_functions(functions, folder)
+  scripts <- c(scripts, own$script)
   at_prompt <- if (!is.null(own) && !isFALSE(options[["verify"]])) {
-    function(event) call_at_prompt(event, functions, own$found)
+    function(event) {
+      # A script's function is not at the prompt.
+      if (!event$call %in% names(functions)) return(stats::setNames(list(), character()))
+      call_at_prompt(event, functions, own$found)
+    }
   }
   options[["verify"]] <- NULL
+  if (is.data.frame(options[["reuse"]])) options$reuse <- folder_of(options[["reuse"]])
   # Messages name files that the caller never saw.
   plain <- function(text) {
     text <- gsub(paste0(folder, "/"), "", text, fixed = TRUE)

@@ -220,6 +220,7 @@ visit <- function(found, value, is_sure, owner) {
   visit_contents(found, value, is_sure, owner)
   others <- attributes(value)
   idle <- c("srcref", "srcfile", "wholeSrcref", ".Environment", ".internal.selfref", "problems")
+  if (inherits(value, "data.table")) idle <- c(idle, "index")
   for (name in setdiff(names(others), idle)) {
     describe(found, is_sure, name)
     # A reference class's object gains methods as they are used.

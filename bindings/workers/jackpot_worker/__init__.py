@@ -1,1 +1,1 @@
-"""The parts of worker.py. The Python package loads `values` and `seeds` too, for its prompt."""
+"""The parts of worker.py. The Python package loads `roles` and `seeds` too, for its prompt."""

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-NUMBER, INTEGER, LABEL, MATRIX, FACTOR, HELD, FRAME_ROWS = range(7)
+NUMBER, INTEGER, LABEL, MATRIX, FACTOR, HELD, FRAME_ROWS, WHOLE, LOGICAL, DATE, BLANK = range(11)
 DOUBLE, INT32 = np.dtype("float64"), np.dtype("int32")
 LENGTH = struct.Struct("=i").unpack_from
 
@@ -19,7 +19,7 @@ def layout(kinds: tuple[int, ...], rows: int) -> tuple[list[Any], int]:
     columns = []
     end = 8
     for kind in kinds:
-        dtype: Any = DOUBLE if kind in (NUMBER, MATRIX) else INT32
+        dtype: Any = DOUBLE if kind in (NUMBER, MATRIX, WHOLE, LOGICAL, DATE) else INT32
         shape = (0,) if kind == HELD else (rows, rows) if kind == MATRIX else (rows,)
         columns.append((end + 8, dtype, shape, (8 * rows, dtype.itemsize)[-len(shape):]))
         end += 8 + dtype.itemsize * math.prod(shape)
@@ -27,10 +27,10 @@ def layout(kinds: tuple[int, ...], rows: int) -> tuple[list[Any], int]:
 
 
 class Request:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, at: int = 22) -> None:
         self.data = data
         self.view = memoryview(data)
-        self.at = 22
+        self.at = at
         self.function, self.role = self.texts()
         self.names = self.texts()
         self.kinds = self.integers()
@@ -51,6 +51,8 @@ class Request:
         self.integers()
         for _ in range(self.length()):
             self.numbers()
+        self.frame: Request | None = Request(data, self.at) if self.length() else None
+        self.at = self.frame.at if self.frame else self.at
         self.save_as = self.texts()
 
     def length(self) -> int:

@@ -11,10 +11,24 @@ from typing import Any
 import numpy as np
 
 from .frame import copy_each, held_column, held_frame
-from .request import FACTOR, FRAME_ROWS, HELD, LABEL, Request
+from .request import BLANK, DATE, FACTOR, FRAME_ROWS, HELD, LABEL, LOGICAL, WHOLE, Request
 
 # A larger array is copied page by page, and only where the function writes to it.
 MOST_COPIED_BYTES = 1 << 18
+TYPES = {WHOLE: "int64", LOGICAL: "bool", DATE: "datetime64[D]"}
+
+
+def with_type(kind: int, numbers: Any) -> Any:
+    """Whole numbers and booleans have no missing value, so then they stay as they are."""
+    return numbers if kind != DATE and np.isnan(numbers).any() else numbers.astype(TYPES[kind])
+
+
+def with_blanks(values: Any, is_blank: Any) -> Any:
+    """In a type that has a missing value, whether or not any is."""
+    kind = values.dtype.kind
+    values = values.astype(float if kind in "biu" else object if kind in "US" else values.dtype)
+    values[is_blank == 1] = np.nan if kind in "biufc" else None
+    return values
 
 
 class Signature:
@@ -24,12 +38,17 @@ class Signature:
         self.names, self.kinds = request.names, tuple(request.kinds)
         self.labelled = [place for place, kind in enumerate(self.kinds) if kind == LABEL]
         self.levels = [np.array(levels, dtype=str) for levels in request.levels]
-        self.shown = [place for place, kind in enumerate(self.kinds) if kind != FRAME_ROWS]
+        self.shown = [place for place, kind in enumerate(self.kinds)
+                      if kind not in (FRAME_ROWS, BLANK)]
+        # Each mask's place, and that of the column that it is for.
+        self.blanks = [(place, self.names.index(self.names[place]))
+                       for place, kind in enumerate(self.kinds) if kind == BLANK]
         self.held = [place for place, kind in enumerate(self.kinds) if kind == HELD]
         self.rows_at = self.kinds.index(FRAME_ROWS) if FRAME_ROWS in self.kinds else None
         self.as_frame = request.as_frame
         self.shown_names = [self.names[place] for place in self.shown]
-        self.looked_up = [place for place, kind in enumerate(self.kinds) if kind in (HELD, FACTOR)]
+        self.looked_up = [place for place, kind in enumerate(self.kinds)
+                          if kind in (HELD, FACTOR, *TYPES)]
         self.part = None
         if self.as_frame and self.rows_at is not None:
             self.part = held_frame()[[self.names[place] for place in self.held]]
@@ -40,11 +59,13 @@ class Signature:
         for place in self.looked_up:
             if self.kinds[place] == HELD:
                 arrays[place] = held_column(self.names[place]).take(sent[self.rows_at or 0] - 1)
-            else:
+            elif self.kinds[place] == FACTOR:
                 arrays[place] = self.levels[place][sent[place] - 1]
-        if self.rows_at is not None:
-            del arrays[self.rows_at]
-        return arrays
+            else:
+                arrays[place] = with_type(self.kinds[place], sent[place])
+        for mask, place in self.blanks:
+            arrays[place] = with_blanks(arrays[place], sent[mask])
+        return arrays if len(self.shown) == len(arrays) else [arrays[at] for at in self.shown]
 
     def frame(self, columns: Sequence[Any]) -> Any:
         """One call's pandas frame, from its columns as they were sent."""
@@ -59,10 +80,14 @@ class Signature:
             if kind == FACTOR:
                 levels = self.levels[place].tolist()
                 sample.insert(position, name, pd.Categorical.from_codes(columns[place] - 1, levels))
+            elif kind in TYPES:
+                sample.insert(position, name, with_type(kind, columns[place]).copy())
             elif kind != HELD:
                 sample.insert(position, name, columns[place].copy())
             elif sample[name].dtype == object and held_column(name).can_change:
                 sample[name] = pd.Series(copy_each(sample[name].to_numpy()), sample.index, object)
+        for mask, place in self.blanks:
+            sample[self.names[place]] = sample[self.names[place]].mask(columns[mask] == 1)
         return sample
 
 
@@ -104,6 +129,15 @@ class Samples:
         if request.columns_key not in self.remembered:
             self.remembered[request.columns_key] = self.constant(request, signature)
         return (self.remembered[request.columns_key]() for _ in request.sizes)
+
+    def frame_of(self, request: Request) -> Any:
+        """A function that gives the second argument of the request's calls; or None."""
+        frame = request.frame
+        if frame is None:
+            return None
+        # The program counts on this being remembered, even if no call takes it.
+        self.of(frame)
+        return lambda: next(self.of(frame))
 
     def runs(self, request: Request, signature: Signature) -> Iterator[list[Any]]:
         """For each run of calls of one size, a copy of every column as sent, with a row a call."""

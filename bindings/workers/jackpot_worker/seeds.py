@@ -37,11 +37,13 @@ class Entropy:
 
 def rebind(old: object, new: object) -> None:
     """Wherever a module or a closure has imported `old` by name."""
+    # No comprehension may read `old`: its cell would be among the holders.
     for holder in gc.get_referrers(old):
-        if isinstance(holder, dict):
-            holder.update([(key, new) for key, value in holder.items() if value is old])
-        elif isinstance(holder, types.CellType):
+        if isinstance(holder, types.CellType):
             holder.cell_contents = new
+        for key, value in list(holder.items()) if isinstance(holder, dict) else ():
+            if value is old:
+                holder[key] = new
 
 
 @contextlib.contextmanager

@@ -17,9 +17,10 @@ import numpy as np
 from .frame import HOLDS_FRAME
 from .replies import DONE, FATAL, RANDOM, Replies
 from .request import Request
+from .roles import CONVERSIONS, as_called, takes_frame
 from .samples import Samples
 from .seeds import Entropy, Generators, find_generators, seeding_new_generators
-from .values import CONVERSIONS, Misuse, as_units, describe
+from .values import Misuse, describe
 
 # A call that takes longer costs far more than its seeding.
 SLOW_SECONDS = 0.005
@@ -60,19 +61,24 @@ class Worker:
         # By function: whether it is random. Unknown until it has drawn, or shown itself quick.
         self.is_random: dict[str, bool] = {}
         self.is_watching = False
+        # Its position in its request, from 1.
+        self.current_call = 0
 
     def call(self, request: Request, samples: Iterator[Any], first: int, seeded: bool) -> Answers:
         """Calls the function on each of the samples, which are those from number `first` on."""
-        function = self.functions[request.function]
+        function = as_called(self.functions[request.function], request.role,
+                             self.samples.frame_of(request))
         convert = CONVERSIONS[request.role]
+        takes_number = request.role in ("statistic", "estimator")
         answers = Answers()
         for i, sample in enumerate(samples, first):
             if seeded:
                 self.generators.seed(request.seeds[i])
             Entropy.start(request.seeds[i])
+            self.current_call = i + 1
             try:
                 value = function(sample)
-            except ImportError:
+            except (ImportError, Misuse):
                 raise
             except Exception as error:
                 answers.counts.append(-1)
@@ -80,7 +86,7 @@ class Worker:
                 answers.texts.append(describe(error))
                 continue
             terms: list[str] = []
-            if isinstance(value, float) and convert is not as_units:
+            if isinstance(value, float) and takes_number:
                 numbers = [value]
             else:
                 numbers, terms = convert(value, request.has_terms, request.sizes[i])
@@ -123,28 +129,34 @@ class Worker:
 
     def answer(self, request: Request, replies: Replies) -> None:
         if request.save_as:
-            path = request.save_as[0] + ".pickle"
-            with open(path, "wb") as file:
-                dump(next(self.samples.of(request)), file)
-            replies.send(DONE, texts=[path, json.dumps(self.generators.keys)])
+            paths = [request.save_as[0] + ".pickle"]
+            dump(next(self.samples.of(request)), paths[0])
+            if frame_of := self.samples.frame_of(request):
+                paths.append(request.save_as[0] + "-frame.pickle")
+                dump(frame_of(), paths[1])
+            replies.send(DONE, texts=[*paths, json.dumps(self.generators.keys)])
             return
         answers = self.run_block(request)
         replies.send(RANDOM if self.is_random.get(request.function) else DONE,
                      answers.counts + answers.terms + answers.values, answers.texts)
 
 
-def dump(sample: Any, file: Any) -> None:
+def dump(sample: Any, path: str) -> None:
     """A package's frame may hold objects of the session's own classes, which need cloudpickle."""
-    sys.modules.get("cloudpickle", pickle).dump(sample, file)
+    with open(path, "wb") as file:
+        sys.modules.get("cloudpickle", pickle).dump(sample, file)
 
 
 def serve(script: str, replies: Replies) -> None:
     requests = open(os.environ["JACKPOT_REQUESTS"], "rb")
+    worker = None
     try:
         with seeding_new_generators():
             worker = Worker(script)
-            replies.send(DONE, [2, HOLDS_FRAME], list(worker.functions))
+            replies.send(DONE, [2, HOLDS_FRAME, *map(takes_frame, worker.functions.values())],
+                         list(worker.functions))
             while size := requests.read(4):
                 worker.answer(Request(requests.read(struct.unpack("=i", size)[0])), replies)
     except Exception as fatal:
-        replies.send(FATAL, texts=[str(fatal) if isinstance(fatal, Misuse) else describe(fatal)])
+        replies.send(FATAL, [worker.current_call] if worker else [],
+                     [str(fatal) if isinstance(fatal, Misuse) else describe(fatal)])

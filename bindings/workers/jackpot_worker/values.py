@@ -2,7 +2,6 @@
 
 import os
 import traceback
-from collections.abc import Callable
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,10 +11,11 @@ MOST_MESSAGE_CHARACTERS = 2000
 
 # The parts of a result, by each of the names that they may have.
 PARTS = {"estimate": "estimate", "variance": "variance", "se": "se", "std.error": "se",
-         "lower": "lower", "conf.low": "lower", "upper": "upper", "conf.high": "upper"}
-REPLY_ORDER = ("estimate", "variance", "lower", "upper")
+         "lower": "lower", "conf.low": "lower", "upper": "upper", "conf.high": "upper",
+         "p_value": "p_value", "p.value": "p_value"}
+REPLY_ORDER = ("estimate", "variance", "lower", "upper", "p_value")
 # What else a table may hold.
-IDLE_COLUMNS = {"term", "statistic", "p.value", "p_value", "df"}
+IDLE_COLUMNS = {"term", "statistic", "df"}
 AN_ESTIMATE = ("one number; a dict of estimate and perhaps variance or se, and lower and upper; a "
                "dict or series of numbers by term; a table of these with the column term; or a fit "
                "with params and bse")
@@ -62,6 +62,10 @@ def names_of(numbers: Any) -> list[Any]:
     return list(index) if hasattr(index, "dtype") and not hasattr(index, "step") else []
 
 
+def has_keys(part: Any, keys: list[Any]) -> bool:
+    return hasattr(part, "keys") and len(part) == len(set(keys)) and set(part.keys()) == set(keys)
+
+
 def parts_of(value: Any) -> tuple[dict[str, Any], list[Any]]:
     """Each part's values, and the names of the terms."""
     if hasattr(value, "_asdict"):
@@ -81,7 +85,18 @@ def parts_of(value: Any) -> tuple[dict[str, Any], list[Any]]:
     if not all(key in PARTS or key in IDLE_COLUMNS for key in keys):
         refuse(value, AN_ESTIMATE)
     terms = np.ravel(value["term"]).tolist() if "term" in keys else names_of(value["estimate"])
-    return {PARTS[key]: value[key] for key in keys if key in PARTS}, terms
+    parts = {PARTS[key]: value[key] for key in keys if key in PARTS}
+    if hasattr(parts["estimate"], "keys") and not hasattr(value, "columns"):
+        # Each part may have the terms in an order of its own.
+        order = list(parts["estimate"].keys())
+        terms = terms or ([] if hasattr(parts["estimate"], "index") else order)
+        parts = {name: [part[term] for term in order] if has_keys(part, order) else part
+                 for name, part in parts.items()}
+    return parts, terms
+
+
+def as_label(term: object) -> str:
+    return ":".join(map(str, term)) if isinstance(term, tuple) else str(term)
 
 
 def as_estimate(value: Any, has_terms: bool, _: int) -> Converted:
@@ -95,10 +110,12 @@ def as_estimate(value: Any, has_terms: bool, _: int) -> Converted:
         refuse(value, AN_ESTIMATE)
     if "se" in parts:
         parts.setdefault("variance", [se * se for se in parts["se"]])
+    if "p_value" in parts:
+        parts = {name: parts.get(name, [np.nan] * count) for name in REPLY_ORDER}
     numbers = [x for name in REPLY_ORDER for x in parts.get(name, ())]
     if count == 1 and not (has_terms and terms):
         return numbers, []
-    names = [":".join(map(str, term)) if isinstance(term, tuple) else str(term) for term in terms]
+    names = list(map(as_label, terms))
     if len(names) != count or "" in names:
         refuse(value, AN_ESTIMATE)
     if len(set(names)) < count:
@@ -115,7 +132,3 @@ def as_units(value: Any, _: bool, units: int) -> Converted:
     """Positions count from 0 in Python, and from 1 in a reply."""
     numbers = as_numbers(value, value, "positions, or a 0 or 1 for each unit", units)
     return numbers if len(numbers) == units else [position + 1 for position in numbers], []
-
-
-CONVERSIONS: dict[str, Callable[[Any, bool, int], Converted]] = {
-    "statistic": as_estimate, "estimator": as_variance, "sampler": as_units}

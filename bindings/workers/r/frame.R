@@ -66,16 +66,28 @@ row_namer <- function(frame) {
   }
 }
 
+# The first of a key's columns, as far as they are among `names`.
+leading <- function(key, names) key[cumsum(!key %in% names) == 0L]
+
+# A data.table needs room for more columns. Its rows keep a key, if they are in order and none of
+# its values has been made missing.
+as_own_table <- function(sample, key, blanked) {
+  if (!inherits(sample, "data.table") || !isNamespaceLoaded("data.table")) return(sample)
+  sample <- data.table::setalloccol(sample)
+  key <- leading(key, setdiff(key, blanked))
+  if (length(key) > 0L) data.table::setattr(sample, "sorted", key) else sample
+}
+
 # How to give a sample the frame's columns of these names, and its class.
 hold_columns <- function(names) {
   part <- take_columns(held_frame, names)
   if (!any(vapply(plain_classes, identical, NA, class(held_frame)))) {
     return(list(part = part, is_plain = FALSE))
   }
-  shape <- attributes(take_rows(take_columns(held_frame, names(held_frame)[1L]), 1L))
+  shape <- attributes(take_rows(held_frame, 1L))
   list(
     is_plain = TRUE, pick = column_picker(part), name_rows = row_namer(held_frame),
-    class = shape$class,
+    class = shape$class, key = leading(attr(held_frame, "sorted"), names),
     others = shape[setdiff(names(shape), c(
       "names", "row.names", "class", ".internal.selfref", "sorted", "index"
     ))]

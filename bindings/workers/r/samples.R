@@ -2,10 +2,13 @@
 # write in place; `x[]` is a deep copy. The code here runs for every call, so it works on a whole
 # block at once where it can.
 
-kind <- list(label = 2L, matrix = 3L, factor = 4L, held = 5L, frame_rows = 6L)
+kind <- list(
+  label = 2L, matrix = 3L, factor = 4L, held = 5L, frame_rows = 6L, whole = 7L, logical = 8L,
+  date = 9L, blank = 10L
+)
 request_items <- c(
   "callee", "names", "kinds", "labels", "varying", "sizes", "seeds", "calls", "memory", "levels",
-  "whole_of", "wholes", "save_as"
+  "whole_of", "wholes", "frame", "save_as"
 )
 # Above this many rows, remembered columns are copied only if the function writes to them.
 most_copied <- 20000
@@ -25,24 +28,32 @@ recall <- function(key, make) {
 # What all the calls of one entry of the study share.
 read_signature <- function(request) {
   kinds <- request$kinds
-  shown <- kinds != kind$frame_rows
+  rows_at <- which(kinds == kind$frame_rows)
+  blanks <- which(kinds == kind$blank)
   held <- which(kinds == kind$held)
-  frame <- if (!all(shown)) hold_columns(request$names[held])
+  frame <- if (length(rows_at) > 0L) hold_columns(request$names[held])
+  is_plain <- is.null(frame) || frame$is_plain
   class <- if (isTRUE(frame$is_plain)) frame$class else "data.frame"
-  is_coded <- kinds %in% c(kind$label, kind$matrix, kind$factor)
+  is_coded <- kinds %in%
+    c(kind$label, kind$matrix, kind$factor, kind$whole, kind$logical, kind$date)
   list2env(list(
-    kinds = kinds, levels = request$levels, shown = which(shown), held = held,
-    rows_at = which(!shown), is_coded = is_coded, frame = frame, picks = isTRUE(frame$is_plain),
-    dimnames = list(request$names, NULL), class = class,
-    is_ready = (is.null(frame) || frame$is_plain) && class[1L] != "data.table"
+    kinds = kinds, levels = request$levels, shown = setdiff(seq_along(kinds), c(rows_at, blanks)),
+    held = held, rows_at = rows_at, blanks = `names<-`(blanks, request$names[blanks]),
+    is_coded = is_coded, frame = frame, picks = isTRUE(frame$is_plain),
+    dimnames = list(request$names, NULL), class = class, is_plain = is_plain,
+    is_ready = is_plain && class[1L] != "data.table" && length(blanks) == 0L
   ))
 }
 
-# Gives labels, factors and matrices their R form. `vectors` holds the columns at `places`.
+# Gives labels, factors, matrices, dates and the like their R form. The list
+# `vectors` holds the columns at `places`.
 decode <- function(vectors, rows, places, signature, labels) {
   kinds <- signature$kinds[places]
   for (j in which(kinds == kind$label)) vectors[[j]] <- labels[vectors[[j]]]
   for (j in which(kinds == kind$matrix)) dim(vectors[[j]]) <- c(rows, rows)
+  for (j in which(kinds == kind$whole)) vectors[[j]] <- as.integer(vectors[[j]])
+  for (j in which(kinds == kind$logical)) vectors[[j]] <- vectors[[j]] != 0
+  for (j in which(kinds == kind$date)) class(vectors[[j]]) <- "Date"
   for (j in which(kinds == kind$factor)) {
     attributes(vectors[[j]]) <- list(levels = signature$levels[[places[j]]][], class = "factor")
   }
@@ -124,23 +135,34 @@ constant_samples <- function(request, signature) {
   }
 }
 
-# Adds what only the frame's own class can give: its rows, or a data.table's room for columns.
+with_blanks <- function(x, is_blank) {
+  if (length(dim(x)) == 2L) x[is_blank, ] <- NA else x[is_blank] <- NA
+  x
+}
+
+# Adds what only the frame's own class can give: its rows, its missing values, and a data.table's key
+# and room for columns.
 in_own_class <- function(sample_of, request, signature) {
   if (signature$is_ready) return(sample_of)
   force(sample_of)
-  frame <- signature$frame
   calls <- request$calls
-  rows_at <- match(signature$rows_at, request$varying)
-  first_rows <- calls[[1L]][[signature$rows_at]]
+  varying <- request$varying
+  sent_column <- function(i, place) {
+    at <- match(place, varying)
+    if (i == 1L || is.na(at)) calls[[1L]][[place]] else calls[[i]][[at]]
+  }
   function(i) {
     sample <- sample_of(i)
-    if (!frame$is_plain) {
-      rows <- if (i == 1L || is.na(rows_at)) first_rows else calls[[i]][[rows_at]]
+    rows <- if (!is.null(signature$frame)) sent_column(i, signature$rows_at)
+    if (!signature$is_plain) {
       sent <- .subset(sample, !seq_along(sample) %in% signature$held)
-      sample <- copy_of(join_by_methods(frame$part, rows, sent, names(sample)))
+      sample <- copy_of(join_by_methods(signature$frame$part, rows, sent, names(sample)))
     }
-    is_table <- inherits(sample, "data.table") && isNamespaceLoaded("data.table")
-    if (is_table) data.table::setalloccol(sample) else sample
+    for (name in names(signature$blanks)) {
+      is_blank <- sent_column(i, signature$blanks[[name]]) == 1L
+      if (any(is_blank)) sample[[name]] <- with_blanks(.subset2(sample, name), is_blank)
+    }
+    as_own_table(sample, if (!is.unsorted(rows)) signature$frame$key, names(signature$blanks))
   }
 }
 
@@ -155,6 +177,11 @@ within_wholes <- function(sample_of, request) {
     if (!inherits(sample, "data.table")) return(`attr<-`(sample, "jackpot.whole", whole[]))
     data.table::setattr(sample, "jackpot.whole", whole[])
   }
+}
+
+# The same for the second argument of a request's calls; NULL if they have none.
+frame_maker <- function(request) {
+  if (length(request$frame) > 0L) sample_maker(`names<-`(request$frame, request_items))
 }
 
 sample_maker <- function(request) {

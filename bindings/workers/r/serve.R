@@ -1,4 +1,4 @@
-# The loop over requests. `conversions`, `sample_maker` and the like are in the files beside this.
+# The loop over requests. `as_called`, `sample_maker` and the like are in the files beside this.
 
 status <- list(done = 0, random = 1, fatal = 2)
 most_warnings <- 10L
@@ -37,8 +37,9 @@ new_warnings <- function() {
 
 # Makes calls `i` + 1 to `last`. Returns a list with each one's numbers, or its error's message.
 run_calls <- function(request, sample_of, i, last, seeded) { # nolint: cyclocomp_linter.
-  user_function <- worker$functions[[request$callee[1L]]]
-  convert <- conversions[[request$callee[2L]]]
+  role <- request$callee[2L]
+  user_function <- as_called(worker$functions[[request$callee[1L]]], role, worker$frame_of)
+  convert <- conversion_for(role)
   has_terms <- request$memory[5L] == 1
   seeds <- request$seeds
   before <- i
@@ -57,7 +58,7 @@ run_calls <- function(request, sample_of, i, last, seeded) { # nolint: cyclocomp
       error = identity
     )
     if (is.null(error)) break
-    if (inherits(error, c("misuse", "packageNotFoundError"))) stop(error)
+    if (inherits(error, c("misuse", "packageNotFoundError"))) stop(`$<-`(error, "culprit", i))
     values[[i - before]] <- describe_error(error)
   }
   values
@@ -73,6 +74,7 @@ read_request <- function(bytes) `names<-`(unserialize(bytes), request_items)
 run_block <- function(request) {
   name <- request$callee[1L]
   sample_of <- sample_maker(request)
+  worker$frame_of <- frame_maker(request)
   count <- length(request$sizes)
   values <- list()
   while (is.null(habits[[name]]) && length(values) < count) {
@@ -93,7 +95,9 @@ run_block <- function(request) {
     if (identical(random_state(), before)) return(c(values, rest))
     habits[[name]] <- "random"
     # The calls may have written to their samples.
-    sample_of <- sample_maker(read_request(worker$bytes))
+    again <- read_request(worker$bytes)
+    sample_of <- sample_maker(again)
+    worker$frame_of <- frame_maker(again)
   }
   c(values, run_calls(request, sample_of, length(values), count, TRUE))
 }
@@ -102,7 +106,10 @@ answer <- function(request) {
   if (length(request$save_as) > 0L) {
     file <- paste0(request$save_as, ".rds")
     saveRDS(sample_maker(request)(1L), file, compress = FALSE)
-    return(reply(status$done, texts = file))
+    frame_of <- frame_maker(request)
+    beside <- if (!is.null(frame_of)) paste0(request$save_as, "-frame.rds")
+    if (!is.null(frame_of)) saveRDS(frame_of(1L), beside, compress = FALSE)
+    return(reply(status$done, texts = c(file, beside)))
   }
   values <- run_block(request)
   counts <- lengths(values)
@@ -137,7 +144,9 @@ serve <- function(script) {
   Sys.setenv(OMP_NUM_THREADS = 1L, OPENBLAS_NUM_THREADS = 1L, MKL_NUM_THREADS = 1L)
   loop <- function() {
     worker$functions <- load_functions(script)
-    reply(status$done, c(2, holds_frame), as.character(names(worker$functions)))
+    watch_arithmetic()
+    reply(status$done, c(2, holds_frame, vapply(worker$functions, takes_frame, NA)),
+          as.character(names(worker$functions)))
     repeat {
       size <- readBin(requests, "integer")
       if (length(size) == 0L) break
@@ -147,6 +156,6 @@ serve <- function(script) {
   }
   tryCatch(
     withCallingHandlers(loop(), warning = note_warning),
-    error = function(error) reply(status$fatal, texts = describe_error(error))
+    error = function(error) reply(status$fatal, error$culprit, describe_error(error))
   )
 }

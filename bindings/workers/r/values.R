@@ -7,10 +7,11 @@ most_message_characters <- 2000L
 # The parts of a result, by each of the names that they may have.
 part_names <- c(
   estimate = "estimate", variance = "variance", se = "se", SE = "se", std.error = "se",
-  lower = "lower", conf.low = "lower", upper = "upper", conf.high = "upper"
+  lower = "lower", conf.low = "lower", upper = "upper", conf.high = "upper",
+  p_value = "p_value", p.value = "p_value"
 )
 # What else a table may hold, as broom's do.
-idle_columns <- c("term", "statistic", "p.value", "p_value", "df")
+idle_columns <- c("term", "statistic", "df")
 
 describe_error <- function(error) {
   call <- conditionCall(error)
@@ -48,8 +49,23 @@ is_classed_number <- function(value) is.double(value) && is.object(value)
 
 # Each parts_of_ function returns a list of parts, each with a value for every term, and `term`.
 
+# survey leaves the variance as it was in svytotal(...) / N. This makes arithmetic note that variance
+# as stale, so that it is not reported. It returns a function that undoes that.
+watch_arithmetic <- function() {
+  table <- .BaseNamespaceEnv[[".__S3MethodsTable__."]]
+  method <- function(...) {
+    value <- NextMethod()
+    `attr<-`(value, "jackpot.stale", attr(value, "var", exact = TRUE))
+  }
+  names <- setdiff(outer(c("Ops.", "Math."), c("svystat", "svrepstat"), paste0), ls(table))
+  for (name in names) table[[name]] <- method
+  function() rm(list = Filter(function(name) identical(table[[name]], method), names), envir = table)
+}
+
 # NULL if the object has no vcov().
 parts_of_fit <- function(fit) {
+  stale <- attr(fit, "jackpot.stale", exact = TRUE)
+  if (!is.null(stale) && identical(stale, attr(fit, "var"))) return(NULL)
   covariance <- tryCatch(suppressWarnings(as.matrix(stats::vcov(fit))), error = function(e) NULL)
   if (is.null(covariance)) return(NULL)
   estimate <- stats::coef(fit)
@@ -59,9 +75,19 @@ parts_of_fit <- function(fit) {
   variance <- diag(covariance)
   if (length(variance) != length(estimate)) variance <- variance[names(estimate)]
   parts <- list(estimate = estimate, variance = variance, term = names(estimate))
-  # survey's svyciprop() has limits of its own.
+  # survey's svyciprop() and svyquantile() have limits of their own.
   limits <- attr(fit, "ci", exact = TRUE)
-  if (length(limits) == 2L) c(parts, list(lower = limits[1L], upper = limits[2L])) else parts
+  if (inherits(fit, c("newsvyquantile", "svyquantile"))) limits <- stats::confint(fit)
+  if (length(limits) != 2L * length(estimate)) return(parts)
+  limits <- matrix(limits, ncol = 2L)
+  c(parts, list(lower = limits[, 1L], upper = limits[, 2L]))
+}
+
+# Puts each part that has the estimates' names into their order.
+in_one_order <- function(parts) {
+  terms <- names(parts$estimate)
+  if (length(terms) < 2L || anyDuplicated(terms) > 0L) return(parts)
+  lapply(parts, function(x) if (length(x) == length(terms) && all(terms %in% names(x))) x[terms] else x)
 }
 
 parts_of_list <- function(value) {
@@ -70,13 +96,13 @@ parts_of_list <- function(value) {
   parts <- unclass(value)[!given %in% idle_columns]
   names(parts) <- part_names[names(parts)]
   if (is.matrix(parts$variance) && ncol(parts$variance) > 1L) parts$variance <- diag(parts$variance)
-  c(parts, list(term = if ("term" %in% given) value[["term"]] else names(parts$estimate)))
+  c(in_one_order(parts), list(term = if ("term" %in% given) value[["term"]] else names(parts$estimate)))
 }
 
 # c(estimate = coef(fit)) is named "estimate.x", so a part's name may be followed by a term's.
 parts_of_vector <- function(value) {
   given <- names(value)
-  pattern <- paste0("^(", paste(names(part_names), collapse = "|"), ")([.].*|$)")
+  pattern <- paste0("^(", paste(sort(names(part_names), TRUE), collapse = "|"), ")([.].*|$)")
   is_part <- grepl(pattern, given)
   part <- part_names[sub(pattern, "\\1", given[is_part])]
   if (!"estimate" %in% part) {
@@ -85,15 +111,18 @@ parts_of_vector <- function(value) {
     return(list(estimate = value, term = given))
   }
   if (!all(is_part)) not_an_estimate(value)
-  term <- sub("^estimate[.]?", "", given[part == "estimate"])
-  c(split(as.double(value), part), list(term = if (any(nzchar(term))) term))
+  terms <- sub("^[.]", "", sub(pattern, "\\2", given))
+  parts <- in_one_order(split(`names<-`(as.double(value), terms), part))
+  c(parts, list(term = if (any(nzchar(names(parts$estimate)))) names(parts$estimate)))
 }
 
 parts_of <- function(value) {
   parts <- if (is.object(value)) parts_of_fit(value)
   if (!is.null(parts)) return(parts)
   if (is.list(value) && "estimate" %in% names(value)) return(parts_of_list(value))
-  numbers <- if (is.list(value)) unlist(value) else value
+  # unlist() would take a long integer's bits for a number.
+  as_plain <- function(x) if (inherits(x, "integer64")) `names<-`(as.double(x), names(x)) else x
+  numbers <- if (is.list(value)) unlist(lapply(value, as_plain)) else value
   if (!is_numbers(numbers)) not_an_estimate(value)
   parts_of_vector(numbers)
 }
@@ -118,9 +147,12 @@ is_in_reply_order <- function(value) {
     identical(names(value), reply_order[seq_along(value)])
 }
 
+# Beside a p-value, all the other parts have a place.
 as_numbers <- function(parts) {
   if (is.null(parts$variance)) parts$variance <- if (!is.null(parts$se)) as.double(parts$se)^2
-  unlist(lapply(parts[reply_order], as.double), use.names = FALSE)
+  missing <- if (!is.null(parts$p_value)) setdiff(reply_order, names(parts))
+  parts[missing] <- list(rep(NA_real_, length(parts$estimate)))
+  unlist(lapply(parts[c(reply_order, "p_value")], as.double), use.names = FALSE)
 }
 
 # The estimates, any variances, and any limits. Their names go in the attribute `terms`, unless
@@ -149,5 +181,3 @@ as_units <- function(value, has_terms, units) {
   if (length(value) > units) misuse("it returned ", length(value), " values for ", units, " units")
   as.double(value)
 }
-
-conversions <- list(statistic = as_estimate, estimator = as_variance, sampler = as_units)

@@ -53,6 +53,9 @@ LaneMatrix values_in_slots(Batch& batch, const LinearVariable& table) {
 
 std::string Controls::obstacle(const Plan& plan) {
   if (plan.design.second_phase) return "the design has a second phase";
+  if (plan.has_function_procedures()) return "a procedure is a function";
+  if (plan.design.returned) return "a function draws the samples";
+  if (plan.repeats_first_sample) return "the sample is fixed";
   if (!plan.items.empty()) return "the study has items to impute";
   for (const Stage& stage : plan.design.stages) {
     if (!stage.method->exact_pi && !stage.takes_all())

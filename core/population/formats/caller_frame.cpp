@@ -5,7 +5,9 @@
 #include <cstring>
 #include <nlohmann/json.hpp>
 
+#include "core/base/checksum.hpp"
 #include "core/population/text/encoding.hpp"
+#include "core/population/text/numbers.hpp"
 
 namespace jackpot::formats {
 namespace {
@@ -28,7 +30,13 @@ class CallerFrameReader {
     if (json.is_discarded()) refuse();
     const Settings header(json, table_.source);
     const std::size_t rows = header["rows"].whole(0, kMostRows);
-    for (const Settings& entry : header["columns"].items()) add(entry, rows);
+    for (const Settings& entry : header["columns"].items()) {
+      const std::string_view start = rest_;
+      add(entry, rows);
+      if (!entry.has("checksum")) continue;
+      table_.held_checksums[table_.names.back()] =
+          entry.json().dump() + sha256(start.substr(0, start.size() - rest_.size()));
+    }
     if (!rest_.empty()) refuse();
     table_.number_rows(rows);
     return std::move(table_);
@@ -101,7 +109,7 @@ class CallerFrameReader {
     const std::vector<double> times = array<double>(kind == "times" ? count : 0);
     std::size_t next = 0;
     LabelledColumn labels([&](std::string_view label) {
-      return times.empty() ? read_plain_number(label) : times[next];
+      return times.empty() ? read_number(label, '.') : times[next];
     });
     for (; next < count; ++next) labels.add(trim(up_to('\0')));
     Column column = std::move(labels).finish();

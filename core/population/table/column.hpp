@@ -32,6 +32,9 @@ struct Column {
   std::string two_spellings = {};
   /// Null where only their spelling orders the labels.
   std::shared_ptr<const LevelOrder> order = {};
+  /// What the numbers were in the user's function that returned them, and become in the next.
+  enum class Form : std::uint8_t { kPlain, kInteger, kLogical, kDate };
+  Form form = Form::kPlain;
 
   static Column of(std::vector<double> numbers);
 

@@ -33,6 +33,8 @@ struct Table {
   std::map<std::string, std::string, std::less<>> unreadable = {};
   /// If the source is a caller's data frame: the columns that nothing has replaced or recoded.
   std::set<std::string, std::less<>> intact = {};
+  /// If workers hold that frame: a checksum of all that they have of each column.
+  std::map<std::string, std::string, std::less<>> held_checksums = {};
 
   Index rows() const { return origins.size(); }
   /// Declares that the rows are the source's first `count`.

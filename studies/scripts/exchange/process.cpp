@@ -168,11 +168,12 @@ std::string InterpreterProcess::await_end(int milliseconds) {
                              : fmt::format("ended with status {}", WEXITSTATUS(status));
 }
 
-void InterpreterProcess::lose(const std::string& how) {
+void InterpreterProcess::lose(const std::string& how, bool died) {
   kill();
   // A scheduler's signal may have reached the interpreter first.
   if (!is_interrupted()) ::poll(nullptr, 0, 100);
   throw_if_interrupted();
+  if (died) throw ProcessDied(how);
   throw ProcessLost(how);
 }
 
@@ -182,7 +183,7 @@ void InterpreterProcess::await(const PipeEnd& end, short event) {
   pollfd wanted = {end.number(), event, 0};
   while (::poll(&wanted, 1, kMillisecondsBetweenLooks) <= 0) {
     if (is_interrupted()) lose("was stopped");
-    if (const std::string how = await_end(0); !how.empty()) lose(how);
+    if (const std::string how = await_end(0); !how.empty()) lose(how, true);
     const std::chrono::duration<double> waited = std::chrono::steady_clock::now() - start;
     if (patience_ > 0 && waited.count() > patience_)
       lose(fmt::format("gave no answer in {} s, the --script-timeout", patience_));
@@ -207,7 +208,7 @@ void InterpreterProcess::read(void* out, std::size_t bytes) {
       await(replies_, POLLIN);
     } else {
       const std::string how = await_end(2000);
-      lose(how.empty() ? "closed its connection" : how);
+      lose(how.empty() ? "closed its connection" : how, true);
     }
   }
 }

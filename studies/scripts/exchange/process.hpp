@@ -38,6 +38,12 @@ class ProcessLost : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The interpreter ended by itself, or something else ended it.
+class ProcessDied : public ProcessLost {
+ public:
+  using ProcessLost::ProcessLost;
+};
+
 /// An interpreter's process. It reads descriptor 3 and writes descriptor 4, and all that it prints
 /// goes to standard error.
 ///
@@ -65,7 +71,7 @@ class InterpreterProcess {
   void await(const PipeEnd& end, short event);
   /// Waits about so long for the process to end. Returns how it ended; empty if it has not.
   std::string await_end(int milliseconds);
-  [[noreturn]] void lose(const std::string& how);
+  [[noreturn]] void lose(const std::string& how, bool died = false);
   void kill();
 
   double patience_;

@@ -34,7 +34,8 @@ Reply read_reply(InterpreterProcess& process) {
   return reply;
 }
 
-BlockResults::BlockResults(const Reply& reply, int protocol, std::size_t calls) : by_call(calls) {
+BlockResults::BlockResults(const Reply& reply, int protocol, std::size_t calls, bool are_tables)
+    : by_call(calls) {
   const std::size_t counts = protocol == 1 ? calls : 2 * calls;
   if (reply.numbers.size() < counts) throw ProcessLost(kBrokenReply);
   std::span<const double> values = std::span(reply.numbers).subspan(counts);
@@ -47,13 +48,16 @@ BlockResults::BlockResults(const Reply& reply, int protocol, std::size_t calls) 
   };
   for (std::size_t i = 0; i < calls; ++i) {
     CallResult& result = by_call[i];
+    result.is_random = reply.status == Reply::Status::kRandom;
     if (reply.numbers[i] == -1) {
       result.error = take(texts, 1).data();
       continue;
     }
     result.values = take(values, reply.numbers[i]);
     if (protocol > 1) result.terms = take(texts, reply.numbers[calls + i]);
-    if (result.values.size() % result.results() != 0) throw ProcessLost(kBrokenReply);
+    result.is_table = are_tables;
+    if (!are_tables && result.values.size() % result.results() != 0)
+      throw ProcessLost(kBrokenReply);
   }
   if (!values.empty()) throw ProcessLost(kBrokenReply);
   if (protocol > 1) warnings = texts;

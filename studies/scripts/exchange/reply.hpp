@@ -13,6 +13,8 @@ struct Reply {
   Status status = Status::kDone;
   std::vector<double> numbers;
   std::vector<std::string> texts;
+  /// From the request to the reply.
+  double seconds = 0;
 };
 
 /// Throws ProcessLost if what comes is no reply.
@@ -21,7 +23,7 @@ Reply read_reply(InterpreterProcess& process);
 /// A reply to a block of calls, as views of it.
 struct BlockResults {
   /// Throws ProcessLost if the reply's parts do not add up.
-  BlockResults(const Reply& reply, int protocol, std::size_t calls);
+  BlockResults(const Reply& reply, int protocol, std::size_t calls, bool are_tables);
 
   std::vector<CallResult> by_call;
   std::span<const std::string> warnings;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <cstring>
 #include <numeric>
 #include <unordered_map>
@@ -21,19 +20,6 @@ enum class Tag : std::int32_t {
   kText = 0x8009
 };
 constexpr std::array<std::int32_t, 3> kFormatVersions = {2, 0x40000, 0x20300};
-
-bool holds_doubles(ColumnKind kind) {
-  return kind == ColumnKind::kNumber || kind == ColumnKind::kMatrix;
-}
-
-std::size_t column_length(ColumnKind kind, std::size_t rows) {
-  if (kind == ColumnKind::kHeld) return 0;
-  return kind == ColumnKind::kMatrix ? rows * rows : rows;
-}
-
-std::size_t column_bytes(ColumnKind kind, std::size_t rows) {
-  return column_length(kind, rows) * (holds_doubles(kind) ? sizeof(double) : sizeof(Index));
-}
 
 /// Appends values in the protocol's form.
 class ValueWriter {
@@ -68,11 +54,10 @@ class ValueWriter {
     }
   }
 
-  void start(std::size_t items) {
+  void start() {
     out_.assign(sizeof(std::int32_t), '\0');
     out_ += "B\n";
     append(kFormatVersions.data(), sizeof(kFormatVersions));
-    head(Tag::kList, items);
   }
 
   /// Writes the count of bytes at the start. Returns false if it does not fit there.
@@ -81,6 +66,9 @@ class ValueWriter {
     std::memcpy(out_.data(), &size, sizeof(size));
     return out_.size() <= INT32_MAX;
   }
+
+ protected:
+  std::string& out() { return out_; }
 
  private:
   std::string& out_;
@@ -101,32 +89,44 @@ class RequestWriter : ValueWriter {
   RequestWriter(const Signature& signature, std::span<const FunctionCall> calls, std::string& out)
       : ValueWriter(out), signature_(signature), calls_(calls) {}
 
-  void write(int protocol, const Recall& recall) {
-    start(protocol == 1 ? 8 : 13);
-    std::vector<std::string_view> names;
-    std::vector<std::int32_t> kinds;
-    for (std::size_t c = 0; !recall.knows_signature && c < signature_.columns.size(); ++c) {
-      names.emplace_back(signature_.columns[c].name);
-      kinds.push_back(static_cast<std::int32_t>(signature_.columns[c].kind));
-    }
-    texts({signature_.function, signature_.role});
-    texts(names);
-    integers(kinds);
-    write_calls(recall.knows_columns);
-    if (protocol > 1) {
-      numbers(std::array<double, 5>{1.0 * recall.signature, 1.0 * recall.columns,
-                                    1.0 * recall.forgets_all, 1.0 * signature_.as_frame,
-                                    1.0 * signature_.has_terms});
-      write_levels(names.size());
-      write_whole_samples();
-      texts({});
-    }
+  /// `of_frame` is for the calls' second argument.
+  void write(int protocol, const Recall& recall, const Recall& of_frame) {
+    start();
+    write_list(protocol, recall, of_frame);
     if (finish()) return;
     throw InputError("function {}: a call with {} rows passes the limit of 2 GiB",
                      signature_.function, calls_[0].rows);
   }
 
  private:
+  void write_list(int protocol, const Recall& recall, const Recall& of_frame) {
+    head(Tag::kList, protocol == 1 ? 8 : 14);
+    std::vector<std::string_view> names;
+    std::vector<std::int32_t> kinds;
+    for (std::size_t c = 0; !recall.knows_signature && c < signature_.columns.size(); ++c) {
+      names.emplace_back(signature_.columns[c].name);
+      kinds.push_back(static_cast<std::int32_t>(signature_.columns[c].kind));
+    }
+    texts({signature_.function, signature_.role.name});
+    texts(names);
+    integers(kinds);
+    write_calls(recall.knows_columns);
+    if (protocol > 1) {
+      numbers(std::array<double, 5>{1.0 * recall.signature, 1.0 * recall.columns,
+                                    1.0 * recall.forgets_all, 1.0 * signature_.as_frame,
+                                    1.0 * (signature_.has_terms || signature_.role.returns_table)});
+      write_levels(names.size());
+      write_whole_samples();
+      if (const FrameArgument* const frame = calls_[0].frame) {
+        RequestWriter(frame->signature, {&frame->rows, 1}, out())
+            .write_list(protocol, of_frame, {});
+      } else {
+        head(Tag::kList, 0);
+      }
+      texts({});
+    }
+  }
+
   void write_calls(bool knows_columns) {
     std::vector<std::int32_t> all(knows_columns ? 0 : signature_.columns.size());
     std::iota(all.begin(), all.end(), 1);
@@ -215,11 +215,6 @@ class RequestWriter : ValueWriter {
 
 }  // namespace
 
-std::uint64_t next_memory_key() {
-  static std::atomic<std::uint64_t> last = 0;
-  return ++last;
-}
-
 std::size_t request_bytes(const Signature& signature, const FunctionCall& call) {
   std::size_t bytes = 16;
   for (const Signature::Column& column : signature.columns) {
@@ -235,27 +230,33 @@ const std::string& RequestEncoder::encode(const Signature& signature,
   // A population that is drawn afresh brings new keys in every replicate.
   constexpr std::size_t kMostRememberedBytes = std::size_t{1} << 28;
   constexpr std::size_t kBytesOfAnEntry = 4096;
-  Recall recall;
-  if (protocol_ > 1) {
-    recall = {signature.key, calls[0].columns_key};
-    const bool brings_more = !remembered_.contains(recall.signature) ||
-                             (recall.columns != 0 && !remembered_.contains(recall.columns));
-    recall.forgets_all = brings_more && remembered_bytes_ > kMostRememberedBytes;
-    if (recall.forgets_all) {
-      remembered_.clear();
-      remembered_bytes_ = 0;
-    }
-    recall.knows_signature = !remembered_.insert(recall.signature).second;
-    recall.knows_columns = recall.columns != 0 && !remembered_.insert(recall.columns).second;
+  const auto keys_of = [](const Signature& own, const FunctionCall& call) {
+    return Recall{own.digest.memory_key(),
+                  call.constant_columns.is_empty() ? 0 : call.constant_columns.memory_key()};
+  };
+  std::array<Recall, 2> recalls;
+  const FrameArgument* const frame = calls[0].frame;
+  if (protocol_ > 1) recalls[0] = keys_of(signature, calls[0]);
+  if (frame != nullptr) recalls[1] = keys_of(frame->signature, frame->rows);
+  const auto is_new = [&](std::uint64_t key) { return key != 0 && !remembered_.contains(key); };
+  const bool brings_more = std::ranges::any_of(
+      recalls, [&](const Recall& own) { return is_new(own.signature) || is_new(own.columns); });
+  recalls[0].forgets_all = brings_more && remembered_bytes_ > kMostRememberedBytes;
+  if (recalls[0].forgets_all) {
+    remembered_.clear();
+    remembered_bytes_ = 0;
   }
-  RequestWriter(signature, calls, request_).write(protocol_, recall);
-  if (!recall.knows_signature || (recall.columns != 0 && !recall.knows_columns))
-    remembered_bytes_ += kBytesOfAnEntry + request_.size();
+  for (Recall& own : recalls) {
+    own.knows_signature = own.signature != 0 && !remembered_.insert(own.signature).second;
+    own.knows_columns = own.columns != 0 && !remembered_.insert(own.columns).second;
+  }
+  RequestWriter(signature, calls, request_).write(protocol_, recalls[0], recalls[1]);
+  if (brings_more) remembered_bytes_ += kBytesOfAnEntry + request_.size();
   return request_;
 }
 
 LoneRequest::LoneRequest(int protocol, const Signature& signature, const FunctionCall& call) {
-  RequestWriter(signature, {&call, 1}, request_).write(protocol, {});
+  RequestWriter(signature, {&call, 1}, request_).write(protocol, {}, {});
 }
 
 std::string LoneRequest::to_save(const std::string& path) const {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
+#include <list>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -13,10 +13,10 @@
 
 namespace jackpot {
 
-/// A file of a user's functions, and the interpreters that serve it: one for each thread that asks.
+/// A file of a user's functions, and the interpreters that serve it: as many as are busy at once.
 class Script {
  public:
-  /// Loads the file in the calling thread's interpreter, which `command` starts. `advice` follows
+  /// Loads the file in a first interpreter, which `command` starts. `advice` follows
   /// the error if that cannot start. For `patience`, see InterpreterProcess.
   Script(std::filesystem::path file, std::vector<std::string> command, std::string advice,
          double patience);
@@ -30,7 +30,13 @@ class Script {
   /// Whether its workers hold the data frame of the calling package.
   bool holds_frame() const { return holds_frame_; }
 
-  /// Both are thread-safe, and throw ProcessLost.
+  /// Whether a function takes a second argument.
+  bool takes_frame(const std::string& function) const;
+
+  /// Starts the rest of the crew's interpreters in the background.
+  void start_all();
+
+  /// Both are thread-safe, wait for a place in the crew, and throw ProcessLost.
   Reply exchange(const Signature& signature, std::span<const FunctionCall> calls);
   Reply exchange(std::string_view lone_request);
 
@@ -38,11 +44,11 @@ class Script {
   struct Worker {
     std::unique_ptr<InterpreterProcess> process;
     RequestEncoder encoder{1};
+    bool is_busy = false;
+    std::thread::id last_user = {};
   };
+  class Lease;
 
-  Worker& own_worker();
-  /// The calling thread's, started if need be.
-  Worker& running_worker();
   /// Starts an interpreter, and returns its greeting.
   Reply start(Worker& worker) const;
 
@@ -52,8 +58,10 @@ class Script {
   std::string advice_;
   double patience_;
   std::mutex mutex_;
-  std::map<std::thread::id, Worker> workers_;
+  std::list<Worker> workers_;
   std::vector<std::string> functions_;
+  /// By function; it may be empty.
+  std::vector<double> takes_frame_;
   int protocol_ = 1;
   bool holds_frame_ = false;
 };

@@ -244,6 +244,9 @@ TEST(Commands, EveryExampleStudyRunsAndReports) {
   const TemporaryFolder out;
   for (const auto& entry : std::filesystem::directory_iterator(source_path("configs/examples"))) {
     const std::filesystem::path& file = entry.path();
+    // Project.examples_test runs those that need a script.
+    if (file.extension() != ".json" || read_file(file).find("--script") != std::string::npos)
+      continue;
     output_of({"run", file, "--out", out / file.stem(),
                file.stem() == "exact" ? "--exact" : "--replicates=100"});
   }

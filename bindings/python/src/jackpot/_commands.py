@@ -13,7 +13,7 @@ from jackpot._program import InputError, PathLike, as_path, call_program
 from jackpot._study import Population, Study, call_on_study
 
 _LABELS = {"population", "design", "event", "procedure", "statistic", "domain", "term",
-           "estimator", "measure", "function", "message", "paper", "table", "study"}
+           "estimator", "measure", "function", "message", "paper", "table", "study", "sample"}
 
 
 def _read_table(source: Path | io.StringIO) -> pd.DataFrame:
@@ -50,12 +50,13 @@ def run(study: Study, population: Population = None, functions: Functions = None
     study: a dict with the keys of a study file, or the path of one.
     population: a data frame or the path of a file, in place of the study's own.
     functions: the functions that the study names under "function", by name; or paths of scripts.
+        A function may also stand in the study itself, in place of its name.
     out: the folder for the results, by default a new temporary one; kept in attrs["out"]. A call
         that names the folder of an interrupted run continues it.
     verify: whether to call each function once here and once in a worker, on the same sample and
         seed, and stop if the two differ.
     flags: threads, replicates, seed, exact, quiet, overwrite, max_time, keep_replicates, shard,
-        script_timeout, allow_unrepeatable.
+        script_timeout, allow_unrepeatable; and reuse, with an earlier run's results or folder.
 
     A function receives one sample as a dict of NumPy arrays: the "columns" that the study asks
     for, and ".weight", ".pi", ".stratum", ".psu" and ".row". With "data": "frame" in its entry it
@@ -67,6 +68,9 @@ def run(study: Study, population: Population = None, functions: Functions = None
       values of ".weight".
     - An estimator's also gets ".linearized", and with "joint" the matrix ".joint". It returns the
       variance.
+    - A procedure's gets every sampled row, and perhaps the frame as a second argument. It returns a
+      table of "estimate", perhaps "variance" or "se", "lower", "upper" and "p_value", and those of
+      "procedure", "statistic", "domain", "term" and "estimator" that tell its rows apart.
     - A stage's gets the units to draw from, with ".pi" and ".row". It returns their positions from
       0, or a boolean for each.
 
@@ -169,5 +173,9 @@ def errors(results: pd.DataFrame | PathLike, population: Population = None) -> p
         return sample
 
     table = _read_table(folder / "errors.csv")
+    frames = [folder / f"{Path(name).stem}-frame.pickle" for name in table["sample"]]
+    if any(file.exists() for file in frames):
+        table["frame"] = [pickle.loads(file.read_bytes()) if file.exists() else None
+                          for file in frames]
     table["sample"] = [read_sample(name) for name in table["sample"]]
     return table

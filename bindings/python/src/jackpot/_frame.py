@@ -1,5 +1,6 @@
 """A data frame as two files: typed columns for the program, and itself for the workers."""
 
+import hashlib
 import json
 import re
 from pathlib import Path
@@ -53,7 +54,7 @@ def _typed(column: pd.Series) -> _Typed:
     kind = column.dtype.kind
     if isinstance(column.dtype, pd.CategoricalDtype):
         return _coded("factor", column.cat.codes, column.cat.categories)
-    if kind in "bf":
+    if kind in "bf" or pd.api.types.infer_dtype(column) == "boolean":
         return _numbers(column.to_numpy("float64", na_value=np.nan))
     if kind in "iu" and (integers := _typed_integers(column)):
         return integers
@@ -86,8 +87,11 @@ def write_frame(frame: pd.DataFrame, study: str, file: Path, held: Path | None) 
         part = frame.iloc[:, used].set_axis([names[j] for j in used], axis=1)
         held.write_bytes(dumps(part))
         # What only functions can see of the columns belongs to the run's identity too.
-        unread = [list(frame.iloc[:, j]) for j in used if typed[j][0]["kind"] == "other"]
-        header["checksum"] = fingerprint([list(map(repr, part.dtypes)), unread])
+        shared = hashlib.sha256(pd.util.hash_pandas_object(frame.index).to_numpy()).hexdigest()
+        for j in used:
+            unread = list(frame.iloc[:, j]) if typed[j][0]["kind"] == "other" else None
+            header["columns"][j]["checksum"] = fingerprint(
+                [shared, repr(frame.dtypes.iloc[j]), unread])
     with open(file, "wb") as out:
         out.write(f"jackpot-frame 1\n{json.dumps(header)}\n".encode())
         for _, blocks in typed.values():

@@ -30,9 +30,22 @@ def _as_setting(value: Any) -> Any:
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [_as_setting(item) for item in value]
     if callable(value):
-        raise InputError('a study names its functions, as in {"function": "f"}. Give them in '
-                         "the argument functions")
+        raise InputError('in a study, a function stands under the key "function"')
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _take_functions(value: Any, path: list[str], taken: dict[str, Any]) -> Any:
+    """Gives each function that stands in the study a name, from its place there."""
+    if callable(value) and len(path) == 2 and path[0] in ("estimators", "procedures", "statistics"):
+        value = {"function": value}
+    if callable(value) and len(path) > 1 and path[-1] == "function":
+        taken[name := ".".join(path[:-1])] = value
+        return name
+    if isinstance(value, Mapping):
+        return {key: _take_functions(one, [*path, str(key)], taken) for key, one in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_take_functions(one, [*path, str(at)], taken) for at, one in enumerate(value, 1)]
+    return value
 
 
 def _settings(study: Study, population: Population) -> dict[str, Any]:
@@ -45,6 +58,7 @@ def _settings(study: Study, population: Population) -> dict[str, Any]:
     # What describes the study's own file gives way with it.
     kept = {**settings.get("population", {})} if population is not None else {}
     kept.pop("generate", None)
+    kept.pop("function", None)
     if isinstance(population, pd.DataFrame):
         for key in ("delimiter", "decimal", "encoding", "skip", "skip_last", "table"):
             kept.pop(key, None)
@@ -65,6 +79,8 @@ def call_on_study(command: str, study: Study, population: Population, functions:
                   options: Mapping[str, object], out: Path | None = None) -> str:
     if not isinstance(study, (Mapping, str, os.PathLike)):
         raise InputError("study is a dict or the path of a study file")
+    inline: dict[str, Any] = {}
+    study = _take_functions(study, [], inline)
     with tempfile.TemporaryDirectory(prefix="jackpot-study-") as name:
         folder = Path(name)
         variables = {}
@@ -73,19 +89,23 @@ def call_on_study(command: str, study: Study, population: Population, functions:
             text = json.dumps(_settings(study, population), indent=2)
             file.write_text(text)
             if isinstance(population, pd.DataFrame):
-                held = folder / "population.pickle" if functions else None
+                held = folder / "population.pickle" if functions or inline else None
                 write_frame(population, text, folder / "population.frame", held)
                 variables = {"JACKPOT_FRAME": str(held)} if held else {}
         else:
             file = as_path(study)
         flags = dict(options)
         verifies = flags.pop("verify", True)
+        if isinstance(earlier := flags.get("reuse"), pd.DataFrame):
+            flags["reuse"] = earlier.attrs.get("out", "")
         at_prompt = None
         scripts: Any = [functions] if isinstance(functions, (str, os.PathLike)) else functions or []
         if not (isinstance(scripts, (list, tuple))
                 and all(isinstance(one, (str, os.PathLike)) for one in scripts)):
-            own = OwnFunctions(scripts, folder)
-            scripts = [own.script]
+            scripts, inline = [], {**scripts, **inline} if isinstance(scripts, Mapping) else scripts
+        if inline:
+            own = OwnFunctions(inline, folder)
+            scripts = [*scripts, own.script]
             at_prompt = functools.partial(call_at_prompt, own) if verifies else None
 
         def plain(text: str) -> str:
