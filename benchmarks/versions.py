@@ -43,7 +43,7 @@ def study_files(folder: Path) -> dict[str, list[str | Path]]:
         str(file.relative_to(ROOT / "configs")): [file]
         for file in sorted(ROOT.glob("configs/**/*.json"))
         if re.search(r'^\s*"designs?":', file.read_text(), re.MULTILINE)
-        and "schema" not in file.name}
+        and "schema" not in file.name and "--script" not in file.read_text()}
     script, text = scripts.SCRIPTS["R"]
     (folder / script).write_text(text)
     for number, (name, study) in enumerate(benchmark_studies(folder).items()):

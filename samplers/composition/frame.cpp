@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "core/population/evaluate.hpp"
 #include "core/statistics/compiler.hpp"
 #include "core/statistics/domains.hpp"
 
@@ -57,6 +60,30 @@ std::vector<T> repeated_values(const std::vector<T>& by_row, const std::vector<I
     }
   }
   return own;
+}
+
+/// Whether a bound formula is one that a statistic could be: smooth, and with no bare column.
+bool is_statistic(const Expression& formula) {
+  if (formula.kind != Expression::Kind::kCall) return formula.kind == Expression::Kind::kNumber;
+  if (reads_totals({formula.kind, 0, formula.name, {}})) return true;
+  const std::string& name = formula.name;
+  const bool is_smooth = name == "sqrt" || name == "log" || name == "exp" ||
+                         (name.size() == 1 && std::string_view("+-*/^").find(name) < 5);
+  return is_smooth && std::ranges::all_of(formula.arguments, is_statistic);
+}
+
+/// The formula with a column of `units` in place of each part that reads the population.
+Expression with_unit_columns(Expression formula, Table& units,
+                             const std::function<std::vector<double>(const Expression&)>& values) {
+  if (!reads_totals(formula) && columns_in(formula).empty()) return formula;
+  if (is_statistic(formula) || !reads_totals(formula)) {
+    const std::string name = to_string(formula);
+    units.set(name, Column::of(values(formula)));
+    return {Expression::Kind::kColumn, 0, name, {}};
+  }
+  for (Expression& argument : formula.arguments)
+    argument = with_unit_columns(std::move(argument), units, values);
+  return formula;
 }
 
 }  // namespace
@@ -207,6 +234,17 @@ std::vector<double> Frame::any_unit_values(std::size_t stage, const Settings& se
                                            std::string_view pooling, Warnings& warnings) const {
   const Expression formula = parse_formula(setting);
   const std::vector<Index>& starts = element_starts_[stage];
+  if (const Expression bound = population_.bind(formula, setting.place());
+      reads_totals(bound) && !is_statistic(bound)) {
+    Table units;
+    units.source = "the stage's units";
+    units.number_rows(starts.size() - 1);
+    const Expression outer = with_unit_columns(bound, units, [&](const Expression& part) {
+      const Json text = to_string(part);
+      return any_unit_values(stage, Settings(text, setting.place()), pooling, warnings);
+    });
+    return evaluate_rows(outer, units, setting.place(), {.allow_missing = true}).to_numbers();
+  }
   if (reads_totals(formula)) {
     Variables variables(population_);
     const Statistic statistic = variables.compile(formula, setting.place());

@@ -47,9 +47,11 @@ std::string lead(const Standing& ahead, const Standing& behind, double ideal) {
 /// One in which no estimator has the measure, such as a census, says nothing. Nor does one in which
 /// all have a caution, and it is left out if there are others.
 std::pair<ResultSet::Entries, std::size_t> telling_cases(const ResultSet& set,
-                                                         const ResultSet::Entries& entries) {
+                                                         const ResultSet::Entries& entries,
+                                                         const ResultSet::Key& rivals) {
   ResultSet::Key apart(set.find("estimator"));
   std::iota(apart.begin(), apart.end(), 0);
+  std::erase(apart, rivals.front());
   std::pair<ResultSet::Entries, std::size_t> sound;
   std::pair<ResultSet::Entries, std::size_t> marked;
   for (auto [key, own] : group_by(entries, apart)) {
@@ -62,9 +64,11 @@ std::pair<ResultSet::Entries, std::size_t> telling_cases(const ResultSet& set,
   return sound.second > 0 ? sound : marked;
 }
 
-/// Best first, from one statistic's entries of one measure.
+/// Best first, from one statistic's entries of one measure. The dimensions `rivals` tell apart what
+/// is ranked.
 std::vector<Standing> standings(const SavedRun& run, const ResultSet& set,
-                                const ResultSet::Entries& entries, double ideal) {
+                                const ResultSet::Entries& entries, const ResultSet::Key& rivals,
+                                double ideal) {
   ResultSet::Key design;
   for (std::size_t d = 0; set.dimensions[d].is_swept(); ++d) {
     const std::string& name = set.dimensions[d].name;
@@ -75,11 +79,10 @@ std::vector<Standing> standings(const SavedRun& run, const ResultSet& set,
         !(name.starts_with("response") || is_of_further_sample || is_compared(name, study)))
       design.push_back(d);
   }
-  const auto [telling, cases] = telling_cases(set, entries);
-  const std::size_t estimator = set.find("estimator");
+  const auto [telling, cases] = telling_cases(set, entries, rivals);
   std::vector<Standing> ranked;
-  for (const auto& [key, own] : group_by(telling, {estimator})) {
-    Standing standing{run.label(set, *own[0], estimator, false)};
+  for (const auto& [key, own] : group_by(telling, rivals)) {
+    Standing standing{join(run.labels(set, *own[0], rivals, false), ": ")};
     for (const auto& [design_key, alike] : group_by(own, design)) {
       for (const ResultSet::Entry* entry : alike) {
         const double distance = std::abs(entry->value - ideal);
@@ -120,6 +123,13 @@ void add_criterion(Document::Table& table, const std::string& name,
   }
 }
 
+/// Whether some procedure has just one estimator, and so no rival but other procedures'.
+bool has_lone_estimator(const ResultSet& set) {
+  return std::ranges::any_of(group_by(set.all(), {set.find("procedure")}), [&](const auto& own) {
+    return group_by(own.second, {set.find("estimator")}).size() == 1;
+  });
+}
+
 }  // namespace
 
 void add_ranking(Document& document, const SavedRun& run) {
@@ -131,25 +141,28 @@ void add_ranking(Document& document, const SavedRun& run) {
   const std::vector<std::string> names = {
       "Absolute RB", "RRMSE", fmt::format("Coverage's distance from {:g}", run.nominal_coverage())};
   ResultSet::Key apart = {set.find("statistic")};
-  if (set.varies("procedure")) apart.push_back(set.find("procedure"));
+  ResultSet::Key rivals = {set.find("estimator")};
+  if (set.varies("procedure")) {
+    const bool together = run.layout().compares_rivals && has_lone_estimator(set);
+    if (together) rivals.insert(rivals.begin(), set.find("procedure"));
+    if (!together) apart.push_back(set.find("procedure"));
+  }
   std::vector<std::string> averaged;
   if (run.manifest()["scenarios"].json().size() > 1) averaged.emplace_back("scenarios");
   if (const std::optional<std::size_t> domains = run.domains())
     averaged.push_back(set.dimensions[*domains].name + "s");
   for (const auto& [key, entries] : group_by(set.all(), apart)) {
-    if (run.layout().compares_rivals && group_by(entries, {set.find("estimator")}).size() < 2)
-      continue;
     Document::Table table{
         fmt::format("Estimators from best to worst: {}{}{}",
                     join(run.labels(set, *entries[0], apart, false)),
                     averaged.empty() ? "" : ", averaged over the ", join(averaged, " and ")),
         {"Rank"}};
-    for (std::size_t r = group_by(entries, {set.find("estimator")}).size(); table.rows.size() < r;)
+    for (std::size_t r = group_by(entries, rivals).size(); table.rows.size() < r;)
       table.rows.push_back({{std::to_string(table.rows.size() + 1)}, {}});
     Cautions cautions = 0;
     for (const auto& [measure, own] : group_by(entries, {set.find("measure")})) {
       const double ideal = measure[0] == 2 ? run.nominal_coverage() : 0;
-      add_criterion(table, names[measure[0]], standings(run, set, own, ideal), ideal);
+      add_criterion(table, names[measure[0]], standings(run, set, own, rivals, ideal), ideal);
       for (const ResultSet::Entry* entry : own) cautions |= entry->cautions;
     }
     std::vector<std::string> notes = run.notes(cautions);

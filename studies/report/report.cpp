@@ -162,7 +162,8 @@ class ReportBuilder {
       add_heading(level, "Single replicates");
       add_replicate_plots(document_, run, folder, prefix);
     }
-    if (estimators > 1)
+    if (estimators > 1 ||
+        (estimators == 1 && run.layout().compares_rivals && run.results().varies("procedure")))
       add_section("Ranking", [&](const SavedRun& part) { add_ranking(document_, part); });
     if (!run.exact() && run.manifest()["study"].flag("control_variates", false)) {
       add_heading(level, "Control variates");

@@ -9,6 +9,7 @@
 #include "core/estimators/forms/pair_tables.hpp"
 #include "core/estimators/own_replicates.hpp"
 #include "core/measures/controls/controls.hpp"
+#include "core/population/table/column.hpp"
 #include "core/steps/calibration/calibration.hpp"
 #include "core/steps/phases/expansion.hpp"
 #include "samplers/composition/compose.hpp"
@@ -116,8 +117,7 @@ void ScenarioRecipe::add_response(const Population& population, Plan& plan) cons
   if (response.has("items")) read_items(response, population, plan);
   if (response.keys() == std::vector<std::string>{"items"}) return;
   const std::vector<double> chances = read_chances(response, population);
-  plan.response.resize(chances.size());
-  for (std::size_t k = 0; k < chances.size(); ++k) plan.response[k] = chances[plan.design.rows[k]];
+  plan.response = gather(chances, plan.design.rows);
   plan.random_response = is_random(chances);
 }
 

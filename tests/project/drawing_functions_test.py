@@ -52,6 +52,13 @@ class DrawingFunctionsTest(ScriptTest):
         self.assertEqual([row["visit"] for row in table(self.jackpot("draw").stdout)],
                          ["first"] * 4 + ["again"] * 4)
 
+    def test_response_and_steps_serve_a_functions_sample(self):
+        self.study(DESIGNS, {"N": "count()", "odd": "mean(row() %% 2)"},
+                   design=function("pairs", "CL", "kind"), response={"indicator": "row() %% 2"},
+                   calibration={"variables": ["1"]})
+        for row in table(self.jackpot("estimate", "--replicates", 5).stdout):
+            self.assertAlmostEqual(float(row["estimate"]), 284 if row["statistic"] == "N" else 1)
+
     def test_a_wrong_sample_is_refused(self):
         for value, message in (
             ("data.frame(.row = 285, .weight = 1)", "expected rows from 1 to 284"),

@@ -28,8 +28,8 @@ class ExamplesTest(ScriptTest):
         self.example("small-areas", "small-areas.R", "--replicates=8")
         run(BUILD / "jackpot", "report", self.folder)
         page = self.read("report.html")
-        self.assertIn("Means over the domains", page)
-        self.assertIn("Expected sample size", page)
+        for words in ("Means over the 57 domains", "Expected sample size", "mixed: plug-in"):
+            self.assertIn(words, page)
         self.assertLess(page.count("<table"), 20)
 
     def test_leedy_and_kims_cells_agree_within_simulation_error(self):

@@ -29,14 +29,19 @@ class FurtherKeysTest(ScriptTest):
             self.assertAlmostEqual(float(row["second_pi"]), 1 / float(FRAME[int(row["row"]) - 1]["P85"]))
 
     def test_a_later_stages_n_follows_its_cluster(self):
-        self.study({}, {}, design={"stages": [{"cluster": "CL", "method": "srs", "n": 25},
-                                              {"method": "srs", "n": "count() - 3"}]})
         sizes = collections.Counter(row["CL"] for row in FRAME)
-        drawn = table(self.jackpot("draw").stdout)
-        clusters = [FRAME[int(row["row"]) - 1]["CL"] for row in drawn]
-        for row, cluster in zip(drawn, clusters):
-            self.assertEqual(clusters.count(cluster), sizes[cluster] - 3)
-            self.assertAlmostEqual(float(row["weight"]), 2 * sizes[cluster] / (sizes[cluster] - 3))
+        for formula, expected in (
+            ("count() - 3", lambda cluster: sizes[cluster] - 3),
+            ("pmin(6, ceiling(count() / 1.2))", lambda cluster: min(6, math.ceil(sizes[cluster] / 1.2))),
+            ("ifelse(count() > k & CL < 30, 4, 2)", lambda cluster: 4 if sizes[cluster] > 5 and int(cluster) < 30 else 2),
+        ):
+            self.study({}, {}, parameters={"k": 5}, design={"stages": [
+                {"cluster": "CL", "method": "srs", "n": 25}, {"method": "srs", "n": formula}]})
+            drawn = table(self.jackpot("draw").stdout)
+            clusters = [FRAME[int(row["row"]) - 1]["CL"] for row in drawn]
+            for row, cluster in zip(drawn, clusters):
+                self.assertEqual(clusters.count(cluster), expected(cluster))
+                self.assertAlmostEqual(float(row["weight"]), 2 * sizes[cluster] / expected(cluster))
 
     def test_mistakes_are_named(self):
         first = {"cluster": "CL", "method": "srs", "n": 5}

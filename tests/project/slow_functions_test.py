@@ -6,7 +6,7 @@ import shutil
 import unittest
 
 from script_job import ScriptTest, function, table, wait_until
-from support import BUILD, run
+from support import BUILD, SOURCE, run
 
 # Each call leaves a line with its function's name and its sample. A call waits while the file
 # "hold" exists and there are over 20 lines.
@@ -143,6 +143,17 @@ def meet(s):
         self.rivals("old", script=COUNTED.replace("1e8", "2e8"))
         said = self.jackpot("run", "--out", "second", "--reuse", "first", status=2).stderr
         self.assertRegex(said, "first: it holds answers that function old no longer gives")
+
+    def test_the_shards_and_answers_of_format_3_still_serve(self):
+        shutil.copytree(SOURCE / "tests/fixtures/format-3", self.folder, dirs_exist_ok=True)
+        run(BUILD / "jackpot", "merge", "rivals-1", "rivals-2", "--out", "merged", cwd=self.folder)
+        said = run(BUILD / "jackpot", "run", "rivals.json", "--script", "rivals.R", "--reuse",
+                   "merged", "--out", "reused", cwd=self.folder)
+        self.assertEqual(said.count("called"), 1)
+        rows = [row | {"run": name} for name in ("rivals", "merged", "reused")
+                for row in table(self.read(f"{name}/results.csv"))]
+        for name in ("merged", "reused"):
+            self.assert_alike(rows, "run", name, "rivals", ["value", "mcse"])
 
     def test_a_worker_that_dies_is_started_again_and_twice_is_a_failure(self):
         self.rivals("unlucky", "deadly")

@@ -14,7 +14,7 @@ OUTCOMES = {
 
 FEATURES = ("strata", "unequal", "clusters", "certain", "phases", "response", "items", "weights",
             "trim", "calibration", "domains", "functionals", "intervals", "redraw", "lonely",
-            "balance")
+            "balance", "formulas", "tests")
 
 
 @dataclasses.dataclass
@@ -63,6 +63,22 @@ class Generator:
         study["estimators"] = {f"e{i}": self.estimator(study["design"]) for i in range(5)}
         if self.has("intervals"):
             study |= self.maybe(0.5, interval="t")
+        if self.has("tests"):
+            study["statistics"]["s0"]["null"] = self.pick(0, 1, 15)
+            has_domains = any("by" in entry for entry in study["statistics"].values())
+            study["measures"] = ["mae", "domain-means"][:1 + has_domains]
+        return study
+
+    def with_functions(self, study):
+        """The study with functions of functions.py in place of some of its parts."""
+        study = study | self.maybe(0.5, samples={"other": self.pick(
+            self.design(), {"function": "draw_clusters", "columns": ["cluster", "h"]})})
+        study |= self.maybe(0.25, design={"function": "draw_clusters", "columns": ["cluster", "h"]})
+        if self.random.random() < 0.3:
+            study["parameters"] = {"clusters": self.scale.clusters}
+            study["population"] = {"function": "make_population"} | self.maybe(0.5, redraw=True)
+        if "redraw" in study["population"]:
+            study["design"] = study["design"] | self.maybe(0.5, fixed=True)
         return study
 
     def population(self):
@@ -94,8 +110,11 @@ class Generator:
             if not clusters:
                 is_giant += f" & row() %% {CLUSTER_SIZE} == 1"
             stage["size"] = f"ifelse({is_giant}, 1e6, {size})" if self.has("certain") else size
+        if self.has("formulas") and method == "poisson" and not self.has("lonely"):
+            units = self.scale.clusters * (1 if clusters else CLUSTER_SIZE) / (1 + self.has("strata"))
+            stage["probability"] = f"pmin(1, {stage.pop('n') / units} * {stage.pop('size', 2)} / 2)"
         coordinates = {"coordinates": ["east"] if clusters else ["z", "east"]}
-        if not self.has("balance"):
+        if not self.has("balance") or "probability" in stage:
             return stage | self.maybe(0.3, **coordinates)
         return stage | self.pick({"method": "local-pivotal"} | coordinates,
                                  {"method": "cube", "balance": ["size" if clusters else "z"]})
@@ -114,6 +133,8 @@ class Generator:
                 {"method": "srs", "n": per_psu}, {"method": "srs", "n": per_psu},
                 {"method": "sampford", "size": "1 + z", "n": per_psu},
                 {"method": "poisson", "n": per_psu}))
+            if self.has("formulas"):
+                design["stages"][1]["n"] = f"{per_psu} + (mean(east) > 0.5)"
         if self.has("phases"):
             design["second_phase"] = self.second_phase(
                 per_psu > 1 and design["stages"][0]["method"] != "with-replacement")
@@ -129,6 +150,8 @@ class Generator:
                          {"n": {"total": m, "allocation": "equal"}})
         if self.random.random() < 0.15 and clusters:
             return {"method": "srs", "cluster": "cluster", "fraction": 0.5}
+        if self.has("formulas") and phase["method"] == "poisson":
+            return {"method": "poisson", "probability": "0.3 + 0.4 * z"}
         return phase | size | {"strata": "z > 0.5"}
 
     def response(self):

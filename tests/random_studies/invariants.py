@@ -15,6 +15,7 @@ from support import python_with
 
 SMALL = Scale(clusters=40, sample=40)
 PROBE = ("--plugin", BUILD / "libjackpot_probe.so")
+SCRIPT = ("--script", Path(__file__).with_name("functions.py"), "--python", python_with("numpy"))
 SAMPLES = ("--replicates", 6)
 
 
@@ -99,6 +100,7 @@ def check_alone(study, found, generator, program, counts):
     alone = study | {name + "s": {label: study[name + "s"][label]} if label else {}
                      for name, label in key._asdict().items()
                      if name in ("procedure", "statistic", "estimator")}
+    alone.pop("measures", None)
     for place, values in program.estimates(alone, *SAMPLES, *PROBE).items():
         if place in found:
             expect_same("alone and among rivals", place, values, found[place], 1e-9)
@@ -161,9 +163,7 @@ def check_function(study, program, counts):
     for name, formula in (("total", "total(w)"), ("ratio", "ratio(w, x)")):
         statistics[name] = {"formula": formula, "by": "d * (z > 0.9)"}
         statistics["my " + name] = {"function": name, "columns": ["w", "x"], "by": "d * (z > 0.9)"}
-    found = program.estimates(study | {"statistics": statistics}, "--replicates", 2, "--script",
-                              Path(__file__).with_name("functions.py"),
-                              "--python", python_with("numpy"))
+    found = program.estimates(study | {"statistics": statistics}, "--replicates", 2, *SCRIPT)
     for (replicate, key), values in found.items():
         mine = found.get((replicate, key._replace(statistic="my " + key.statistic)))
         # These two use a derivative where there is one.
@@ -171,6 +171,32 @@ def check_function(study, program, counts):
         if mine and method not in ("escobar-berger", "arnab-arcos"):
             expect_same("a function and the built-in", key, values, mine)
             counts["function"] += 1
+
+
+def check_procedure(study, generator, program, counts):
+    """A function after the steps gives what the built-in procedure does, however it is run."""
+    steps = [step for step in study["procedures"]["a"] if step["method"] != "imputation"]
+    mine = {"function": "procedure", "columns": ["w", "x"], "auxiliary": ["z", "d"],
+            "steps": steps, "statistics": ["total", "ratio"]}
+    study = generator.with_functions(study) | {
+        "statistics": {"total": {"formula": "total(w)", "by": "d"}, "unused": {"target": 1},
+                       "ratio": {"formula": "ratio(w, x)", "by": "d", "null": 1}},
+        "procedures": {"built": steps, "mine": mine, "other": mine | {"statistics": ["total", "ratio", "unused"]}},
+        "measures": ["mae", "domain-means"], "replicates": 12}
+    found = program.estimates(study, *SAMPLES, *SCRIPT)
+    for (replicate, key), values in found.items():
+        if key.procedure == "built":
+            twin = found[replicate, key._replace(procedure="mine", estimator="")]
+            expect_same("a procedure's function", key, values[:1], twin[:1], 1e-9)
+            counts["procedure"] += 1
+    whole = (program.run(study, *SCRIPT) / "results.csv").read_bytes()
+    shards = [program.run(study, *SCRIPT, "--shard", f"{i}/2", out=f"shard{i}", threads=2)
+              for i in (1, 2)]
+    program.call("merge", *shards, "--out", "joined")
+    program.run(study, *SCRIPT, "--reuse", "joined", out="reused")
+    if any((program.folder / out / "results.csv").read_bytes() != whole
+           for out in ("joined", "reused")):
+        raise Broken("one thread, shards and --reuse give other bytes")
 
 
 def check_bytes(study, program, counts):
@@ -187,7 +213,7 @@ def check_bytes(study, program, counts):
 def enumerable_study(seed):
     generator = Generator(seed, Scale(clusters=2, sample=5),
                           [name for name in FEATURES
-                           if name not in ("clusters", "redraw", "lonely", "balance")])
+                           if name not in ("clusters", "redraw", "lonely", "balance", "formulas")])
     study = generator.study()
     strata = "strata" in study["design"]
     stage = study["design"]["stages"][0]
@@ -207,6 +233,7 @@ def enumerable_study(seed):
     # So few rows may have no fit in the population itself.
     study["statistics"] = {label: {"formula": "mean(y)"} if "model" in entry else entry
                            for label, entry in study["statistics"].items()}
+    study.pop("measures", None)
     return study | {"control_variates": seed % 2 == 0, "replicates": 3000}
 
 
@@ -260,6 +287,8 @@ def check(seed, program, counts):
             check_deletion(plain, generator, program, counts)
         if seed % 11 == 0:
             check_function(plain, program, counts)
+        if seed % 13 == 0:
+            check_procedure(plain, generator, program, counts)
         if seed % 23 == 0:
             check_bytes(plain, program, counts)
     except Refused as refusal:
@@ -270,4 +299,4 @@ def check(seed, program, counts):
 
 if __name__ == "__main__":
     main(check, 120, ("identity step", "domain", "derivative", "alone", "deletion", "function",
-                      "same bytes", "exact", "exact, with controls"))
+                      "procedure", "same bytes", "exact", "exact, with controls"))

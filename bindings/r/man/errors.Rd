@@ -14,5 +14,6 @@
 \value{
   A data frame with the \code{scenario}, \code{replicate}, \code{function}, \code{weights}
   (\code{"sample"}, or \code{"replicate"} in a jackknife or bootstrap), \code{seed}, \code{message},
-  and the list \code{sample} of what the function received. It is empty if no call failed.
+  and the list \code{sample} of what the function received. If a procedure takes the frame, the list
+  \code{frame} has that. It is empty if no call failed.
 }

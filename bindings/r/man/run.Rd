@@ -18,12 +18,14 @@ check(study, population = NULL, functions = NULL, ...)
     is a sweep, and a formula stands for its text.}
   \item{population}{A data frame or the path of a file, in place of the study's own.}
   \item{functions}{A named list of the functions that the study names under \code{"function"}, or
-    the paths of scripts that define them.}
+    the paths of scripts that define them. A function may also stand in the study itself, in place of
+    its name.}
   \item{out}{The folder for the results; by default a temporary one. A call that names the folder
     of an interrupted run continues it.}
   \item{\dots}{The program's flags, with \code{_} for \code{-}: \code{threads}, \code{replicates},
     \code{seed}, \code{exact}, \code{overwrite}, \code{max_time}, \code{keep_replicates},
-    \code{shard}, \code{script_timeout}, \code{allow_unrepeatable}.}
+    \code{shard}, \code{script_timeout}, \code{allow_unrepeatable}; and \code{reuse}, with an earlier
+    run's results or folder, whose functions' answers are then not computed again.}
   \item{quiet}{Whether to hide the progress.}
   \item{verify}{Whether to call each function once here and once in a worker, on the same sample and
     seed, and stop if the two differ.}
@@ -32,6 +34,13 @@ check(study, population = NULL, functions = NULL, ...)
   A function receives its rows of your data frame, with the \code{columns} that the study asks for, and
   \code{.weight}, \code{.pi}, \code{.stratum}, \code{.psu} and \code{.row}.
   \describe{
+    \item{A procedure's}{gets every sampled row, with \code{.sample} and \code{.responded}, and perhaps
+      the frame's \code{auxiliary} columns as a second argument. It returns a data frame of
+      \code{estimate}; perhaps \code{variance} or \code{se}, \code{lower}, \code{upper} and
+      \code{p_value}; and those of \code{procedure}, \code{statistic}, \code{domain}, \code{term} and
+      \code{estimator} that tell its rows apart.}
+    \item{A design's}{gets the frame, and returns a data frame of \code{.row} and \code{.weight}.}
+    \item{A population's}{gets the parameters, and returns a data frame.}
     \item{A statistic's}{returns the estimate; or values named \code{estimate} and perhaps
       \code{variance} or \code{se}, and \code{lower} and \code{upper}; or a vector named by term; or
       a fit with \code{coef} and \code{vcov}. Its variances are reported under the estimator \code{own}.

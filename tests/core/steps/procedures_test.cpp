@@ -147,7 +147,7 @@ TEST(Procedures, AFormulaWithoutAValueInOneRowFailsTheReplicateInEveryDomain) {
 TEST(Procedures, RefuseBadSettingsWithThePlace) {
   const std::pair<const char*, const char*> cases[] = {
       {R"({"procedures": {}})", "procedures: needs 1 to"},
-      {R"({"procedures": {"p": {"method": "trim"}}})", "procedures.p: expected a list"},
+      {R"({"procedures": {"p": {"method": "trim"}}})", "procedures.p: a procedure is a list"},
       {R"({"procedures": {"p": [{"method": "trimm"}]}})", "procedures.p[0].method"},
       {R"({"procedures": {"p": [{"method": "trim", "max": 1}]}})", "p[0].max: must be above 1"},
       {R"({"procedures": {"p": [{"method": "propensity", "variables": ["x"]}]}})",

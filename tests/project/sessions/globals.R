@@ -52,3 +52,10 @@ session <- Sys.getpid()
 is_here <- function(s) Sys.getpid() == session
 expect_error(in_worker(is_here), "gave 1 here, and it gave 0 there", class = "jackpot_input_error")
 expect_equal(in_worker(is_here, verify = FALSE), 0)
+
+# Helpers in an attached environment find each other.
+evalq({
+  outer_helper <- function(x) inner_helper(x)
+  inner_helper <- function(x) 3 * x
+}, attach(NULL, name = "helpers"))
+expect_equal(in_worker(function(s) outer_helper(sum(s$y))), 111)

@@ -26,8 +26,8 @@ TEST(ColumnsInUse, AreThoseThatTheTypesNameAndNoLabelOrWord) {
                    "own": {"function": "fit", "columns": ["r"], "by": "s"}},
     "estimators": {"strata": {"method": "collapsed-strata", "strata": "t"},
                    "order": {"method": "jackknife", "center": "mean"}, "own": {"function": "v", "columns": "u"}}})j"),
-              ElementsAre("a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l", "n", "o", "p",
-                          "q", "r", "s", "t", "u"));
+              ElementsAre("a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l", "m", "n", "o",
+                          "p", "q", "r", "s", "t", "u"));
 }
 
 TEST(ColumnsInUse, AreFoundInASweepOfWholeObjects) {
