@@ -21,7 +21,7 @@ struct RecordHead {
   std::uint64_t text_bytes;
 };
 
-enum RecordFlag : std::uint8_t { kFailed = 1, kTable = 2, kRandom = 4, kDeadly = 8 };
+enum RecordFlag : std::uint8_t { kHasFailed = 1, kIsTable = 2, kIsRandom = 4, kWasDeadly = 8 };
 
 std::uint64_t checksum_of_record(std::string_view record) {
   return Digest::of(record.substr(sizeof RecordHead::checksum)).high;
@@ -34,8 +34,9 @@ void write_answer(const Answer& answer, std::string& bytes) {
   std::string texts;
   for (const std::string& text : result.failed ? std::vector{result.message} : result.terms)
     texts.append(text).push_back('\0');
-  const std::uint64_t flags = (result.failed ? kFailed : 0) | (result.is_table ? kTable : 0) |
-                              (result.is_random ? kRandom : 0) | (result.was_deadly ? kDeadly : 0);
+  const std::uint64_t flags = (result.failed ? kHasFailed : 0) | (result.is_table ? kIsTable : 0) |
+                              (result.is_random ? kIsRandom : 0) |
+                              (result.was_deadly ? kWasDeadly : 0);
   const RecordHead head{0,     answer.call,          answer.function, answer.replicate,
                         flags, result.values.size(), texts.size()};
   const std::size_t start = bytes.size();
@@ -66,10 +67,10 @@ std::optional<Answer> read_answer(std::istream& input) {
   if (head.values > 0) std::memcpy(result.values.data(), &record[sizeof head], texts - sizeof head);
   for (std::size_t at = texts; at < record.size(); at += result.terms.back().size() + 1)
     result.terms.emplace_back(record.c_str() + at);
-  result.failed = (head.flags & kFailed) != 0;
-  result.is_table = (head.flags & kTable) != 0;
-  result.is_random = (head.flags & kRandom) != 0;
-  result.was_deadly = (head.flags & kDeadly) != 0;
+  result.failed = (head.flags & kHasFailed) != 0;
+  result.is_table = (head.flags & kIsTable) != 0;
+  result.is_random = (head.flags & kIsRandom) != 0;
+  result.was_deadly = (head.flags & kWasDeadly) != 0;
   if (result.failed) result.message = join(std::exchange(result.terms, {}));
   return answer;
 }
