@@ -1,5 +1,5 @@
-# The two studies in section 5 of Leedy and Kim's manuscript on debiased calibration, by the formulas of
-# their code: https://github.com/calebleedy/dataintegration, commit 33d64d1.
+# The two studies in section 5 of Leedy and Kim's manuscript on debiased calibration, by the
+# formulas of their code: https://github.com/calebleedy/dataintegration, commit 33d64d1.
 
 # The seed and the order of the draws are the source's. Its uniform draws play no part here.
 draw_population <- function(is_nested, size = 10000) {
@@ -14,7 +14,8 @@ draw_population <- function(is_nested, size = 10000) {
 
 nested_population <- function(delta) {
   d <- draw_population(TRUE)
-  cbind(d, y = 3 * d$x1 + 2 * d$x2 + 0.5 * delta * d$z + d$e, p = pmax(0.02, pmin(0.7, pt(d$z - 1, 3))))
+  cbind(d, y = 3 * d$x1 + 2 * d$x2 + 0.5 * delta * d$z + d$e,
+        p = pmax(0.02, pmin(0.7, pt(d$z - 1, 3))))
 }
 
 separate_population <- function(delta) {
@@ -24,7 +25,8 @@ separate_population <- function(delta) {
 
 regressors <- function(d) cbind(1, d$x1, d$x2, d$p)
 
-# The weights 1 / (p lambda'u) that give u these totals. Newton's steps are halved to keep them positive.
+# The weights 1 / (p lambda'u) that give u these totals. Newton's steps are halved to keep them
+# positive.
 debiased_weights <- function(d, totals) {
   u <- regressors(d)
   lambda <- c(1, 0, 0, 0)
@@ -54,10 +56,12 @@ nested_estimates <- function(s, frame) {
   w_known <- debiased_weights(second, n * known)
   data.frame(
     procedure = c("PiStar", "Reg", "EstPop", "Est"),
-    estimate = c(mean(correction(0)), mean(plain + correction(plain)), c(w_known %*% second$y, w %*% second$y) / n),
+    estimate = c(mean(correction(0)), mean(plain + correction(plain)),
+                 c(w_known %*% second$y, w %*% second$y) / n),
     variance = c(
       variance(0), variance(plain),
-      (1 / nrow(second) - 1 / size) * var(resid(fit)) + sum((1 - second$p) * (w_known * resid(fit))^2) / n^2,
+      (1 / nrow(second) - 1 / size) * var(resid(fit)) +
+        sum((1 - second$p) * (w_known * resid(fit))^2) / n^2,
       variance(predict(fit, s))
     )
   )
@@ -85,7 +89,8 @@ separate_estimates <- function(s, frame) {
   calibrated <- function(means) sum(debiased_weights(d, size * means) * d$y) / size
   data.frame(
     procedure = c("HT", "Reg", "EstPop", "Est"),
-    estimate = c(ht[1], ht[1] + slopes %*% (pooled - ht[-1]), calibrated(known), calibrated(c(1, pooled, known[4]))),
+    estimate = c(ht[1], ht[1] + slopes %*% (pooled - ht[-1]), calibrated(known),
+                 calibrated(c(1, pooled, known[4]))),
     variance = c(
       q(d$y), variance(slopes, d$y - share * fitted(plain)), q(d$y - u %*% gamma),
       variance(gamma[2:3], d$y - u %*% (gamma * c(1, share, share, 1)))

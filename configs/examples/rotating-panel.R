@@ -2,7 +2,8 @@
 rotate <- function(frame) {
   n <- 200
   schools <- sample(frame$.row, 2 * n - frame$kept[1])
-  data.frame(.row = c(head(schools, n), tail(schools, n)), .weight = nrow(frame) / n, wave = rep(1:2, each = n))
+  data.frame(.row = c(head(schools, n), tail(schools, n)), .weight = nrow(frame) / n,
+             wave = rep(1:2, each = n))
 }
 
 matched <- function(s) s[duplicated(s$.row), ]

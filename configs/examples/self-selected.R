@@ -1,4 +1,5 @@
-# Nobody knows the volunteers' probabilities, so their .weight is not used. Nor is the reference's y.
+# Nobody knows the volunteers' probabilities, so their .weight is not used.
+# Nor is the reference sample's y.
 adjust <- function(s) {
   is_volunteer <- s$.sample == "main"
   y <- s$y[is_volunteer]
@@ -6,7 +7,8 @@ adjust <- function(s) {
   z <- cbind(1, s$x[!is_volunteer])
   d <- s$.weight[!is_volunteer]
 
-  # Newton's method finds the logistic propensities with which the reference predicts the volunteers' totals.
+  # Newton's method finds the logistic propensities with which the reference predicts the
+  # volunteers' totals.
   theta <- c(qlogis(length(y) / sum(d)), 0)
   for (step in 1:10) {
     p <- plogis(drop(z %*% theta))

@@ -10,10 +10,12 @@ pairs <- function(frame) {
   chosen <- unlist(lapply(split(frame$CL, frame$kind), function(own) sample(unique(own), 3)))
   kinds <- rep(sort(unique(frame$kind)), each = 3)
   rows <- Map(function(cl, kind) which(frame$CL == cl & frame$kind == kind), chosen, kinds)
-  data.frame(.row = unlist(rows), .weight = 5 + unlist(rows) %% 3, .stratum = rep(kinds, lengths(rows)),
+  data.frame(.row = unlist(rows), .weight = 5 + unlist(rows) %% 3,
+             .stratum = rep(kinds, lengths(rows)),
              .psu = rep(seq_along(rows), lengths(rows)))
 }
-by_survey <- function(s) survey::svytotal(~y, survey::svydesign(~.psu, strata = ~.stratum, weights = ~.weight, data = s))
+by_survey <- function(s) survey::svytotal(~y, survey::svydesign(~.psu, strata = ~.stratum,
+                                                                weights = ~.weight, data = s))
 """, "f.py": """
 import numpy as np
 def visits(frame):
@@ -23,7 +25,8 @@ def second_visit(s):
     return s["y"][s["visit"] == "again"].sum() * 142
 """}
 POPULATIONS = {"f.R": """
-make <- function(size, spread) data.frame(y = rnorm(size, 5, spread), g = factor(c("b", "a"), c("b", "a")))
+make <- function(size, spread) data.frame(y = rnorm(size, 5, spread),
+                                          g = factor(c("b", "a"), c("b", "a")))
 rows <- function(s) sum(s$.row)
 """, "f.py": """
 import numpy as np
@@ -66,30 +69,36 @@ class DrawingFunctionsTest(ScriptTest):
             ("data.frame(row = 1, .weight = 1)", "needs a column .row"),
             ("stop('no luck')", "no luck"),
         ):
-            self.study({"f.R": f"f <- function(frame) {value}"}, {"Y": "total(y)"}, design=function("f"))
+            self.study({"f.R": f"f <- function(frame) {value}"}, {"Y": "total(y)"},
+                       design=function("f"))
             self.assertRegex(self.jackpot("run", "--out", "out", status=2).stderr,
                              f"function f, in replicate 1.*{message}")
 
     def test_a_population_gets_its_parameters_and_is_redrawn_around_a_fixed_sample(self):
-        """Six tests at 4.5 standard errors for each language: a false alarm once in 12,000 seeds."""
+        """Twelve tests at 4.5 standard errors: a false alarm once in 12,000 seeds."""
         for script in POPULATIONS:
             self.study({script: POPULATIONS[script]},
-                       {"Y": "mean(y)", "model": {"formula": "mean(y)", "target": 5}, "rows": {"target": 0}},
+                       {"Y": "mean(y)", "model": {"formula": "mean(y)", "target": 5},
+                        "rows": {"target": 0}},
                        parameters={"size": 40, "spread": [1, 3]}, replicates=400,
-                       population={"function": "make", "redraw": True}, design=SRS | {"fixed": True},
+                       population={"function": "make", "redraw": True},
+                       design=SRS | {"fixed": True},
                        procedures={"built": [], "rows": function("rows", statistics=["rows"])})
             found = {(row["spread"], row["statistic"], row["measure"]): row
                      for row in table(self.results("out", "--overwrite"))}
             for spread in (1, 3):
                 self.assertEqual(found[str(spread), "rows", "variance"]["value"], "0")
                 for statistic, measure, expected in (("Y", "mse", spread ** 2 * (1 / 10 - 1 / 40)),
-                                                     ("model", "mse", spread ** 2 / 10), ("model", "mean", 5)):
+                                                     ("model", "mse", spread ** 2 / 10),
+                                                     ("model", "mean", 5)):
                     row = found[str(spread), statistic, measure]
-                    self.assertAlmostEqual(float(row["value"]), expected, delta=4.5 * float(row["mcse"]))
+                    self.assertAlmostEqual(float(row["value"]), expected,
+                                           delta=4.5 * float(row["mcse"]))
 
     def test_a_population_that_is_not_redrawn_is_made_once(self):
         self.study({"f.R": POPULATIONS["f.R"]}, {"Y": {"formula": "mean(y)", "by": "g"}},
-                   parameters={"size": 10, "spread": 1}, population={"function": "make"}, design=SRS)
+                   parameters={"size": 10, "spread": 1}, population={"function": "make"},
+                   design=SRS)
         rows = [row for row in table(self.results("out")) if row["measure"] == "mse"]
         self.assertEqual([row["domain"] for row in rows], ["b", "a"])
         self.assertLess(max(float(row["value"]) for row in rows), 1e-25)
@@ -102,12 +111,14 @@ class DrawingFunctionsTest(ScriptTest):
             "stages": [{"method": "srs", "n": [3, 4]}]}})
         for scenario, size in ((1, 3), (2, 4)):
             drawn = collections.defaultdict(list)
-            for row in table(self.jackpot("draw", "--replicates", 2000, "--scenario", scenario).stdout):
+            for row in table(self.jackpot("draw", "--replicates", 2000, "--scenario",
+                                          scenario).stdout):
                 drawn[row["sample"]].append((row["replicate"], row["row"]))
             self.assertEqual(drawn["main"], [(row["replicate"], row["row"]) for row in alone])
             self.assertEqual(len(drawn["swept"]), 2000 * size)
             shared = 2000 * 100 / 284
-            self.assertAlmostEqual(len(set(drawn["main"]) & set(drawn["twin"])), shared, delta=4.5 * shared ** 0.5)
+            self.assertAlmostEqual(len(set(drawn["main"]) & set(drawn["twin"])), shared,
+                                   delta=4.5 * shared ** 0.5)
 
 
 if __name__ == "__main__":

@@ -47,7 +47,8 @@ class ExamplesTest(ScriptTest):
             variance, error = figure("variance")
             for column, (value, mcse) in {
                 "Bias": figure("bias"), "SE": (variance ** 0.5, error / 2 / variance ** 0.5),
-                "RMSE": figure("rmse"), "EmpCI": figure("coverage", 100), "MCVar": (variance, error),
+                "RMSE": figure("rmse"), "EmpCI": figure("coverage", 100),
+                "MCVar": (variance, error),
                 "EstVar": figure("mean-variance"), "RelBias": figure("rb", 100),
             }.items():
                 with self.subTest(column, **cells):

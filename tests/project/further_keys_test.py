@@ -18,22 +18,27 @@ class FurtherKeysTest(ScriptTest):
         self.study({}, {"Y": "total(P75)"}, replicates=20000,
                    design={"stages": [{"method": "poisson", "probability": "pmin(1, P85 / 100)"}]})
         pi = [min(1, float(row["P85"]) / 100) for row in FRAME]
-        self.assertEqual([float(row["pi"]) for row in table(self.jackpot("probabilities").stdout)], pi)
+        self.assertEqual([float(row["pi"]) for row in table(self.jackpot("probabilities").stdout)],
+                         pi)
         found = next(row for row in table(self.results("out")) if row["measure"] == "variance")
         self.assertAlmostEqual(float(found["value"]), delta=4.5 * float(found["mcse"]), second=sum(
             (1 / p - 1) * float(row["P75"]) ** 2 for p, row in zip(pi, FRAME)))
 
     def test_so_is_a_second_phases(self):
-        self.study({}, {}, design=SRS | {"second_phase": {"method": "poisson", "probability": "1 / P85"}})
+        self.study({}, {},
+                   design=SRS | {"second_phase": {"method": "poisson", "probability": "1 / P85"}})
         for row in table(self.jackpot("draw").stdout):
-            self.assertAlmostEqual(float(row["second_pi"]), 1 / float(FRAME[int(row["row"]) - 1]["P85"]))
+            self.assertAlmostEqual(float(row["second_pi"]),
+                                   1 / float(FRAME[int(row["row"]) - 1]["P85"]))
 
     def test_a_later_stages_n_follows_its_cluster(self):
         sizes = collections.Counter(row["CL"] for row in FRAME)
         for formula, expected in (
             ("count() - 3", lambda cluster: sizes[cluster] - 3),
-            ("pmin(6, ceiling(count() / 1.2))", lambda cluster: min(6, math.ceil(sizes[cluster] / 1.2))),
-            ("ifelse(count() > k & CL < 30, 4, 2)", lambda cluster: 4 if sizes[cluster] > 5 and int(cluster) < 30 else 2),
+            ("pmin(6, ceiling(count() / 1.2))",
+             lambda cluster: min(6, math.ceil(sizes[cluster] / 1.2))),
+            ("ifelse(count() > k & CL < 30, 4, 2)",
+             lambda cluster: 4 if sizes[cluster] > 5 and int(cluster) < 30 else 2),
         ):
             self.study({}, {}, parameters={"k": 5}, design={"stages": [
                 {"cluster": "CL", "method": "srs", "n": 25}, {"method": "srs", "n": formula}]})
@@ -64,7 +69,8 @@ class FurtherKeysTest(ScriptTest):
         kept = table(self.read("out/replicates.csv"))
 
         def expect(domain, measure, value):
-            self.assertAlmostEqual(float(found[domain, measure]["value"]), value, delta=1e-9 * value)
+            self.assertAlmostEqual(float(found[domain, measure]["value"]), value,
+                                   delta=1e-9 * value)
 
         domains = ("città", "town")
         for domain in domains:
@@ -75,26 +81,32 @@ class FurtherKeysTest(ScriptTest):
             expect(domain, "mae", statistics.mean(errors))
             self.assertAlmostEqual(float(found[domain, "mae"]["mcse"]) * math.sqrt(3000),
                                    statistics.stdev(errors), delta=1e-3 * statistics.stdev(errors))
-            expect(domain, "variance-mae", statistics.mean(abs(float(row["variance"]) - variance) for row in own))
+            expect(domain, "variance-mae",
+                   statistics.mean(abs(float(row["variance"]) - variance) for row in own))
             expect(domain, "rejection", statistics.mean(
                 100 * (not float(row["lower"]) <= 7.5 <= float(row["upper"])) for row in own))
         for measure in ("mse", "rmse", "coverage", "width", "absolute-rb"):
             single = measure.replace("absolute", "estimate")
-            expect("", measure, statistics.mean(abs(float(found[d, single]["value"])) for d in domains))
+            expect("", measure,
+                   statistics.mean(abs(float(found[d, single]["value"])) for d in domains))
 
     def test_the_further_measures_errors_are_their_spread_over_seeds(self):
-        """A standard deviation of 60 lies within a factor of 1.6 of the true one but for 2 in 100,000."""
-        self.study({}, {"R": {"formula": "mean(log(y))", "by": "kind"}}, design=SRS, replicates=1000,
+        """The spread of 60 misses by a factor of 1.6 twice in 100,000, for each of six figures."""
+        self.study({}, {"R": {"formula": "mean(log(y))", "by": "kind"}}, design=SRS,
+                   replicates=1000,
                    estimators={"v": {"method": "linearization"}}, measures=["mae", "domain-means"])
         seen = collections.defaultdict(list)
         for seed in range(60):
             for row in table(self.results("out", "--overwrite", "--seed", seed)):
-                if row["measure"] == "variance-mae" or not row["domain"] and row["measure"] != "absolute-rb":
-                    seen[row["domain"], row["measure"]].append((float(row["value"]), float(row["mcse"])))
+                is_mean = not row["domain"] and row["measure"] != "absolute-rb"
+                if is_mean or row["measure"] == "variance-mae":
+                    seen[row["domain"],
+                         row["measure"]].append((float(row["value"]), float(row["mcse"])))
         self.assertGreaterEqual(len(seen), 6)
         for key, figures in seen.items():
             values, errors = zip(*figures)
-            self.assertLess(abs(math.log(statistics.stdev(values) / statistics.mean(errors))), math.log(1.6), key)
+            self.assertLess(abs(math.log(statistics.stdev(values) / statistics.mean(errors))),
+                            math.log(1.6), key)
 
 
 if __name__ == "__main__":

@@ -17,9 +17,11 @@ ratio_r <- function(s) {
 def ratio_py(s):
     s = {name: values[s[".responded"]] for name, values in s.items()}
     z, kinds = s[".weight"] * s["y"], sorted(set(s["kind"]), reverse=True)
-    ratios = [z[s["kind"] == k].sum() / (s[".weight"] * s["x"])[s["kind"] == k].sum() for k in kinds]
+    ratios = [z[s["kind"] == k].sum() / (s[".weight"] * s["x"])[s["kind"] == k].sum()
+              for k in kinds]
     return {"statistic": ["Y"] + ["R"] * len(kinds), "domain": [None, *kinds],
-            "estimate": [z.sum(), *ratios], "se": [(len(z) * z.var(ddof=1)) ** 0.5] + [1] * len(kinds)}
+            "estimate": [z.sum(), *ratios],
+            "se": [(len(z) * z.var(ddof=1)) ** 0.5] + [1] * len(kinds)}
 """}
 STATISTICS = {"R": {"formula": "ratio(y, x)", "by": "kind"}, "Y": "total(y)"}
 SPY = {"f.R": """
@@ -61,13 +63,16 @@ class ProcedureFunctionsTest(ScriptTest):
         return rows
 
     def test_every_measure_is_the_built_ins(self):
+        columns = {"y": "RMT85 + normal(0, 9, 1)", "x": "P85",
+                   "kind": "ifelse(P75 > 15, 'città', 'town')"}
         for population in ({}, {"redraw": True}):
             self.study(RATIOS, STATISTICS, procedures={"built": [], **rivals()},
                        estimators={"wr": {"method": "with-replacement"}}, replicates=100,
-                       measures=["mae", "domain-means"], population={"file": "mu284.csv", "columns": {
-                           "y": "RMT85 + normal(0, 9, 1)", "x": "P85", "kind": "ifelse(P75 > 15, 'città', 'town')"}} | population)
+                       measures=["mae", "domain-means"],
+                       population={"file": "mu284.csv", "columns": columns} | population)
             rows = self.assert_like_built_in(variances=True)
-            self.assertEqual({(row["procedure"], row["estimator"]) for row in rows if row["estimator"]},
+            self.assertEqual({(row["procedure"], row["estimator"]) for row in rows
+                              if row["estimator"]},
                              {("built", "wr"), ("r", "own"), ("py", "own")})
 
     def test_steps_give_the_weights(self):
@@ -108,7 +113,8 @@ fit <- function(s) lm(y ~ x, s)
 vector <- function(s) rev(coef(fit(s)))
 tidy <- function(s) {
   m <- coef(summary(fit(s)))
-  data.frame(term = rownames(m), estimate = m[, 1], std.error = m[, 2], statistic = m[, 3], p.value = m[, 4])
+  data.frame(term = rownames(m), estimate = m[, 1], std.error = m[, 2], statistic = m[, 3],
+             p.value = m[, 4])
 }
 by_survey <- function(s) survey::svyglm(y ~ x, survey::svydesign(~1, weights = ~.weight, data = s))
 """
@@ -134,7 +140,8 @@ def f(s):
                    procedures={"p": function("f")})
         found = {(row["term"], row["estimator"]): int(row["value"])
                  for row in table(self.results("out")) if row["measure"] == "failures"}
-        firsts = [int(row["row"]) for row in table(self.jackpot("draw", "--replicates", 200).stdout)[::40]]
+        firsts = [int(row["row"])
+                  for row in table(self.jackpot("draw", "--replicates", 200).stdout)[::40]]
 
         # A variance's failures are counted among the replicates that have an estimate.
         with_a = [k for k in firsts if k % 5]
@@ -158,7 +165,8 @@ by_limits <- function(s) c(estimate = 0, lower = if (s$.row[1] == 1) 1 else -1, 
 """
         self.study({"f.R": script}, {"t": {"target": 0, "null": 0}}, design=SRS,
                    procedures={name: function(name) for name in ("by_p", "by_limits")})
-        rates = [float(row["value"]) for row in table(self.results("out")) if row["measure"] == "rejection"]
+        rates = [float(row["value"]) for row in table(self.results("out"))
+                 if row["measure"] == "rejection"]
         drawn = table(self.jackpot("draw", "--replicates", 200).stdout)
         self.assertEqual(len(rates), 2)
         for rate in rates:
@@ -179,7 +187,8 @@ by_limits <- function(s) c(estimate = 0, lower = if (s$.row[1] == 1) 1 else -1, 
             ("'town'", "returned a value of class character.* expected"),
         ):
             with self.subTest(value):
-                self.study({"f.R": f"f <- function(s) if (s$.row[1] == 1) {value} else c(town = 1)"},
+                script = f"f <- function(s) if (s$.row[1] == 1) {value} else c(town = 1)"
+                self.study({"f.R": script},
                            {"R": STATISTICS["R"]}, design=SRS, procedures={"p": function("f")})
                 first = next(row["replicate"] for row in table(
                     self.jackpot("draw", "--replicates", 200).stdout) if row["row"] == "1")

@@ -1,4 +1,4 @@
-"""A costly function is called once for each answer, however its run is divided, killed or reused."""
+"""A costly function is called once for each answer, however its run is divided or stopped."""
 
 import collections
 import json
@@ -59,7 +59,8 @@ class SlowFunctionsTest(ScriptTest):
         self.assert_calls(old=40, failing=40)
         self.assertIn("ZeroDivisionError", self.read("a/script-errors/errors.csv"))
 
-        self.study({"f.py": COUNTED}, {"Y": "total(y)", "mine": function("statistic", "y", target=1)},
+        self.study({"f.py": COUNTED},
+                   {"Y": "total(y)", "mine": function("statistic", "y", target=1)},
                    estimators={"v": function("variance")}, unfit="skip", replicates=40)
         self.jackpot("check")
         self.assert_calls()
@@ -77,7 +78,8 @@ def meet(s):
         if len(glob.glob("here*")) >= 6: return 1
         time.sleep(0.01)
 """
-        self.study({"f.py": script}, {"Y": "total(y)"}, replicates=3, procedures={"p": function("meet")},
+        self.study({"f.py": script}, {"Y": "total(y)"}, replicates=3,
+                   procedures={"p": function("meet")},
                    design={"stages": [{"method": "srs", "n": [5, 6]}]})
         rows = table(self.results("out", "--threads", 6))
         self.assertEqual({row["value"] for row in rows if row["measure"] == "failures"}, {"0"})
@@ -128,7 +130,8 @@ def meet(s):
         self.results("first")
         self.take_calls()
         more = {"design": {"stages": [{"method": "srs", "n": [20, 12]}]}, "measures": ["mae"]}
-        for names, settings, calls in ((("new", "old"), {}, {"new": 40}), (("old",), more, {"old": 40}),
+        for names, settings, calls in ((("new", "old"), {}, {"new": 40}),
+                                       (("old",), more, {"old": 40}),
                                        (("old",), {"replicates": 50}, {"old": 10}),
                                        (("old",), {"seed": 2}, {"old": 40})):
             self.rivals(*names, **settings, script=COUNTED + "# An edit.")
@@ -158,7 +161,8 @@ def meet(s):
     def test_a_worker_that_dies_is_started_again_and_twice_is_a_failure(self):
         self.rivals("unlucky", "deadly")
         rows = table(self.results("out", "--threads", 2))
-        fatal = [row["replicate"] for row in table(self.jackpot("draw", "--replicates", 40).stdout)[::12]
+        fatal = [row["replicate"]
+                 for row in table(self.jackpot("draw", "--replicates", 40).stdout)[::12]
                  if int(row["row"]) % 7 == 0]
         self.assertEqual({row["procedure"]: int(row["value"]) for row in rows
                           if row["measure"] == "failures" and not row["estimator"]},

@@ -111,7 +111,8 @@ class Generator:
                 is_giant += f" & row() %% {CLUSTER_SIZE} == 1"
             stage["size"] = f"ifelse({is_giant}, 1e6, {size})" if self.has("certain") else size
         if self.has("formulas") and method == "poisson" and not self.has("lonely"):
-            units = self.scale.clusters * (1 if clusters else CLUSTER_SIZE) / (1 + self.has("strata"))
+            units = self.scale.clusters * (1 if clusters else CLUSTER_SIZE)
+            units /= STRATA if self.has("strata") else 1
             stage["probability"] = f"pmin(1, {stage.pop('n') / units} * {stage.pop('size', 2)} / 2)"
         coordinates = {"coordinates": ["east"] if clusters else ["z", "east"]}
         if not self.has("balance") or "probability" in stage:

@@ -181,7 +181,8 @@ def check_procedure(study, generator, program, counts):
     study = generator.with_functions(study) | {
         "statistics": {"total": {"formula": "total(w)", "by": "d"}, "unused": {"target": 1},
                        "ratio": {"formula": "ratio(w, x)", "by": "d", "null": 1}},
-        "procedures": {"built": steps, "mine": mine, "other": mine | {"statistics": ["total", "ratio", "unused"]}},
+        "procedures": {"built": steps, "mine": mine,
+                       "other": mine | {"statistics": ["total", "ratio", "unused"]}},
         "measures": ["mae", "domain-means"], "replicates": 12}
     found = program.estimates(study, *SAMPLES, *SCRIPT)
     for (replicate, key), values in found.items():

@@ -37,27 +37,30 @@ as_members <- function(value, key, path) {
   Map(function(member, own) as_setting(member, c(path, own)), value, keys)
 }
 
-# The keys whose entries may be just a function.
-entry_keys <- c("estimators", "procedures", "statistics")
+# An entry that may be just a function.
+is_entry <- function(path) {
+  length(path) == 2L && path[1L] %in% c("estimators", "procedures", "statistics")
+}
+
+# A plain list with change(member, its name or position) in place of each member.
+with_members <- function(value, change) {
+  if (!is.list(value) || is.object(value)) return(value)
+  value[] <- Map(change, value, if (is.null(names(value))) seq_along(value) else names(value))
+  value
+}
 
 # Gives each function that stands in the study a name, from its place there. Returns the study with
 # those names, and the functions.
 take_functions <- function(study) {
   taken <- list()
   visit <- function(value, path) {
-    last <- length(path)
-    if (is.function(value) && last == 2L && path[1L] %in% entry_keys) {
-      return(visit(list("function" = value), path))
-    }
-    if (is.function(value) && last > 1L && path[last] == "function") {
-      name <- paste(path[-last], collapse = ".")
+    if (is.function(value) && is_entry(path)) return(visit(list("function" = value), path))
+    if (is.function(value) && identical(utils::tail(path[-1L], 1L), "function")) {
+      name <- paste(path[-length(path)], collapse = ".")
       taken[[name]] <<- value
       return(name)
     }
-    if (!is.list(value) || is.object(value)) return(value)
-    keys <- if (is.null(names(value))) seq_along(value) else names(value)
-    for (i in seq_along(value)) value[i] <- list(visit(value[[i]], c(path, keys[i])))
-    value
+    with_members(value, function(member, key) visit(member, c(path, key)))
   }
   list(study = visit(study, character()), functions = taken)
 }

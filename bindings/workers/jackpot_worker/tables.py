@@ -35,7 +35,8 @@ def encode(column: Any) -> Encoded:
     categorical = getattr(column, "array", column)
     if hasattr(categorical, "categories"):
         codes = categorical.codes.astype(float)
-        return FACTOR, list(map(str, categorical.categories)), np.where(codes < 0, np.nan, codes + 1)
+        levels = list(map(str, categorical.categories))
+        return FACTOR, levels, np.where(codes < 0, np.nan, codes + 1)
     values = np.asarray(column)
     kind = values.dtype.kind
     if values.ndim == 1 and kind in "biuf":
@@ -56,7 +57,7 @@ def as_table(value: Any, *_: object) -> Converted:
     if not hasattr(value, "items") or hasattr(value, "dtype"):
         refuse(value, "a data frame, or a dict of columns")
     columns = [(str(name), column if hasattr(column, "__len__") and not np.isscalar(column)
-                and getattr(column, "ndim", 1) else [np.asarray(column).item()])
+                and getattr(column, "ndim", None) != 0 else [np.asarray(column).item()])
                for name, column in value.items()]
     sizes = [len(column) for _, column in columns]
     rows = max(sizes, default=0)

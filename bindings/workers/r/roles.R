@@ -1,4 +1,5 @@
-# How a function is called in each role, and how its value is read. The R package loads this file too.
+# How a function is called in each role, and how its value is read. The R package loads this file
+# too.
 
 # Each is a function of the value, whether it must name its results, and the call's number of rows.
 conversion_for <- function(role) {
@@ -22,7 +23,8 @@ with_parameters <- function(user_function) {
     lacking <- setdiff(names(given)[is_needed], names(parameters))
     if (length(given) == 1L && length(lacking) == 1L) return(user_function(parameters))
     if (length(lacking) > 0L) misuse("the study has no parameter for its argument ", lacking[1L])
-    do.call("user_function", parameters["..." %in% names(given) | names(parameters) %in% names(given)])
+    is_taken <- "..." %in% names(given) | names(parameters) %in% names(given)
+    do.call("user_function", parameters[is_taken])
   }
 }
 

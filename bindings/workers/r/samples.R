@@ -140,8 +140,8 @@ with_blanks <- function(x, is_blank) {
   x
 }
 
-# Adds what only the frame's own class can give: its rows, its missing values, and a data.table's key
-# and room for columns.
+# Adds what only the frame's own class can give: its rows, its missing values, and a data.table's
+# key and room for columns.
 in_own_class <- function(sample_of, request, signature) {
   if (signature$is_ready) return(sample_of)
   force(sample_of)

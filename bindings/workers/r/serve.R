@@ -12,6 +12,23 @@ worker$sent_warnings <- 0L
 habits <- new.env()
 is_habit <- function(name, habit) any(habits[[name]] == habit)
 
+# Compiling this file's functions takes R longer than hundreds of calls do without. So until a
+# worker has made so many, the compiler is on only within the user's code.
+calls_before_compiling <- 500L
+worker$calls <- 0
+
+with_compiler <- function(code) {
+  compiler::enableJIT(worker$compiler_level)
+  on.exit(worker$compiler_level <- compiler::enableJIT(0L))
+  code
+}
+
+count_calls <- function(count) {
+  was_cold <- worker$calls < calls_before_compiling
+  worker$calls <- worker$calls + count
+  if (was_cold && worker$calls >= calls_before_compiling) compiler::enableJIT(worker$compiler_level)
+}
+
 reply <- function(code, numbers = NULL, texts = character()) {
   bytes <- if (length(texts) > 0L) writeBin(enc2utf8(texts), raw(), useBytes = TRUE)
   writeBin(c(code, length(numbers), length(bytes), numbers), worker$replies)
@@ -42,6 +59,7 @@ run_calls <- function(request, sample_of, i, last, seeded) { # nolint: cyclocomp
   convert <- conversion_for(role)
   has_terms <- request$memory[5L] == 1
   seeds <- request$seeds
+  is_cold <- worker$calls < calls_before_compiling
   before <- i
   values <- vector("list", last - before)
   # One handler serves the calls up to the next error, since it costs more than a call.
@@ -51,7 +69,7 @@ run_calls <- function(request, sample_of, i, last, seeded) { # nolint: cyclocomp
         i <- i + 1L
         sample <- sample_of(i)
         if (seeded) set.seed(seeds[i])
-        value <- user_function(sample)
+        value <- if (is_cold) with_compiler(user_function(sample)) else user_function(sample)
         is_plain <- is.double(value) && length(value) == 1L && !is.object(value) && !has_terms
         values[[i - before]] <- if (is_plain) value else convert(value, has_terms, request$sizes[i])
       },
@@ -111,6 +129,7 @@ answer <- function(request) {
     if (!is.null(frame_of)) saveRDS(frame_of(1L), beside, compress = FALSE)
     return(reply(status$done, texts = c(file, beside)))
   }
+  count_calls(length(request$sizes))
   values <- run_block(request)
   counts <- lengths(values)
   numbers <- unlist(values, FALSE, FALSE)
@@ -137,13 +156,14 @@ load_functions <- function(script) {
   Filter(is.function, mget(ls(workspace), workspace))
 }
 
-serve <- function(script) {
+serve <- function(script, compiler_level) {
+  worker$compiler_level <- compiler_level
   requests <- file(Sys.getenv("JACKPOT_REQUESTS"), "rb", raw = TRUE)
   worker$replies <- file(Sys.getenv("JACKPOT_REPLIES"), "wb", raw = TRUE)
   # A user's .Renviron may have raised these since the program set them.
   Sys.setenv(OMP_NUM_THREADS = 1L, OPENBLAS_NUM_THREADS = 1L, MKL_NUM_THREADS = 1L)
   loop <- function() {
-    worker$functions <- load_functions(script)
+    worker$functions <- with_compiler(load_functions(script))
     watch_arithmetic()
     reply(status$done, c(2, holds_frame, vapply(worker$functions, takes_frame, NA)),
           as.character(names(worker$functions)))

@@ -49,8 +49,8 @@ is_classed_number <- function(value) is.double(value) && is.object(value)
 
 # Each parts_of_ function returns a list of parts, each with a value for every term, and `term`.
 
-# survey leaves the variance as it was in svytotal(...) / N. This makes arithmetic note that variance
-# as stale, so that it is not reported. It returns a function that undoes that.
+# survey leaves the variance as it was in svytotal(...) / N. This makes arithmetic note that
+# variance as stale, so that it is not reported. It returns a function that undoes that.
 watch_arithmetic <- function() {
   table <- .BaseNamespaceEnv[[".__S3MethodsTable__."]]
   method <- function(...) {
@@ -59,7 +59,8 @@ watch_arithmetic <- function() {
   }
   names <- setdiff(outer(c("Ops.", "Math."), c("svystat", "svrepstat"), paste0), ls(table))
   for (name in names) table[[name]] <- method
-  function() rm(list = Filter(function(name) identical(table[[name]], method), names), envir = table)
+  is_own <- function(name) identical(table[[name]], method)
+  function() rm(list = Filter(is_own, names), envir = table)
 }
 
 # NULL if the object has no vcov().
@@ -74,20 +75,25 @@ parts_of_fit <- function(fit) {
   if (is.matrix(estimate) && length(estimate) == nrow(covariance)) return(not_an_estimate(fit))
   variance <- diag(covariance)
   if (length(variance) != length(estimate)) variance <- variance[names(estimate)]
-  parts <- list(estimate = estimate, variance = variance, term = names(estimate))
-  # survey's svyciprop() and svyquantile() have limits of their own.
+  c(list(estimate = estimate, variance = variance, term = names(estimate)),
+    limits_of_fit(fit, length(estimate)))
+}
+
+# survey's svyciprop() and svyquantile() have limits of their own.
+limits_of_fit <- function(fit, count) {
   limits <- attr(fit, "ci", exact = TRUE)
   if (inherits(fit, c("newsvyquantile", "svyquantile"))) limits <- stats::confint(fit)
-  if (length(limits) != 2L * length(estimate)) return(parts)
+  if (length(limits) != 2L * count) return(NULL)
   limits <- matrix(limits, ncol = 2L)
-  c(parts, list(lower = limits[, 1L], upper = limits[, 2L]))
+  list(lower = limits[, 1L], upper = limits[, 2L])
 }
 
 # Puts each part that has the estimates' names into their order.
 in_one_order <- function(parts) {
   terms <- names(parts$estimate)
   if (length(terms) < 2L || anyDuplicated(terms) > 0L) return(parts)
-  lapply(parts, function(x) if (length(x) == length(terms) && all(terms %in% names(x))) x[terms] else x)
+  has_terms <- function(x) length(x) == length(terms) && all(terms %in% names(x))
+  lapply(parts, function(x) if (has_terms(x)) x[terms] else x)
 }
 
 parts_of_list <- function(value) {
@@ -96,7 +102,8 @@ parts_of_list <- function(value) {
   parts <- unclass(value)[!given %in% idle_columns]
   names(parts) <- part_names[names(parts)]
   if (is.matrix(parts$variance) && ncol(parts$variance) > 1L) parts$variance <- diag(parts$variance)
-  c(in_one_order(parts), list(term = if ("term" %in% given) value[["term"]] else names(parts$estimate)))
+  terms <- if ("term" %in% given) value[["term"]] else names(parts$estimate)
+  c(in_one_order(parts), list(term = terms))
 }
 
 # c(estimate = coef(fit)) is named "estimate.x", so a part's name may be followed by a term's.

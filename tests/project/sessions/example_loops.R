@@ -33,9 +33,10 @@ results_of <- function(study, script) {
 # `rows` are one result's, from all the replicates.
 measures <- function(rows, truth) {
   error <- rows$estimate - truth
-  reach <- qnorm(0.975) * sqrt(rows$variance)
-  covers <- if (is.null(rows$lower)) abs(error) <= reach + 1e-13 * truth else rows$lower < truth & truth < rows$upper
-  c(bias = mean(error), mse = mean(error^2), `mean-variance` = mean(rows$variance), coverage = 100 * mean(covers))
+  covers <- abs(error) <= qnorm(0.975) * sqrt(rows$variance) + 1e-13 * truth
+  if (!is.null(rows$lower)) covers <- rows$lower < truth & truth < rows$upper
+  c(bias = mean(error), mse = mean(error^2), `mean-variance` = mean(rows$variance),
+    coverage = 100 * mean(covers))
 }
 
 # `tables` has one data frame for each replicate, and `truth_of` gives a result's true value.
@@ -43,11 +44,13 @@ compare <- function(results, tables, truth_of) {
   all <- do.call(rbind, tables)
   keys <- intersect(c("procedure", "domain", "estimator"), names(all))
   for (rows in split(all, all[keys], drop = TRUE)) {
-    is_own <- Reduce(`&`, lapply(keys, function(key) results[[key]] %in% c(rows[[key]][1L], if (key == "estimator") "")))
+    matches <- function(key) results[[key]] %in% c(rows[[key]][1L], if (key == "estimator") "")
+    is_own <- Reduce(`&`, lapply(keys, matches))
     expected <- measures(rows, truth_of(rows))
     found <- results$value[is_own][match(names(expected), results$measure[is_own])]
     if (!isTRUE(all(abs(found - expected) <= 1e-9 * pmax(abs(expected), 1)))) {
-      stop(toString(rows[1L, keys]), ": the program has ", toString(found), "; the loop has ", toString(expected))
+      stop(toString(rows[1L, keys]), ": the program has ", toString(found), "; the loop has ",
+           toString(expected))
     }
   }
 }
@@ -57,10 +60,12 @@ small_areas <- function() {
   own <- functions_of(script)
   truth <- tapply(schools$api00, schools$cname, mean)
   tables <- lapply(samples_of("small-areas.json", script, 1L, schools), function(s) {
-    direct <- data.frame(domain = names(truth), estimate = as.vector(tapply(s$api00, s$cname, mean)), variance = as.vector(
-      tapply(s$api00, s$cname, var) * (1 / table(s$cname) - 1 / table(schools$cname))
-    ))
-    rbind(cbind(procedure = "direct", direct), cbind(procedure = "mixed", own$fit_mixed(s, schools)))
+    correction <- 1 / table(s$cname) - 1 / table(schools$cname)
+    direct <- data.frame(domain = names(truth),
+                         estimate = as.vector(tapply(s$api00, s$cname, mean)),
+                         variance = as.vector(tapply(s$api00, s$cname, var) * correction))
+    rbind(cbind(procedure = "direct", direct),
+          cbind(procedure = "mixed", own$fit_mixed(s, schools)))
   })
   compare(results_of("small-areas.json", script), tables, function(rows) truth[[rows$domain[1L]]])
 }
@@ -71,8 +76,9 @@ multiple_imputation <- function() {
   dir.create(notes)
   script <- tempfile(fileext = ".R")
   writeLines(c(
-    readLines(example("multiple-imputation.R")), "plain <- impute_and_pool", "impute_and_pool <- function(s) {",
-    sprintf("saveRDS(list(blank = is.na(s$api00), state = .Random.seed), file.path('%s', sum(s$.row)))", notes),
+    readLines(example("multiple-imputation.R")), "plain <- impute_and_pool",
+    "impute_and_pool <- function(s) { note <- list(blank = is.na(s$api00), state = .Random.seed)",
+    sprintf("saveRDS(note, file.path('%s', sum(s$.row)))", notes),
     "plain(s) }"
   ), script)
   results <- results_of("multiple-imputation.json", script)
@@ -101,7 +107,8 @@ self_selected <- function() {
   results <- results_of("self-selected.json", example("self-selected.R"))
   for (scenario in 1:2) {
     samples <- samples_of("self-selected.json", example("self-selected.R"), scenario, population)
-    compare(results[results$scenario == scenario, ], lapply(samples, own$adjust), function(rows) mean(population$y))
+    compare(results[results$scenario == scenario, ], lapply(samples, own$adjust),
+            function(rows) mean(population$y))
   }
 }
 
@@ -115,7 +122,8 @@ rotating_panel <- function() {
       rbind(cbind(procedure = "all schools", own$compare_waves(s)),
             data.frame(procedure = "matched schools", estimator = "own", t(own$average_gain(s))))
     })
-    compare(results[results$scenario == scenario, ], tables, function(rows) mean(schools$api00 - schools$api99))
+    compare(results[results$scenario == scenario, ], tables,
+            function(rows) mean(schools$api00 - schools$api99))
   }
 }
 
@@ -125,7 +133,8 @@ leedy_kim <- function(study, prefix) {
   results <- results_of(study, script)
   for (delta in 0:1) {
     population <- own[[paste0(prefix, "_population")]](delta)
-    tables <- lapply(samples_of(study, script, delta + 1L, population), own[[paste0(prefix, "_estimates")]], population)
+    tables <- lapply(samples_of(study, script, delta + 1L, population),
+                     own[[paste0(prefix, "_estimates")]], population)
     compare(results[results$delta == delta, ], tables, function(rows) mean(population$y))
   }
 }

@@ -53,7 +53,8 @@ for (fpc in c(FALSE, TRUE)) {
 # Arithmetic leaves survey's variance stale, and parts are matched by name.
 first_call <- function(f) jackpot::replicates(census(), pop, list(f = f), count = 1)
 expect_true(all(is.na(first_call(function(s) svytotal(~y, jackpot::as_svydesign(s)) / 6)$se)))
-expect_equal(first_call(function(s) list(estimate = c(a = 1, b = 2), se = c(b = 20, a = 10)))$se, c(10, 20))
+expect_equal(first_call(function(s) list(estimate = c(a = 1, b = 2), se = c(b = 20, a = 10)))$se,
+             c(10, 20))
 expect_equal(in_worker(function(s) data.frame(total = sum(bit64::as.integer64(s$y)))), 37)
 
 # A data.table's key does not outlive its order, and the call at the prompt alters no table.
@@ -63,4 +64,5 @@ expect_equal(ids$id, c(3, 1, 2))
 pop <- data.table(y = pop$y, g = c(2, 1, 2, 1, 3, 3), h = 1:6, key = "h")
 rates <- data.table(h = 1:6, rate = 10^(0:5), key = "h")
 expect_equal(first_call(function(s) is.null(key(s)) + 0)$estimate, 1)
-expect_equal(in_worker(function(s) sum(rates[s, on = "h"]$rate * s$y), c("g", "h", "y")), sum(rates$rate * pop$y))
+expect_equal(in_worker(function(s) sum(rates[s, on = "h"]$rate * s$y), c("g", "h", "y")),
+             sum(rates$rate * pop$y))

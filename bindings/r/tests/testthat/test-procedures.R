@@ -13,11 +13,13 @@ test_that("a procedure stands in the study, and gets the frame's own columns wit
   study <- list(
     design = srs, response = list(indicator = ~ x > 20), statistics = list(Y = "total(y)"),
     procedures = list(
-      built = list(), mine = list("function" = seen, columns = c("y", "day"), auxiliary = c("side", "x"))
+      built = list(), mine = list("function" = seen, columns = c("y", "day"),
+                                  auxiliary = c("side", "x"))
     )
   )
   found <- replicates(study, frame, count = 5)
-  expect_equal(found$estimate[found$procedure == "mine"], found$estimate[found$procedure == "built"])
+  expect_equal(found$estimate[found$procedure == "mine"],
+               found$estimate[found$procedure == "built"])
 })
 
 test_that("a population and a design stand in the study too", {
@@ -36,10 +38,12 @@ test_that("reuse calls only the new rival, and errors() has the frame", {
     cat("old\n", file = notes, append = TRUE)
     sum(s$.row)
   }
-  study <- list(design = srs, statistics = list(Y = "total(y)"), procedures = list(old = old), replicates = 30)
+  study <- list(design = srs, statistics = list(Y = "total(y)"), procedures = list(old = old),
+                replicates = 30)
   first <- run(study, frame, threads = 1)
   unlink(notes)
-  study$procedures$new <- list("function" = function(s, all) if (s$.row[1] == 1) stop("one") else 1, auxiliary = "x")
+  study$procedures$new <- list("function" = function(s, all) if (s$.row[1] == 1) stop("one") else 1,
+                               auxiliary = "x")
   second <- suppressWarnings(run(study, frame, threads = 1, reuse = first))
   expect_lte(length(readLines(notes)), 3)
   mse <- function(results) results$value[results$measure == "mse"][1L]
