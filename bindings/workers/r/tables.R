@@ -65,6 +65,14 @@ is_table <- function(value) {
   is.list(value) && !is.object(value) && any(names(value) %in% label_columns)
 }
 
+with_plain_labels <- function(columns) {
+  for (j in which(names(columns) %in% label_columns)) {
+    x <- columns[[j]]
+    if (is.logical(x) || is.object(x)) columns[[j]] <- as.character(x)
+  }
+  columns
+}
+
 # The commonest quick answer: a bare number, or one result's parts under their own names.
 is_one_row <- function(value) {
   given <- names(value)
@@ -83,10 +91,6 @@ as_results <- function(value, ...) {
     return(encode_columns(as.list(value), 1L))
   }
   if (!is_table(value)) return(as_table(columns_of_parts(value)))
-  columns <- as.list(value)
-  for (j in which(names(columns) %in% label_columns)) {
-    x <- columns[[j]]
-    if (is.logical(x) || is.object(x)) columns[[j]] <- as.character(x)
-  }
+  columns <- with_plain_labels(as.list(value))
   if (is.data.frame(value)) encode_columns(columns, nrow(value)) else as_table(columns)
 }
