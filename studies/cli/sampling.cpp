@@ -46,9 +46,8 @@ std::vector<std::string> returned_names(std::span<const Plan> plans) {
 std::vector<SampledRow> rows_to_print(const Batch& batch, std::size_t lane) {
   const Plan& plan = batch.plan();
   if (!plan.design.returned) return sampled_rows(batch, lane);
-  std::vector<SampledRow> rows;
-  for (Index k = 0; k < plan.design.rows.size(); ++k)
-    rows.push_back({plan.design.rows[k], plan.weights[k]});
+  std::vector<SampledRow> rows(plan.design.rows.size());
+  for (Index k = 0; k < rows.size(); ++k) rows[k] = {plan.design.rows[k], plan.weights[k]};
   return rows;
 }
 

@@ -19,7 +19,7 @@ Progress::Progress(std::string name, double start)
       next_(on_terminal_ ? 0.1 : 2) {}
 
 Progress::~Progress() {
-  if (on_terminal_) print_note("\r\033[K");
+  if (on_terminal_) std::fputs("\r\033[K", stderr);
 }
 
 void Progress::show(double done) {
