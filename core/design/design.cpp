@@ -35,6 +35,7 @@ std::vector<Index> Design::elements_by_row() const {
 }
 
 double Design::expected_size(std::size_t stage) const {
+  if (returned) return static_cast<double>(stages[stage].overall_pi.size());
   return std::accumulate(stages[stage].overall_pi.begin(), stages[stage].overall_pi.end(), 0.0);
 }
 

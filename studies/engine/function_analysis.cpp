@@ -59,7 +59,8 @@ class ProcedureCalls {
       if (result.error != nullptr) return;
       const std::string place = fmt::format(
           "{}, in replicate {}", procedure_.input.function().place(), calls_[i].replicate);
-      write(procedure_.output.read(result, place), lanes_[i], calls_[i].rows);
+      write(procedure_.output.read(result, place, drawn_.scenario.has_other_outputs), lanes_[i],
+            calls_[i].rows);
     });
   }
 
@@ -120,6 +121,12 @@ class ProcedureCalls {
     if (has_limits && std::isnan(row.variance)) {
       own.values[lane] = stand_in_variance(limits);
       own.forms[lane] = PrecisionForm::kLimitsAlone;
+    }
+    const IntervalRule& rule = drawn_.scenario.intervals;
+    if (!has_limits && rule.use_t && row.degrees > 0 && row.variance >= 0) {
+      critical = rule.critical_value(std::min(row.degrees, 1e9));
+      const double reach = critical * std::sqrt(row.variance);
+      limits = {row.estimate - reach, row.estimate + reach};
     }
     const IntervalKind kind = drawn_.scenario.plan.statistics[key.statistic].interval();
     if (!has_limits && row.variance >= 0 &&

@@ -82,8 +82,13 @@ class MeasurePlots {
         return std::abs(own.second - sizes_.begin()->second) > 0.5;
       };
       if (std::ranges::any_of(sizes_, differs)) {
-        blank_.x_title =
-            fmt::format("Expected sample size of each of the {} domains", along.values.size());
+        const Json& study = run.manifest()["study"].json();
+        const Json designs = study.value("designs", Json::array({study.value("design", Json())}));
+        const bool is_drawn = std::any_of(designs.begin(), designs.end(),
+                                          [](const Json& own) { return own.contains("function"); });
+        blank_.x_title = fmt::format("{} of each of the {} domains",
+                                     is_drawn ? "First sample's size" : "Expected sample size",
+                                     along.values.size());
         return;
       }
       places_ = places_by_cv(run.results(), x_);

@@ -14,6 +14,8 @@ namespace {
 
 /// Beyond this, an answer that preparing has had is asked for again when it is needed.
 constexpr std::size_t kMostBytesInMemory = std::size_t{1} << 28;
+/// Beyond so many known answers, a run does not look for its own earlier ones.
+constexpr std::size_t kMostIndexed = 1 << 18;
 
 std::uint64_t trust_key(std::uint64_t function, AnswerBook::Source source) {
   return function + static_cast<std::uint64_t>(source);
@@ -51,6 +53,9 @@ void AnswerBook::write_to(const std::filesystem::path& folder) {
   const auto file = std::make_shared<std::ofstream>(path, std::ios::binary | std::ios::app);
   if (sound == 0) *file << kAnswersHeader;
   own_folder_ = folder;
+  *file << std::flush;
+  written_ = {&files_.emplace_back(File{folder, Source::kThisProcess, {}}),
+              std::max<std::uint64_t>(sound, kAnswersHeader.size())};
   send_to([file, path](const std::string& records) {
     if (*file << records << std::flush) return;
     throw std::runtime_error(
@@ -68,6 +73,7 @@ void AnswerBook::send_to(Sink sink) {
 void AnswerBook::read_own_again() {
   if (own_folder_.empty()) return;
   send_to([](const std::string& /*records*/) {});
+  written_ = {};
   read_folder(std::exchange(own_folder_, {}), Source::kThisProcess);
 }
 
@@ -76,6 +82,7 @@ void AnswerBook::write(const std::string& records) {
     unsaved_ += records;
   } else if (!records.empty()) {
     sink_(records);
+    written_.offset += records.size();
   }
 }
 
@@ -97,6 +104,7 @@ std::optional<AnswerBook::Found> AnswerBook::find(const Digest& call) {
   const auto found = in_files_.find(call);
   if (found == in_files_.end()) return std::nullopt;
   File& file = *found->second.file;
+  if (!file.input.is_open()) file.input.open(file.folder / kAnswersName, std::ios::binary);
   file.input.clear();
   file.input.seekg(static_cast<std::streamoff>(found->second.offset));
   std::optional<Answer> answer = read_answer(file.input);
@@ -106,8 +114,18 @@ std::optional<AnswerBook::Found> AnswerBook::find(const Digest& call) {
 
 void AnswerBook::add(std::vector<Answer> answers, bool for_preparing, bool are_saved) {
   std::string records;
-  for (const Answer& answer : answers) write_answer(answer, records);
+  std::vector<std::size_t> starts;
+  for (const Answer& answer : answers) {
+    starts.push_back(records.size());
+    write_answer(answer, records);
+  }
   const std::lock_guard lock(mutex_);
+  // Another scenario may make the same calls, as of a population's function under other designs.
+  const bool is_indexed = !are_saved && written_.file != nullptr && in_files_.size() < kMostIndexed;
+  for (std::size_t i = 0; is_indexed && i < answers.size(); ++i) {
+    note(answers[i]);
+    in_files_.insert_or_assign(answers[i].call, Place{written_.file, written_.offset + starts[i]});
+  }
   const bool fits = bytes_in_memory_ + records.size() <= kMostBytesInMemory;
   if (!are_saved && (sink_ || fits)) write(records);
   if (!for_preparing || !fits) return;
@@ -133,7 +151,7 @@ std::string AnswerBook::brief() {
   const std::lock_guard lock(mutex_);
   Json head = {{"trusted", trusted_}, {"wanted_again", wanted_again}, {"folders", Json::array()}};
   for (const File& file : files_) {
-    if (file.input.is_open())
+    if (file.input.is_open() && &file != written_.file)
       head["folders"].push_back({std::filesystem::absolute(file.folder).string(), file.source});
   }
   std::string bytes = head.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";

@@ -14,7 +14,7 @@ namespace jackpot {
 /// The answers that users' functions have given, so that no call is made twice. Thread-safe.
 ///
 /// Those given while a study is prepared stay in memory. Those of its run go to a file, and only
-/// where they lie in an earlier run's file is in memory.
+/// where they lie there is in memory.
 class AnswerBook {
  public:
   enum class Source : std::uint8_t { kThisProcess, kOwnFolder, kOtherFolder };
@@ -88,6 +88,8 @@ class AnswerBook {
   std::unordered_map<std::uint64_t, std::uint64_t> last_replicates_;
   std::unordered_set<std::uint64_t> trusted_;
   std::filesystem::path own_folder_;
+  /// Where the next record goes, if this process writes the file.
+  Place written_ = {};
   Sink sink_;
   std::atomic<bool> is_open_ = false;
 };

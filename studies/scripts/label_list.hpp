@@ -23,7 +23,8 @@ class LabelList {
  private:
   std::vector<std::string> labels_;
   std::map<std::string, std::size_t> by_text_;
-  /// Empty where two labels are the same number.
+  /// Both are empty where two labels share a key.
+  std::map<std::string, std::optional<std::size_t>> by_spelling_;
   std::map<double, std::optional<std::size_t>> by_value_;
 };
 

@@ -23,6 +23,7 @@ enum TablePart : std::uint8_t {
   kLower,
   kUpper,
   kPValue,
+  kDegrees,
   kProcedure,
   kStatistic,
   kDomain,
@@ -33,13 +34,14 @@ enum TablePart : std::uint8_t {
 };
 
 /// With broom's names after the program's own.
-constexpr std::array<std::pair<std::string_view, TablePart>, 16> kTableColumns = {
+constexpr std::array<std::pair<std::string_view, TablePart>, 17> kTableColumns = {
     {{"estimate", kEstimate},
      {"variance", kVariance},
      {"se", kStandardError},
      {"lower", kLower},
      {"upper", kUpper},
      {"p_value", kPValue},
+     {"df", kDegrees},
      {"procedure", kProcedure},
      {"statistic", kStatistic},
      {"domain", kDomain},
@@ -63,8 +65,12 @@ std::string some_of(const LabelList& list) {
 
 class ProcedureOutput::Reader {
  public:
-  Reader(const ProcedureOutput& output, const CallResult& result, const std::string& place)
-      : output_(output), place_(place), table_(result, place) {
+  Reader(const ProcedureOutput& output, const CallResult& result, const std::string& place,
+         bool has_other_outputs)
+      : output_(output),
+        place_(place),
+        has_other_outputs_(has_other_outputs),
+        table_(result, place) {
     if (table_.rows > kMostTableRows)
       refuse("its table has {} rows; the limit is {}", table_.rows, kMostTableRows);
     for (const ReturnedTable::Field& field : table_.fields) take(field);
@@ -79,14 +85,20 @@ class ProcedureOutput::Reader {
     std::map<std::pair<std::size_t, std::size_t>, double> estimates;
     for (std::size_t r = 0; r < table_.rows; ++r) {
       const double se = number(kStandardError, r);
+      const std::optional<std::size_t> statistic = find_statistic(r);
+      if (!statistic) continue;
       Row row{choose(kProcedure, "procedure", output_.procedures_, r),
-              find_statistic(r),
+              *statistic,
               {},
               number(kEstimate, r),
               number(kVariance, r),
               number(kLower, r),
               number(kUpper, r),
-              number(kPValue, r)};
+              number(kPValue, r),
+              number(kDegrees, r)};
+      if (se < 0) refuse("row {} of its table has the standard error {}", r + 1, se);
+      if (row.p_value < 0 || row.p_value > 1 + 1e-9)
+        refuse("row {} of its table has the p-value {}; expected 0 to 1", r + 1, row.p_value);
       if (std::isnan(row.variance)) row.variance = se * se;
       const bool is_bare =
           std::isnan(row.variance) && std::isnan(row.lower) && std::isnan(row.p_value);
@@ -118,9 +130,8 @@ class ProcedureOutput::Reader {
   }
 
   void take(const ReturnedTable::Field& field) {
-    // broom's tables have a test's statistic and degrees of freedom too.
-    const bool is_of_test = field.kind == ReturnedTable::Kind::kNumber && field.name == "statistic";
-    if (is_of_test || field.name == "df") return;
+    // broom's tables have a test's statistic too.
+    if (field.kind == ReturnedTable::Kind::kNumber && field.name == "statistic") return;
     const auto* const known = std::ranges::find(kTableColumns, field.name,
                                                 &std::pair<std::string_view, TablePart>::first);
     if (known == kTableColumns.end()) {
@@ -169,6 +180,9 @@ class ProcedureOutput::Reader {
   struct Match {
     std::size_t result = 0;
     std::string objection = {};
+    /// Whether the row's name served as a domain or a term, and whether one of those is unknown.
+    bool uses_name = false;
+    bool has_unknown_label = false;
   };
   Match match(std::size_t statistic, std::size_t row, std::string name) const {
     const Block& block = output_.blocks_[statistic];
@@ -177,10 +191,14 @@ class ProcedureOutput::Reader {
     const auto step = [&](TablePart part, const char* kind, const LabelList& list,
                           const char* remedy) {
       std::string own = text(part, row);
-      if (own.empty() && list.size() > 0) own = std::exchange(name, "");
+      if (own.empty() && list.size() > 0) {
+        own = std::exchange(name, "");
+        found.uses_name |= !own.empty();
+      }
       const std::optional<std::size_t> place = own.empty() && list.size() <= 1 ? 0 : list.find(own);
       found.result = found.result * std::max<std::size_t>(list.size(), 1) + place.value_or(0);
       if (place || !found.objection.empty()) return;
+      found.has_unknown_label = !own.empty() && list.size() > 0;
       found.objection =
           own.empty() ? fmt::format("row {} of its table needs a {} of statistic {}, one of: {}",
                                     row + 1, kind, label, some_of(list))
@@ -202,30 +220,44 @@ class ProcedureOutput::Reader {
     return found;
   }
 
-  std::size_t find_statistic(std::size_t row) const {
+  /// Whether a row that fits no result may be passed over. It may be of a factor's unused level, or
+  /// of a domain that only this replicate's population lacks.
+  bool is_idle(const Match& found, std::size_t row) const {
+    return found.has_unknown_label && (has_other_outputs_ || std::isnan(number(kEstimate, row)));
+  }
+
+  [[noreturn]] void refuse_statistic(const std::string& label) const {
+    refuse("it returned the statistic \"{}\"; expected one of: {}. Add it to {}", label,
+           some_of(output_.labels_),
+           output_.all_labels_.find(label) ? "the list \"statistics\" in " + output_.entry_place_
+                                           : "the study's \"statistics\"");
+  }
+
+  /// Empty for a row that is idle.
+  std::optional<std::size_t> find_statistic(std::size_t row) const {
     const LabelList& own = output_.labels_;
-    std::string label = text(kStatistic, row);
-    std::string name = text(kName, row);
-    if (const auto named = own.find(name);
-        label.empty() && named && match(*named, row, "").objection.empty())
-      label = std::exchange(name, "");
-    if (!label.empty() && !own.find(label)) {
-      refuse("it returned the statistic \"{}\"; expected one of: {}. Add it to {}", label,
-             some_of(own),
-             output_.all_labels_.find(label) ? "the list \"statistics\" in " + output_.entry_place_
-                                             : "the study's \"statistics\"");
-    }
-    if (!label.empty() || own.size() == 1) {
-      const Match found = match(own.find(label).value_or(0), row, name);
-      if (!found.objection.empty()) refuse("{}", found.objection);
-      return found.result;
+    const std::string label = text(kStatistic, row);
+    const std::string name = text(kName, row);
+    if (!label.empty() && !own.find(label)) refuse_statistic(label);
+    const bool names_statistic = label.empty() && output_.all_labels_.find(name);
+    std::vector<Match> matches;
+    for (std::size_t s = 0; s < own.size(); ++s) {
+      if (!label.empty() && own.find(label) != s) continue;
+      if (names_statistic && own.find(name) == s) matches.push_back(match(s, row, ""));
+      if (Match found = match(s, row, name); found.uses_name || !names_statistic)
+        matches.push_back(std::move(found));
     }
     std::vector<std::size_t> fitting;
-    for (std::size_t s = 0; s < own.size(); ++s) {
-      if (const Match found = match(s, row, name); found.objection.empty())
-        fitting.push_back(found.result);
+    for (const Match& found : matches) {
+      if (found.objection.empty()) fitting.push_back(found.result);
     }
     if (fitting.size() == 1) return fitting[0];
+    if (fitting.empty()) {
+      if (std::ranges::any_of(matches, [&](const Match& found) { return is_idle(found, row); }))
+        return std::nullopt;
+      if (names_statistic && !own.find(name)) refuse_statistic(name);
+      if (!label.empty() || own.size() == 1) refuse("{}", matches.back().objection);
+    }
     const std::string labels = fmt::format("{} {} {}", text(kDomain, row), text(kTerm, row), name);
     refuse(
         "row {} of its table{} fits {} of the statistics {}. Give the table a column statistic, or "
@@ -236,6 +268,7 @@ class ProcedureOutput::Reader {
 
   const ProcedureOutput& output_;
   const std::string& place_;
+  bool has_other_outputs_;
   ReturnedTable table_;
   std::array<const ReturnedTable::Field*, kTableParts> parts_ = {};
 };
@@ -266,9 +299,9 @@ ProcedureOutput::ProcedureOutput(const Settings& entry, const std::string& label
   }
 }
 
-ProcedureOutput::Rows ProcedureOutput::read(const CallResult& result,
-                                            const std::string& place) const {
-  return Reader(*this, result, place).read();
+ProcedureOutput::Rows ProcedureOutput::read(const CallResult& result, const std::string& place,
+                                            bool has_other_outputs) const {
+  return Reader(*this, result, place, has_other_outputs).read();
 }
 
 }  // namespace jackpot

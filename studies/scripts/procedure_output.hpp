@@ -21,6 +21,7 @@ class ProcedureOutput {
     double lower;
     double upper;
     double p_value;
+    double degrees;
   };
   struct Rows {
     std::vector<Row> all;
@@ -37,8 +38,8 @@ class ProcedureOutput {
   const std::vector<std::size_t>& statistics() const { return estimated_; }
 
   /// Throws an InputError that starts with `place` for a wrong column or label, or if two rows are
-  /// of one result.
-  Rows read(const CallResult& result, const std::string& place) const;
+  /// of one result. See Scenario::has_other_outputs.
+  Rows read(const CallResult& result, const std::string& place, bool has_other_outputs) const;
 
  private:
   /// One of the study's statistics. Its results are by domain, and then by term.

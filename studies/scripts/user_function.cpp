@@ -11,6 +11,7 @@
 #include "studies/scripts/answers.hpp"
 #include "studies/scripts/call_round.hpp"
 #include "studies/scripts/replay.hpp"
+#include "studies/scripts/returned_table.hpp"
 
 namespace jackpot {
 namespace {
@@ -20,8 +21,17 @@ namespace {
 constexpr std::uint64_t kHopelessRun = 100;
 
 bool has_estimate(const CallResult& result) {
-  return result.is_table ||
-         std::ranges::any_of(result.estimates(), [](double x) { return std::isfinite(x); });
+  const auto has_number = [](std::span<const double> values) {
+    return std::ranges::any_of(values, [](double x) { return std::isfinite(x); });
+  };
+  if (!result.is_table) return has_number(result.estimates());
+  try {
+    const ReturnedTable table(result, "");
+    const ReturnedTable::Field* const estimates = table.find("estimate");
+    return table.rows > 0 && (estimates == nullptr || has_number(estimates->values));
+  } catch (const InputError&) {
+    return true;  // Its reader will say what is wrong, and where.
+  }
 }
 
 /// See Functional::parts. Beside a p-value, only the parts that have values count; and a test with
@@ -177,9 +187,10 @@ bool UserFunction::is_worth_saving(const CallResult& result, double seconds, boo
 void UserFunction::judge(const Signature& signature, const FunctionCall& call, Use use,
                          const CallResult& result) {
   Record& record = records_[static_cast<std::size_t>(use)];
+  if (result.is_table && record.succeeded && Replay::active() == nullptr) return;
   const bool has_value = has_estimate(result);
   if (has_value && !record.succeeded) record.succeeded = true;
-  if (result.is_table || (!has_value && call.may_fail)) return;
+  if (has_value ? result.is_table : call.may_fail) return;
   // A reweighting needs only the estimate.
   const bool needs_all = (use == Use::kSample && result.width() < 5) || !has_value;
   const auto needed = needs_all ? result.values : result.estimates();
@@ -187,6 +198,7 @@ void UserFunction::judge(const Signature& signature, const FunctionCall& call, U
 
   const std::string message =
       result.error != nullptr ? *result.error
+      : result.is_table       ? "it returned no estimate"
                               : "it returned " + describe_values({needed, nullptr, result.terms});
   if (Replay* const replay = Replay::active()) {
     // Replicates are replayed because they failed, so they say nothing of how often that is.

@@ -1,8 +1,10 @@
 #include "studies/study/redrawn_scenario.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <map>
 
+#include "studies/caller/caller.hpp"
 #include "studies/study/mentions.hpp"
 #include "studies/study/study_type.hpp"
 
@@ -73,8 +75,17 @@ bool RedrawnScenario::match_outputs() {
   for (std::size_t i = 0; i < now.labels.size(); ++i) numbers[key(now, i)] = i;
   renumbered_.resize(then.labels.size());
   for (std::size_t i = 0; i < renumbered_.size(); ++i) {
-    if (const auto found = numbers.find(key(then, i)); found != numbers.end())
-      renumbered_[i] = found->second;
+    if (const auto found = numbers.extract(key(then, i))) renumbered_[i] = found.mapped();
+  }
+  // Where formulas make the population, the study has warned of this beforehand.
+  static std::atomic<bool> has_warned = false;
+  if (!numbers.empty() && first_->is_from_function && !has_warned.exchange(true)) {
+    const auto& [statistic, domain, term] = numbers.begin()->first;
+    print_warning(
+        fmt::format("statistic {}: some populations have \"{}\", which the first replicate's "
+                    "lacks. Results are "
+                    "only for the domains and terms of the first",
+                    statistic, domain.empty() ? term : domain));
   }
   return true;
 }
@@ -97,6 +108,7 @@ void RedrawnScenario::prepare(const Parts& parts, std::uint64_t replicate) {
   if (parts.statistics) universe_->prepare_statistics(recipe_->study(), unheard);
   if (parts.procedures) universe_->prepare_procedures(recipe_->study(), unheard);
   const bool other_outputs = parts.statistics && match_outputs();
+  scenario_.has_other_outputs = !renumbered_.empty();
   prepare_sample(*recipe_, parts, replicate, scenario_.plan);
   if (parts.design) scenario_.pair_tables.clear();
   for (std::size_t i = 0; i < further_samples_.size(); ++i) {

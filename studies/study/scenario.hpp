@@ -70,6 +70,8 @@ struct Scenario {
   bool truth_varies = false;
   /// See Blocking::is_graded.
   bool has_graded_blocks = false;
+  /// Whether this replicate's population has other domains or terms than the first one's.
+  bool has_other_outputs = false;
 
   /// A list by output, from one by statistic.
   std::vector<double> for_each_procedure(const std::vector<double>& by_statistic) const {

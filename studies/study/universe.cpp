@@ -12,7 +12,7 @@ Universe::Universe(const Settings& study, const Settings& settings,
                    const std::vector<std::filesystem::path>& folders,
                    const std::vector<std::string>& in_use, const PopulationContext& context,
                    Warnings& warnings)
-    : population(settings, folders, in_use, context) {
+    : population(settings, folders, in_use, context), is_from_function(settings.has("function")) {
   for (const std::string& warning : population.warnings()) warnings.add(warning);
   for (const std::string& label : function_entries(study))
     study["procedures"][label].allow(procedure_type().keys());
@@ -20,8 +20,8 @@ Universe::Universe(const Settings& study, const Settings& settings,
   prepare_procedures(study, warnings);
   for (const std::string& label : study["statistics"].keys()) {
     const Settings entry = study["statistics"][label];
-    // Everything may change in a function's population, though its domains seldom do.
-    if (!entry.has("by") || settings.has("function") ||
+    // Everything may change in a function's population, so that is warned of only once it happens.
+    if (!entry.has("by") || is_from_function ||
         !population.changes(names_read(find_mentions(ValueType::category(), entry["by"]))))
       continue;
     warnings.add(entry["by"].place() +

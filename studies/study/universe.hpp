@@ -47,6 +47,7 @@ class Universe {
   std::size_t bytes() const;
 
   Population population;
+  bool is_from_function = false;
 
  private:
   std::optional<StatisticList> statistics_;

@@ -62,6 +62,36 @@ class DrawingFunctionsTest(ScriptTest):
         for row in table(self.jackpot("estimate", "--replicates", 5).stdout):
             self.assertAlmostEqual(float(row["estimate"]), 284 if row["statistic"] == "N" else 1)
 
+    def test_a_functions_rows_count_as_the_samples_size_whatever_their_weights(self):
+        for fixed in (False, True):
+            self.study({"f.R": "f <- function(frame) data.frame(.row = 1:10, .weight = 28.4)"},
+                       {"Y": "total(y)"}, design=function("f", fixed=fixed), interval="t",
+                       estimators={"wr": {"method": "with-replacement"}})
+            row = table(self.jackpot("estimate", "--replicate", 2).stdout)[0]
+            reach = float(row["upper"]) - float(row["estimate"])
+            self.assertAlmostEqual(reach / float(row["se"]), 2.262157, 6)
+
+    def test_domains_that_come_and_go_are_counted_or_named(self):
+        script = """
+make <- function() data.frame(y = 1:10, g = c(rep("a", 9), sample(c("b", "c"), 1)))
+both <- function(s) c(a = 1, tapply(s$y, s$g, mean)[-1], if (all(s$g != first)) `names<-`(0, first))
+first <- readLines("first")
+"""
+        self.write("first", "b\n")
+        self.study({"f.R": script}, {"Y": {"formula": "mean(y)", "by": "g"}}, design=SRS,
+                   population={"function": "make", "redraw": True}, replicates=20,
+                   procedures={"built": []})
+        first = table(self.jackpot("estimate", "--replicate", 1).stdout)[1]["domain"]
+        self.write("first", first + "\n")
+        self.write("study.json", self.read("study.json").replace(
+            '"built": []', '"built": [], "mine": {"function": "both", "columns": ["y", "g"]}'))
+        self.assertIn("which the first replicate's lacks",
+                      self.jackpot("run", "--out", "out").stderr)
+        failures = [int(row["value"]) for row in table(self.read("out/results.csv"))
+                    if (row["domain"], row["measure"]) == (first, "failures")]
+        self.assertEqual(failures, [failures[0]] * 2)
+        self.assertGreater(failures[0], 0)
+
     def test_a_wrong_sample_is_refused(self):
         for value, message in (
             ("data.frame(.row = 285, .weight = 1)", "expected rows from 1 to 284"),

@@ -184,6 +184,8 @@ by_limits <- function(s) c(estimate = 0, lower = if (s$.row[1] == 1) 1 else -1, 
             ("data.frame(domain = 'town', estimate = 1, procedure = 'x')", 'list "procedures"'),
             ("data.frame(estimate = 1, statistic = 'x')", 'statistic "x".* Add it'),
             ("data.frame(estimate = numeric(1000001))", "the limit is 1000000"),
+            ("data.frame(domain = 'town', estimate = 1, se = -1)", "standard error -1"),
+            ("data.frame(domain = 'town', estimate = 1, p_value = -3)", "expected 0 to 1"),
             ("'town'", "returned a value of class character.* expected"),
         ):
             with self.subTest(value):
@@ -194,6 +196,25 @@ by_limits <- function(s) c(estimate = 0, lower = if (s$.row[1] == 1) 1 else -1, 
                     self.jackpot("draw", "--replicates", 200).stdout) if row["row"] == "1")
                 said = self.jackpot("run", "--out", "out", "--overwrite", status=2).stderr
                 self.assertRegex(said, rf"function f\b.*replicate {first}\b.*{message}")
+
+    def test_a_name_that_could_mean_another_result_is_refused(self):
+        for value, chosen, message in (("lm(y ~ x, s)", ["x", "fit"], '"x", fits several'),
+                                       ("c(Y = 1)", ["x"], 'statistic "Y".*list "statistics"'),
+                                       ("NULL", ["x"], "failed in all .* no estimate")):
+            self.study({"f.R": f"f <- function(s) {value}"},
+                       {"x": "mean(x)", "Y": "total(y)", "fit": {"model": "y ~ x"}},
+                       procedures={"built": [], "p": function("f", "y", "x", statistics=chosen)})
+            said = self.jackpot("run", "--out", "out", "--overwrite", status=2).stderr
+            self.assertRegex(said, message)
+
+    def test_an_unused_level_is_passed_over_and_df_gives_the_t_quantile(self):
+        script = """
+f <- function(s) data.frame(domain = c("town", "none"), estimate = c(0, NA), se = 1, df = 2)
+"""
+        self.study({"f.R": script}, {"R": STATISTICS["R"]}, procedures={"p": function("f")},
+                   interval="t")
+        town = table(self.jackpot("estimate", "--replicate", 1).stdout)[-1]
+        self.assertAlmostEqual(float(town["upper"]), 4.302653, 6)
 
     def test_rivals_are_reported_by_bias_rmse_and_coverage(self):
         self.study(RATIOS, STATISTICS, procedures=rivals(), replicates=20)

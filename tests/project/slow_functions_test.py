@@ -68,6 +68,16 @@ class SlowFunctionsTest(ScriptTest):
         self.results("b", "--keep-replicates", 40)
         self.assert_calls(statistic=40, variance=40)
 
+    def test_a_population_is_made_once_for_all_designs(self):
+        script = COUNTED + """
+def make():
+    return counted("make", {".row": [], ".weight": []}, {"y": [random.random() for _ in range(9)]})
+"""
+        self.rivals(script=script, population={"function": "make", "redraw": True}, replicates=10,
+                    design={"stages": [{"method": "srs", "n": [2, 3, 4]}]})
+        self.results("out")
+        self.assert_calls(make=10)
+
     def test_every_worker_is_busy_while_calls_are_left(self):
         """Each of the six calls waits for the five others, across scenarios and rivals."""
         script = """

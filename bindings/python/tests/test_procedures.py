@@ -26,6 +26,17 @@ class ProceduresTest(unittest.TestCase):
             "built": [], "mine": mine}}, FRAME, count=5).groupby("procedure")["estimate"]
         np.testing.assert_allclose(found.get_group("mine"), found.get_group("built"), rtol=1e-12)
 
+    def test_a_grouped_frames_index_names_the_domains(self):
+        def by_groups(s):
+            return s.groupby(["g", s["y"] > 20], observed=True)["y"].agg(estimate="mean", se="sem")
+
+        found = jackpot.replicates(STUDY | {
+            "statistics": {"Y": {"formula": "mean(y)", "by": "interaction(g, y > 20)"}},
+            "procedures": {"built": [], "mine": {"function": by_groups, "columns": ["y", "g"],
+                                                 "data": "frame"}},
+        }, FRAME, count=2).groupby("procedure")["estimate"]
+        np.testing.assert_allclose(found.get_group("mine"), found.get_group("built"), rtol=1e-12)
+
     def test_a_population_and_a_design(self):
         results = jackpot.run({
             "parameters": {"size": [5, 9]}, "statistics": {"Y": "total(y)"}, "replicates": 2,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .tables import as_results, as_table
-from .values import Converted, Misuse, as_estimate, as_units, as_variance
+from .values import Converted, Misuse, as_estimate, as_units, as_variance, describe
 
 # Each takes the value, whether it must name its results, and the call's number of rows.
 CONVERSIONS: dict[str, Callable[[Any, bool, int], Converted]] = {
@@ -36,7 +36,11 @@ def with_parameters(function: Any, row: dict[str, Any]) -> Any:
     named = [one for one in given if one.kind != one.VAR_KEYWORD]
     lacking = [one.name for one in named if one.default is one.empty and one.name not in parameters]
     if len(given) == 1 and lacking:
-        return function(parameters)
+        try:
+            return function(parameters)
+        except Exception as error:
+            raise Misuse(f"{describe(error)}. No parameter is called {lacking[0]}, so that "
+                         "argument got all of them as a dict") from error
     if lacking:
         raise Misuse(f"the study has no parameter for its argument {lacking[0]}")
     names = parameters if named != given else [one.name for one in named]

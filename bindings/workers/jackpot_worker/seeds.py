@@ -53,7 +53,9 @@ def seeding_new_generators() -> Iterator[None]:
                             getattr(np.random.bit_generator, "randbits")]
 
     def default_rng(seed: Any = None) -> Any:
-        return originals[0](np.random.randint(2**32, size=4) if seed is None else seed)
+        if seed is None:
+            seed = np.random.randint(2**32, size=4, dtype=np.int64)
+        return originals[0](seed)
 
     def seed(self: random.Random, a: Any = None, version: int = 2) -> None:
         # The standard library's own, such as that of temporary names, are left alone.

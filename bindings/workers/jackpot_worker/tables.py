@@ -81,6 +81,8 @@ def as_results(value: Any, *_: object) -> Converted:
         return as_table({})
     if hasattr(value, "columns") and value.index.names[0] in LABEL_COLUMNS:
         value = value.reset_index()
+    if hasattr(value, "columns") and value.index.names[0] and not LABEL_COLUMNS & set(value):
+        value = value.assign(**{".name": list(map(as_label, value.index))})
     if hasattr(value, "columns") or (isinstance(value, dict) and LABEL_COLUMNS & value.keys()):
         return as_table(value)
     parts, names = parts_of(value)

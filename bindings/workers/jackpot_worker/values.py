@@ -17,8 +17,8 @@ REPLY_ORDER = ("estimate", "variance", "lower", "upper", "p_value")
 # What else a table may hold.
 IDLE_COLUMNS = {"term", "statistic", "df"}
 AN_ESTIMATE = ("one number; a dict of estimate and perhaps variance or se, and lower and upper; a "
-               "dict or series of numbers by term; a table of these with the column term; or a fit "
-               "with params and bse")
+               "dict or series of numbers by term, or for a procedure by domain; a table of these "
+               "with the column term or domain; or a fit with params and bse")
 
 Converted = tuple[list[float], list[str]]
 

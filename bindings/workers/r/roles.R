@@ -21,7 +21,13 @@ with_parameters <- function(user_function) {
   function(row) {
     parameters <- as.list(row)[names(row) != ".row"]
     lacking <- setdiff(names(given)[is_needed], names(parameters))
-    if (length(given) == 1L && length(lacking) == 1L) return(user_function(parameters))
+    explain <- function(error) {
+      misuse(describe_error(error), ". No parameter is called ", lacking,
+             ", so that argument got all of them as a list")
+    }
+    if (length(given) == 1L && length(lacking) == 1L) {
+      return(tryCatch(user_function(parameters), error = explain))
+    }
     if (length(lacking) > 0L) misuse("the study has no parameter for its argument ", lacking[1L])
     is_taken <- "..." %in% names(given) | names(parameters) %in% names(given)
     do.call("user_function", parameters[is_taken])

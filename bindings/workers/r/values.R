@@ -40,7 +40,8 @@ wrong_value <- function(value, expected) {
 not_an_estimate <- function(value) {
   wrong_value(value, paste(
     "one number; values named estimate and perhaps variance or se, and lower and upper; a vector",
-    "named by term; a table of these with the column term; or a fit with coef() and vcov()"
+    "named by term, or for a procedure by domain; a table of these with the column term or domain;",
+    "or a fit with coef() and vcov()"
   ))
 }
 
