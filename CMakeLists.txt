@@ -5,6 +5,7 @@ project(Jackpot VERSION 0.3.0 LANGUAGES C CXX
 option(JACKPOT_TESTS "Build the tests" OFF)
 option(JACKPOT_BENCHMARKS "Build the benchmarks" OFF)
 option(JACKPOT_MPI "Run under mpirun, where MPI is found" ON)
+option(JACKPOT_PROGRAM_ONLY "Install neither headers nor the CMake package" ${WIN32})
 option(JACKPOT_WERROR "Turn on warnings, and treat those in the source as errors" OFF)
 option(JACKPOT_CHECKED "Assert the engine's contracts and the standard library's, at a cost in speed" OFF)
 set(JACKPOT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -42,11 +43,19 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Sources.cmake)
 
-find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Threads REQUIRED)
 include(cmake/Libraries.cmake)
 
-add_library(jackpot_library SHARED)
+if(WIN32)
+  # One file, which needs no library of the compiler. GCC aligns Windows' stack for SSE only, so the
+  # assembler must make AVX spills unaligned.
+  add_library(jackpot_library STATIC)
+  target_link_options(jackpot_library INTERFACE -static -Wl,--stack,8388608,--wrap=mbrtowc)
+  target_compile_options(jackpot_library PRIVATE
+    $<$<CXX_COMPILER_ID:GNU>:-Wa,-mbig-obj,-muse-unaligned-vector-move>)
+else()
+  add_library(jackpot_library SHARED)
+endif()
 add_library(Jackpot::jackpot ALIAS jackpot_library)
 # Declarations of options, and what only earlier releases use, go with the code that runs once.
 jackpot_add_folders(jackpot_library core samplers studies compat JOINED
@@ -66,14 +75,14 @@ target_include_directories(jackpot_library
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
          $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/generated>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/jackpot>)
-target_include_directories(jackpot_library SYSTEM PRIVATE ${UNISTRING_INCLUDE_DIR})
 target_link_libraries(jackpot_library
   PUBLIC $<BUILD_INTERFACE:fmt::fmt> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
-  PRIVATE OpenMP::OpenMP_CXX Threads::Threads Eigen3::Eigen Boost::headers hwy::hwy CLI11::CLI11
-          Random123::Random123 OpenSSL::Crypto Iconv::Iconv ${UNISTRING_LIBRARY} ${CMAKE_DL_LIBS})
+  PRIVATE Threads::Threads Eigen3::Eigen Boost::headers hwy::hwy CLI11::CLI11 Random123::Random123
+          FastFloat::fast_float utf8proc::utf8proc ${ICONV_TARGET} ${CMAKE_DL_LIBS})
 target_compile_definitions(jackpot_library PRIVATE EIGEN_DONT_PARALLELIZE)
+# OpenMP serves only to mark loops for the vectoriser, which needs no runtime.
 target_compile_options(jackpot_library PRIVATE
-  -fno-semantic-interposition $<$<BOOL:${JACKPOT_WERROR}>:-Werror>)
+  -fopenmp-simd -fno-semantic-interposition $<$<BOOL:${JACKPOT_WERROR}>:-Werror>)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   target_link_options(jackpot_library PRIVATE -Wl,-Bsymbolic-functions)
 endif()
@@ -84,8 +93,11 @@ if(JACKPOT_SANITIZE)
 endif()
 configure_file(cmake/version.hpp.in generated/core/version.hpp)
 
-file(RELATIVE_PATH library_to_data
-     ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_DATADIR}/jackpot)
+set(library_folder ${CMAKE_INSTALL_FULL_LIBDIR})
+if(WIN32)
+  set(library_folder ${CMAKE_INSTALL_FULL_BINDIR})
+endif()
+file(RELATIVE_PATH library_to_data ${library_folder} ${CMAKE_INSTALL_FULL_DATADIR}/jackpot)
 target_compile_definitions(jackpot_library PRIVATE
   JACKPOT_LIBRARY_TO_DATA="${library_to_data}" JACKPOT_CHECKOUT="${PROJECT_SOURCE_DIR}")
 

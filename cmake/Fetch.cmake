@@ -8,20 +8,24 @@ endif()
 # <package>_FETCHED to their include folder.
 #
 #   VERSIONS  Each is tried, since some packages accept only the major version that is asked for.
-#   HEADER    Sought in place of a CMake package, for a library that has none.
+#   HEADER, LIBRARY  Sought in place of a CMake package, for a library that has none.
 #   URL, SHA256, INCLUDE, SOURCES, DEFINITIONS  The pinned version, and how to use it. Its own CMake
 #             files are not run: they would add tests, install rules and policies of their own.
 function(jackpot_find_or_fetch package)
-  cmake_parse_arguments(ITS "" "TARGET;HEADER;URL;SHA256;INCLUDE" "VERSIONS;SOURCES;DEFINITIONS"
-                        ${ARGN})
+  cmake_parse_arguments(ITS "" "TARGET;HEADER;LIBRARY;URL;SHA256;INCLUDE"
+                        "VERSIONS;SOURCES;DEFINITIONS" ${ARGN})
   string(TOUPPER FETCHCONTENT_SOURCE_DIR_${package} local_folder)
   if(NOT ${local_folder})
     if(ITS_HEADER)
       string(TOUPPER ${package}_INCLUDE_DIR folder)
       find_path(${folder} ${ITS_HEADER})
-      if(${folder})
+      if(ITS_LIBRARY)
+        find_library(${package}_LIBRARY ${ITS_LIBRARY})
+      endif()
+      if(${folder} AND (NOT ITS_LIBRARY OR ${package}_LIBRARY))
         add_library(${ITS_TARGET} INTERFACE IMPORTED)
         target_include_directories(${ITS_TARGET} INTERFACE ${${folder}})
+        target_link_libraries(${ITS_TARGET} INTERFACE ${${package}_LIBRARY})
         return()
       endif()
     endif()
@@ -55,6 +59,7 @@ function(jackpot_find_or_fetch package)
     list(TRANSFORM ITS_SOURCES PREPEND ${root}/)
     add_library(${library} STATIC ${ITS_SOURCES})
     set_target_properties(${library} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_compile_definitions(${library} PRIVATE ${ITS_DEFINITIONS})
   else()
     add_library(${library} INTERFACE)
   endif()

@@ -12,21 +12,30 @@ endif()
 set_target_properties(jackpot jackpot_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
 install(TARGETS jackpot)
-install(TARGETS jackpot_library EXPORT JackpotTargets)
+if(NOT WIN32)
+  install(TARGETS jackpot_library EXPORT JackpotTargets)
+endif()
 install(PROGRAMS scripts/get-data TYPE BIN RENAME jackpot-get-data)
-install(SCRIPT cmake/InstallHeaders.cmake)
-install(CODE "
-  get_filename_component(headers [[${CMAKE_INSTALL_INCLUDEDIR}/jackpot]] ABSOLUTE
-                         BASE_DIR \"\${CMAKE_INSTALL_PREFIX}/\")
-  jackpot_install_headers([[${PROJECT_SOURCE_DIR}]] [[${PROJECT_BINARY_DIR}/generated]] \${headers})")
 install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/jackpot)
 install(DIRECTORY bindings/workers DESTINATION ${CMAKE_INSTALL_DATADIR}/jackpot/bindings
         PATTERN __pycache__ EXCLUDE PATTERN .lintr EXCLUDE)
+install(DIRECTORY scripts/slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/jackpot/scripts
+        USE_SOURCE_PERMISSIONS)
 install(FILES results/published.csv DESTINATION ${CMAKE_INSTALL_DATADIR}/jackpot/results)
 set(documents ${CMAKE_INSTALL_DATADIR}/doc/jackpot)
 install(DIRECTORY docs DESTINATION ${documents})
 install(FILES README.md DESTINATION ${documents} OPTIONAL)
 install(FILES LICENSE DESTINATION ${documents} RENAME copyright OPTIONAL)
+
+if(JACKPOT_PROGRAM_ONLY)
+  return()
+endif()
+
+install(SCRIPT cmake/InstallHeaders.cmake)
+install(CODE "
+  get_filename_component(headers [[${CMAKE_INSTALL_INCLUDEDIR}/jackpot]] ABSOLUTE
+                         BASE_DIR \"\${CMAKE_INSTALL_PREFIX}/\")
+  jackpot_install_headers([[${PROJECT_SOURCE_DIR}]] [[${PROJECT_BINARY_DIR}/generated]] \${headers})")
 
 # The installed headers include these libraries. Users find the system's copy, or get a fetched one
 # beside Jackpot's headers.

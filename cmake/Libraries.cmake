@@ -1,12 +1,12 @@
-# The required libraries. The pinned versions are those of Debian 12, with which Jackpot is tested.
-# scripts/packages.sh and docs/install.md repeat the least versions.
+# The required libraries. But for fast_float, the pinned versions are those of Debian 12, with which
+# Jackpot is tested. scripts/packages.sh and docs/install.md repeat the least versions.
 include(${CMAKE_CURRENT_LIST_DIR}/Fetch.cmake)
 
 find_package(Boost 1.74 REQUIRED)
-find_package(OpenSSL REQUIRED COMPONENTS Crypto)
-find_package(Iconv REQUIRED)
-find_path(UNISTRING_INCLUDE_DIR uninorm.h REQUIRED)
-find_library(UNISTRING_LIBRARY unistring REQUIRED)
+if(NOT WIN32)
+  find_package(Iconv REQUIRED)
+  set(ICONV_TARGET Iconv::Iconv)
+endif()
 
 jackpot_find_or_fetch(Eigen3 TARGET Eigen3::Eigen VERSIONS 3.4 5
   URL https://gitlab.com/libeigen/eigen/-/archive/3.4.0/eigen-3.4.0.tar.gz
@@ -32,3 +32,11 @@ jackpot_find_or_fetch(Random123 TARGET Random123::Random123 HEADER Random123/phi
   URL https://github.com/DEShawResearch/random123/archive/refs/tags/v1.14.0.tar.gz
   SHA256 effafd8656b18030b2a5b995cd3650c51a7c45052e6e1c21e48b9fa7a59d926e
   INCLUDE include)
+jackpot_find_or_fetch(FastFloat TARGET FastFloat::fast_float HEADER fast_float/fast_float.h
+  URL https://github.com/fastfloat/fast_float/archive/refs/tags/v6.1.4.tar.gz
+  SHA256 12cb6d250824160ca16bcb9d51f0ca7693d0d10cb444f34f1093bc02acfce704
+  INCLUDE include)
+jackpot_find_or_fetch(utf8proc TARGET utf8proc::utf8proc HEADER utf8proc.h LIBRARY utf8proc
+  URL https://github.com/JuliaStrings/utf8proc/archive/v2.8.0.tar.gz
+  SHA256 a0a60a79fe6f6d54e7d411facbfcc867a6e198608f2cd992490e46f04b1bcecc
+  INCLUDE . SOURCES utf8proc.c DEFINITIONS UTF8PROC_STATIC)

@@ -7,7 +7,7 @@ if(JACKPOT_CCACHE AND CCACHE_PROGRAM)
       ${CMAKE_COMMAND} -E env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE_PROGRAM})
 endif()
 
-# Adds every .cpp file below the given folders, except main.cpp, to a target.
+# Adds every .cpp file below the given folders, except main.cpp and another system's, to a target.
 #
 # Most of the compiler's time goes into templates that many files use, so files are compiled
 # together: those of each folder, or with JACKPOT_UNITS=few those that match each of the patterns
@@ -19,12 +19,17 @@ function(jackpot_add_folders target)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
          ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp)
     list(FILTER sources EXCLUDE REGEX "(^|/)main\\.cpp$")
+    if(WIN32)
+      list(FILTER sources EXCLUDE REGEX "/posix/")
+    else()
+      list(FILTER sources EXCLUDE REGEX "/windows/")
+    endif()
     foreach(source IN LISTS sources)
       get_filename_component(group ${source} DIRECTORY)
       foreach(joined IN LISTS ITS_JOINED)
         string(REGEX MATCH "^([a-z_]+)=(.+)" parts ${joined})
         set(name ${CMAKE_MATCH_1})
-        if(JACKPOT_UNITS STREQUAL "few" AND source MATCHES "^(${CMAKE_MATCH_2})")
+        if(JACKPOT_UNITS STREQUAL "few" AND NOT source MATCHES "/windows/" AND source MATCHES "^(${CMAKE_MATCH_2})")
           set(group ${name})
           break()
         endif()

@@ -1,10 +1,10 @@
 # shellcheck shell=bash disable=SC2034
 # The Debian packages that Jackpot uses, and how to get the missing ones. Sourced by the scripts.
 
-required_packages=(g++ cmake ninja-build libboost-dev libssl-dev libunistring-dev)
+required_packages=(g++ cmake ninja-build libboost-dev)
 # Required too, but CMake can fetch these: see cmake/Libraries.cmake.
 fetchable_packages=(libeigen3-dev nlohmann-json3-dev libcli11-dev libfmt-dev libhwy-dev
-  librandom123-dev)
+  librandom123-dev libfast-float-dev libutf8proc-dev)
 # Without these Jackpot still builds, with no MPI and no statistical file formats.
 optional_packages=(libopenmpi-dev openmpi-bin librdata-dev libreadstat-dev zlib1g-dev libbz2-dev
   liblzma-dev libzstd-dev libzip-dev libpugixml-dev)

@@ -46,6 +46,10 @@ if(JACKPOT_SANITIZE)
   # Large samples take some 25 times as long there.
   set(consistency_flags --studies 8)
 endif()
+if(JACKPOT_SANITIZE STREQUAL "thread")
+  # Few of them use threads, and each takes seconds there.
+  set(invariants_flags --studies 30)
+endif()
 foreach(name invariants consistency)
   add_test(NAME RandomStudies.${name}
     COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/random_studies/${name}.py --jobs 1

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <string_view>
+
+#include "core/base/system/files.hpp"
 
 namespace jackpot {
 
@@ -17,11 +20,13 @@ class FileWriter {
   void finish();
 
  private:
-  [[noreturn]] void fail() const;
+  /// Gives a failure of the step the file's name.
+  template <class Step>
+  void attempt(Step step);
 
   std::filesystem::path path_;
   std::filesystem::path temporary_;
-  int descriptor_;
+  std::unique_ptr<os::File> file_;
 };
 
 }  // namespace jackpot

@@ -26,8 +26,7 @@ void Scratch::advance(std::size_t bytes) {
   if (chunk_ < chunks_.size()) return;
   // Twice the request, so that samples of slowly growing size do not each add a chunk.
   const std::size_t size = std::max(kLeastChunk, 2 * bytes);
-  auto* start = static_cast<std::byte*>(std::aligned_alloc(kAlignment, size));
-  if (start == nullptr) throw std::bad_alloc();
+  auto* start = static_cast<std::byte*>(::operator new (size, std::align_val_t{kAlignment}));
   chunks_.push_back({std::unique_ptr<std::byte, Free>(start), size});
   ASAN_POISON_MEMORY_REGION(start, size);
 }

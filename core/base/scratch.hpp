@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
+#include <new>
 #include <span>
 #include <vector>
 
@@ -81,7 +82,9 @@ class Scratch {
 #endif
 
   struct Free {
-    void operator()(std::byte* bytes) const { std::free(bytes); }
+    void operator()(std::byte* bytes) const {
+      ::operator delete (bytes, std::align_val_t{kAlignment});
+    }
   };
   struct Chunk {
     std::unique_ptr<std::byte, Free> bytes;

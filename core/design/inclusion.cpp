@@ -1,4 +1,5 @@
 #include "core/design/inclusion.hpp"
+#include "core/base/extended.hpp"
 
 #include <algorithm>
 
@@ -9,7 +10,7 @@ std::vector<double> inclusion_probabilities(std::span<const double> sizes, doubl
   for (bool capped = true; capped;) {
     capped = false;
     // Extended precision keeps the rounding of a million sizes inside kCertain's margin.
-    long double total = 0;
+    Extended total = 0;
     double left = n;
     for (std::size_t k = 0; k < pi.size(); ++k) {
       if (pi[k] == 1) {

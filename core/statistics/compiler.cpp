@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/base/extended.hpp"
 #include "core/base/options/registry.hpp"
 #include "core/sample/weight_formula.hpp"
 #include "core/statistics/registry.hpp"
@@ -12,7 +13,7 @@ namespace jackpot {
 namespace {
 
 double column_total(const std::vector<double>& column) {
-  return static_cast<double>(std::accumulate(column.begin(), column.end(), 0.0L));
+  return static_cast<double>(std::accumulate(column.begin(), column.end(), Extended(0)));
 }
 
 void check_call(const ProgramBuilder& program, const StatisticMethod& method,

@@ -1,5 +1,6 @@
 #include <vector>
 
+#include "core/base/extended.hpp"
 #include "core/design/sampler.hpp"
 #include "samplers/methods/parts/alias_tables.hpp"
 #include "samplers/methods/parts/subsets.hpp"
@@ -27,7 +28,7 @@ class MultinomialDraws final : public Sampler {
   void enumerate(const LawVisitor& visit) const override {
     std::vector<Index> sample(n_);
     const auto multinomial = [&](std::span<const Index> subset) {
-      long double probability = 1;
+      Extended probability = 1;
       Index copies = 0;
       for (Index i = 0; i < n_; ++i) {
         sample[i] = subset[i] - i;

@@ -1,7 +1,8 @@
 #include "studies/caller/caller.hpp"
+#include "core/base/system/program.hpp"
 
 #include <cstdio>
-#include <cstdlib>
+#include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <mutex>
@@ -10,10 +11,7 @@
 namespace jackpot {
 namespace {
 
-std::string environment_text(const char* name) {
-  const char* const text = std::getenv(name);
-  return text == nullptr ? "" : text;
-}
+std::string environment_text(const char* name) { return os::variable(name).value_or(""); }
 
 void print_message(const char* kind, const std::string& text) {
   if (!tell_caller({{kind, text}})) std::fputs(fmt::format("{}: {}\n", kind, text).c_str(), stderr);
@@ -22,7 +20,7 @@ void print_message(const char* kind, const std::string& text) {
 }  // namespace
 
 bool tell_caller(const Json& event) {
-  static const std::string kFile = environment_text("JACKPOT_EVENTS");
+  static const std::filesystem::path kFile = environment_text("JACKPOT_EVENTS");
   if (kFile.empty()) return false;
   static std::mutex mutex;
   const std::lock_guard lock(mutex);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/base/kernels/instruction_set.hpp"
+#include "core/base/system/program.hpp"
 #include "core/design/joints.hpp"
 #include "core/population/text/numbers.hpp"
 #include "core/version.hpp"
@@ -55,6 +56,8 @@ class CommandLine {
   explicit CommandLine(Arguments& arguments) : arguments_(arguments) {
     app_.set_version_flag("--version", "jackpot " JACKPOT_VERSION);
     app_.require_subcommand(0, 1);
+    // On Windows, CLI11 would take a path that starts with a slash for a flag.
+    app_.allow_windows_style_options(false);
     app_.footer("Exit status: 0 done, 1 failed, 2 bad input, 3 stopped early and resumable.");
     add_running_commands();
     add_inspecting_commands();
@@ -64,6 +67,8 @@ class CommandLine {
     CLI::App* list =
         app_.add_subcommand("list", "List the samplers, estimators, measures and papers");
     list->add_flag("--schema", arguments_.schema, "Print the JSON Schema of study files instead");
+    list->add_flag("--folder", arguments_.folder,
+                   "Print the folder of the shipped examples, workers and templates instead");
     add_plugins(list);
     CLI::App* init = app_.add_subcommand("init", "Write a starter study from a frame's columns");
     init->add_option("FRAME", arguments_.input, "The population's file")->required();
@@ -226,7 +231,7 @@ class CommandLine {
 };
 
 void set_up_process(const Arguments& arguments) {
-  if (const char* name = std::getenv("JACKPOT_ISA"); name != nullptr && *name != 0)
+  if (const std::string name = os::variable("JACKPOT_ISA").value_or(""); !name.empty())
     use_instruction_set(name);
   for (const std::filesystem::path& plugin : arguments.plugins) load_plugin(plugin);
   ScriptOptions scripts = arguments.scripts;
@@ -279,6 +284,8 @@ int parse_and_run(int argc, const char* const* argv, std::optional<Messenger>& m
   Arguments arguments;
   // The default waits until it is known how many ranks share the processors.
   arguments.run.threads = 0;
+  arguments.scripts.python = os::usual_python();
+  if (const int caller = environment_count("JACKPOT_CALLER"); caller > 0) stop_with_process(caller);
   CommandLine line(arguments);
   try {
     line.app().parse(argc, argv);
@@ -319,6 +326,7 @@ int run_command_line(int argc, const char* const* argv) {
   static const WorkInProgress kEnding;
   end_background_work();
   if (messenger && messenger->rank() == 0) dismiss_followers(*messenger);
+  if (messenger && messenger->has_given_up_any()) messenger->abort(status);
   return status;
 }
 

@@ -31,6 +31,7 @@ struct Arguments {
   bool schema = false;
   std::string approximation = "exact";
   ScriptOptions scripts = {};
+  bool folder = false;
 };
 
 // Each returns the exit status.

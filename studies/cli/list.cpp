@@ -1,3 +1,5 @@
+#include "core/base/system/machine.hpp"
+#include "core/base/system/program.hpp"
 #include "core/estimators/registry.hpp"
 #include "core/measures/measures.hpp"
 #include "core/statistics/registry.hpp"
@@ -5,9 +7,11 @@
 #include "samplers/composition/design_type.hpp"
 #include "samplers/registry.hpp"
 #include "studies/cli/commands.hpp"
+#include "studies/cluster/messenger.hpp"
 #include "studies/output/text_table.hpp"
 #include "studies/papers/paper.hpp"
 #include "studies/scripts/methods.hpp"
+#include "studies/study/locations.hpp"
 #include "studies/study/schema.hpp"
 
 namespace jackpot {
@@ -33,6 +37,10 @@ void print_statistics() {
 int list_command(const Arguments& arguments) {
   if (arguments.schema) {
     fmt::print("{}\n", study_schema().dump(2));
+    return 0;
+  }
+  if (arguments.folder) {
+    fmt::print("{}\n", shipped_folder().string());
     return 0;
   }
   TextTable offers{{"method", "size", "pi", "joint pi", "--exact"}};
@@ -76,6 +84,10 @@ int list_command(const Arguments& arguments) {
   fmt::print("\nMEASURES\n\n{}\nPAPERS\n\n", measures.to_terminal());
   for (const std::string& name : Paper::names())
     fmt::print("{}\n    {}\n", name, Paper(name).settings()["citation"].text());
+  fmt::print("\nTHIS BUILD\n\nSystem: {}\nMPI: {}\nC++ plug-ins: {}\n", os::system_name(),
+             Messenger::is_built_with_mpi() ? Messenger::library_name()
+                                            : "none. Shards and job arrays work without it",
+             os::can_load_libraries() ? "yes" : "no");
   return 0;
 }
 

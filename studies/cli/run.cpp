@@ -79,7 +79,7 @@ int merge_command(const Arguments& arguments) {
       fmt::print("{}", summary(state));
     }
     if (std::ranges::count(Paper::names(), subfolder.parent_path().string()) > 0) {
-      papers[subfolder.parent_path()].push_back(subfolder.filename());
+      papers[subfolder.parent_path().string()].push_back(subfolder.filename().string());
     }
   }
   bool agrees = true;

@@ -6,9 +6,11 @@
 #include <utility>
 
 #include "core/base/interrupt.hpp"
+#include "core/base/system/machine.hpp"
 #include "studies/cluster/protocol.hpp"
 #include "studies/engine/fresh_run.hpp"
 #include "studies/engine/signals.hpp"
+#include "studies/engine/stopwatch.hpp"
 #include "studies/engine/tasks.hpp"
 #include "studies/scripts/answer_book.hpp"
 #include "studies/scripts/scripts.hpp"
@@ -31,6 +33,7 @@ class RemoteTasks final : public TaskSource {
     layout_ = layout;
     Encoder ready;
     ready(static_cast<std::uint64_t>(threads));
+    ready.text(os::host_name());
     post(protocol::kReady, ready);
     answer_book().send_to([this](const std::string& records) {
       Encoder encoder;
@@ -50,8 +53,7 @@ class RemoteTasks final : public TaskSource {
 
   void deliver(Delivery delivery) override {
     Encoder encoder;
-    encoder(delivery.scenario);
-    encoder(delivery.block);
+    encoder(delivery.ticket);
     encoder.block_tallies(delivery.done, layout_);
     encoder(delivery.seconds);
     encoder(delivery.seconds_of_a_batch);
@@ -87,12 +89,17 @@ class RemoteTasks final : public TaskSource {
 
   void carry() {
     bool said_stopping = false;
+    Stopwatch since_alive;
     for (bool said_done = false; !said_done || !ended_; messenger_.rest()) {
       std::unique_lock lock(mutex_);
       std::deque<Messenger::Message> outbox = std::exchange(outbox_, {});
       lock.unlock();
       if (was_signalled() && !said_done && !std::exchange(said_stopping, true))
         messenger_.send(0, protocol::kStopping);
+      if (!said_done && since_alive.seconds() >= 1) {
+        messenger_.send(0, protocol::kAlive);
+        since_alive = Stopwatch();
+      }
       for (Messenger::Message& message : outbox) {
         messenger_.send(0, message.kind, std::move(message.bytes));
         said_done |= message.kind == protocol::kDone;
@@ -114,7 +121,8 @@ class RemoteTasks final : public TaskSource {
                         decoder.whole(),
                         {decoder.whole(), decoder.whole()},
                         decoder.whole(),
-                        decoder.whole() != 0});
+                        decoder.whole() != 0,
+                        decoder.whole()});
     }
     if (message.kind == protocol::kStop) set_interrupted(true);
     ended_ = message.kind == protocol::kEnd;
@@ -158,7 +166,7 @@ void follow_leader(Messenger& messenger, const StudyRequest& overrides, int thre
   for (;;) {
     const std::optional<Messenger::Message> message = messenger.poll();
     if (!message) messenger.rest();
-    if (message && message->kind == protocol::kQuit) return;
+    if (message && message->kind == protocol::kQuit) return messenger.send(0, protocol::kGone);
     if (!message || message->kind != protocol::kStudy) continue;
     RemoteTasks tasks(messenger);
     try {

@@ -6,6 +6,7 @@
 
 #include "core/base/checksum.hpp"
 #include "core/base/error.hpp"
+#include "core/base/system/program.hpp"
 
 namespace jackpot {
 namespace {
@@ -22,13 +23,12 @@ int launched_copies() {
 }  // namespace
 
 int environment_count(const char* name) {
-  const char* text = std::getenv(name);
-  if (text == nullptr) return 0;
-  return static_cast<int>(std::clamp<long>(std::strtol(text, nullptr, 10), 0, INT_MAX));
+  const std::string text = os::variable(name).value_or("");
+  return static_cast<int>(std::clamp<long>(std::strtol(text.c_str(), nullptr, 10), 0, INT_MAX));
 }
 
 bool is_launched_for_mpi() {
-  const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
+  const auto is_set = [](const char* name) { return os::variable(name).has_value(); };
   return launched_copies() > 1 &&
          (is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMI_SIZE") || is_set("PMIX_RANK"));
 }
@@ -43,7 +43,7 @@ std::string unconnected_copies_warning(const Messenger& messenger) {
       Messenger::is_built_with_mpi()
           ? "start it with the mpirun of the MPI that jackpot was built with (" +
                 Messenger::library_name() + "), or with srun --mpi=pmix"
-          : "rebuild jackpot with MPI, which this build lacks");
+          : "build jackpot from its source with MPI, which this build lacks");
 }
 
 void require_one_job(const Messenger& messenger, const JobArguments& arguments) {

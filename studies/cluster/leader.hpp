@@ -1,9 +1,12 @@
 #pragma once
 
+#include <map>
+#include <string>
 #include <vector>
 
 #include "studies/cluster/messenger.hpp"
 #include "studies/engine/scheduler.hpp"
+#include "studies/engine/stopwatch.hpp"
 
 namespace jackpot {
 
@@ -16,16 +19,25 @@ class Leader {
 
   /// Books what has arrived and sends out what is ready. Never waits.
   void serve();
-  /// Whether the scheduler is settled, and every follower has been told so and has sent kDone.
-  bool is_done() const { return told_to_end_ && working_ == 0; }
+  /// Whether the scheduler is settled, and every follower has been told so and has sent kDone or
+  /// is lost.
+  bool is_done() const;
 
  private:
   struct Follower {
     /// 0 until it is ready.
     std::uint64_t threads = 0;
+    /// With those that have been taken back.
     std::uint64_t tasks_in_hand = 0;
+    /// By ticket, those whose deliveries count.
+    std::map<std::uint64_t, Task> awaited;
+    std::string host;
+    double silent_seconds = 0;
+    bool is_done = false;
   };
 
+  /// Takes back a silent follower's tasks, and at the end gives it up.
+  void watch_for_silence();
   void receive(const Messenger::Message& message);
   /// Gives each follower a task for each thread, or with `spare` a quarter more.
   void hand_out(bool spare);
@@ -34,17 +46,16 @@ class Leader {
   Messenger& messenger_;
   const Outline& outline_;
   Scheduler& scheduler_;
-  /// By scenario. A run keeps those with which it was begun.
-  std::vector<Blocking> blockings_;
   /// By rank.
   std::vector<Follower> followers_;
-  /// The followers that have not sent kDone.
-  int working_;
+  std::uint64_t tickets_ = 0;
+  Stopwatch since_watch_;
+  double seconds_since_end_ = 0;
   bool told_to_stop_ = false;
   bool told_to_end_ = false;
 };
 
-/// Tells the other ranks that no study follows.
+/// Tells the other ranks that no study follows, and gives up any that do not answer.
 void dismiss_followers(Messenger& messenger);
 
 }  // namespace jackpot

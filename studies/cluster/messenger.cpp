@@ -3,7 +3,6 @@
 #ifdef JACKPOT_HAS_MPI
 #include <mpi.h>
 #endif
-#include <sched.h>
 
 #include <algorithm>
 #include <array>
@@ -13,6 +12,8 @@
 #include <stdexcept>
 #include <thread>
 
+#include "core/base/system/machine.hpp"
+#include "core/base/system/program.hpp"
 #include "studies/cluster/launch.hpp"
 #include "studies/engine/signals.hpp"
 
@@ -78,16 +79,12 @@ int count_sharing_ranks() {
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   int neighbours = 0;
   MPI_Comm_size(node, &neighbours);
-  cpu_set_t own = {};
-  const bool known = ::sched_getaffinity(0, sizeof own, &own) == 0;
-  std::vector<cpu_set_t> masks(neighbours);
-  MPI_Allgather(&own, sizeof own, MPI_BYTE, masks.data(), sizeof own, MPI_BYTE, node);
+  const os::ProcessorSet own = os::usable_processors();
+  std::vector<os::ProcessorSet> all(neighbours);
+  MPI_Allgather(&own, sizeof own, MPI_BYTE, all.data(), sizeof own, MPI_BYTE, node);
   MPI_Comm_free(&node);
-  if (!known) return neighbours;
-  return static_cast<int>(std::ranges::count_if(masks, [&](cpu_set_t mask) {
-    CPU_AND(&mask, &mask, &own);
-    return CPU_COUNT(&mask) > 0;
-  }));
+  return static_cast<int>(
+      std::ranges::count_if(all, [&](const auto& other) { return (other & own).any(); }));
 }
 
 }  // namespace
@@ -131,6 +128,7 @@ std::vector<std::uint64_t> Messenger::gather(std::uint64_t value) const {
 }
 
 void Messenger::send(int rank, int kind, std::string bytes) {
+  if (has_given_up(rank)) return;
   bytes_ += bytes.size();
   traffic_->outgoing.push_back({{rank_, kind, std::move(bytes)}});
   auto& [message, request] = traffic_->outgoing.back();
@@ -144,7 +142,8 @@ std::optional<Messenger::Message> Messenger::poll() {
   // A short message must not overtake a long one from the same rank.
   std::vector<int> held_up;
   for (auto it = traffic_->incoming.begin(); it != traffic_->incoming.end(); ++it) {
-    if (std::ranges::count(held_up, it->message.sender) > 0) continue;
+    if (has_given_up(it->message.sender) || std::ranges::count(held_up, it->message.sender) > 0)
+      continue;
     if (!it->is_over()) {
       held_up.push_back(it->message.sender);
       continue;
@@ -163,7 +162,11 @@ void Messenger::rest() {
 }
 
 void Messenger::abort(int status) const {
-  if (traffic_) MPI_Abort(MPI_COMM_WORLD, status);
+  if (!traffic_) std::_Exit(status);
+  // Open MPI's launcher would wait many minutes for a host that it cannot reach.
+  os::kill_launcher_later(
+      {"mpirun", "mpiexec", "orterun", "prterun", "mpirun.openmpi", "mpiexec.openmpi"}, 15);
+  MPI_Abort(MPI_COMM_WORLD, status);
   std::_Exit(status);
 }
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -47,6 +48,11 @@ class Messenger {
   std::optional<Message> poll();
   /// Sleeps between polls; more briefly while a message is under way.
   void rest();
+  /// From here on nothing passes between this rank and that one. The job must then end by abort(),
+  /// since MPI's own end waits for every rank.
+  void give_up(int rank) { given_up_.insert(rank); }
+  bool has_given_up(int rank) const { return given_up_.contains(rank); }
+  bool has_given_up_any() const { return !given_up_.empty(); }
   /// Ends every rank at once.
   [[noreturn]] void abort(int status) const;
 
@@ -58,6 +64,7 @@ class Messenger {
   int rank_ = 0;
   int ranks_ = 1;
   std::uint64_t bytes_ = 0;
+  std::set<int> given_up_;
 };
 
 }  // namespace jackpot

@@ -17,7 +17,7 @@ enum Kind : int {
   kEnd,
   kQuit,
   // From a follower.
-  /// The follower has prepared the study. Holds its number of threads.
+  /// The follower has prepared the study. Holds its number of threads, and its host.
   kReady,
   kDelivery,
   /// A signal has told the follower to stop.
@@ -27,7 +27,17 @@ enum Kind : int {
   /// The follower's last message about a study.
   kDone,
   /// Finished calls of users' functions, to be saved.
-  kAnswers
+  kAnswers,
+  /// Sent every second, however busy the follower's workers are.
+  kAlive,
+  /// The answer to kQuit.
+  kGone
 };
+
+/// After so long without a message from a follower, its tasks go to others. It gets new ones if it
+/// is heard again.
+inline constexpr double kOverdueSeconds = 10;
+/// After so long, the job ends without it.
+inline constexpr double kLostSeconds = 30;
 
 }  // namespace jackpot::protocol

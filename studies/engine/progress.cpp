@@ -1,13 +1,13 @@
 #include "studies/engine/progress.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "core/base/system/program.hpp"
 #include "studies/caller/caller.hpp"
 
 namespace jackpot {
@@ -15,7 +15,7 @@ namespace jackpot {
 Progress::Progress(std::string name, double start)
     : name_(std::move(name)),
       start_(start),
-      on_terminal_(::isatty(STDERR_FILENO) != 0),
+      on_terminal_(os::reports_to_terminal()),
       next_(on_terminal_ ? 0.1 : 2) {}
 
 Progress::~Progress() {

@@ -93,8 +93,8 @@ std::optional<Task> Scheduler::next() {
   std::unique_lock lock(mutex_);
   for (;;) {
     if (std::optional<Task> task = take()) return task;
-    // Only a look at the precision can add work.
-    if (is_interrupted() || tasks_out_ == 0 || !state_.outline.precision) return std::nullopt;
+    // A task that is out may be taken back, or lead to a look at the precision that adds more.
+    if (is_interrupted() || tasks_out_ == 0) return std::nullopt;
     changed_.wait_for(lock, std::chrono::milliseconds(50));
   }
 }
@@ -113,6 +113,13 @@ void Scheduler::deliver(Delivery delivery) {
   --tasks_out_;
   changed_.notify_all();
   if (settled()) finished_.notify_all();
+}
+
+void Scheduler::take_back(const Task& task) {
+  const std::lock_guard lock(mutex_);
+  waiting_.push_front({task.scenario, task.blocks});
+  --tasks_out_;
+  changed_.notify_all();
 }
 
 void Scheduler::fail(std::exception_ptr error) {

@@ -26,6 +26,8 @@ class Scheduler final : public TaskSource {
   /// A task if one is ready now. A `spare` is to wait behind another, so it is given only if it is
   /// known to be short: a long one would wait there while other threads are idle.
   std::optional<Task> try_next(bool spare);
+  /// Hands a task out again, in place of waiting for it. Its first holder must not deliver it.
+  void take_back(const Task& task);
   /// Whether no task is out and none will follow, because all is done or the run must stop.
   bool is_settled() const;
   /// Waits up to `seconds` for is_settled().

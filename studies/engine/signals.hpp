@@ -9,6 +9,9 @@ inline constexpr int kExitStopped = 3;
 /// set_interrupted().
 void stop_on_signals(double seconds);
 
+/// Makes the end of the process of this number act as such a signal.
+void stop_with_process(int number);
+
 /// Holds back the signals that end a job until stop_on_signals() is called.
 void hold_stop_signals();
 

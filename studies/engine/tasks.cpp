@@ -5,6 +5,7 @@
 #include "core/base/interrupt.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/engine/stopwatch.hpp"
+#include "studies/engine/team.hpp"
 #include "studies/scripts/call_scopes.hpp"
 
 namespace jackpot {
@@ -60,11 +61,10 @@ void run_task(const Task& task, Study& study, MeasureLayout layout, Simulator& s
 }  // namespace
 
 void run_workers(Study& study, const MeasureLayout& layout, TaskSource& source, int threads) {
-#pragma omp parallel num_threads(threads)
-  {
+  run_on_threads(threads, [&] {
     Simulator simulator;
     while (const std::optional<Task> task = source.next()) {
-      Delivery delivery{task->scenario, task->block, {}, 0};
+      Delivery delivery{task->scenario, task->block, {}, 0, 0, task->ticket};
       try {
         run_task(*task, study, layout, simulator, delivery);
       } catch (const Interrupted&) {
@@ -74,7 +74,7 @@ void run_workers(Study& study, const MeasureLayout& layout, TaskSource& source, 
       }
       source.deliver(std::move(delivery));
     }
-  }
+  });
 }
 
 }  // namespace jackpot

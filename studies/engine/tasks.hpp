@@ -18,6 +18,8 @@ struct Task {
   std::uint64_t goal = 0;
   /// See Blocking::is_graded.
   bool is_graded = false;
+  /// For whoever handed it out. Its delivery has the same.
+  std::uint64_t ticket = 0;
 };
 
 struct Delivery {
@@ -29,6 +31,7 @@ struct Delivery {
   /// Where blocks are graded: what a batch takes however few of its replicates are wanted. It is
   /// not among the `seconds`.
   double seconds_of_a_batch = 0;
+  std::uint64_t ticket = 0;
 };
 
 /// Where threads get their work: the run's own scheduler, or another rank's. Thread-safe.
@@ -44,7 +47,7 @@ class TaskSource {
   virtual void fail(std::exception_ptr error) = 0;
 };
 
-/// Works through the tasks on an OpenMP team. A thread's exception goes to the source.
+/// Works through the tasks on so many threads. A thread's exception goes to the source.
 void run_workers(Study& study, const MeasureLayout& layout, TaskSource& source, int threads);
 
 }  // namespace jackpot

@@ -1,10 +1,9 @@
 #include <fmt/chrono.h>
-#include <sys/utsname.h>
 
 #include <ctime>
-#include <fstream>
 
 #include "core/base/kernels/instruction_set.hpp"
+#include "core/base/system/machine.hpp"
 #include "core/version.hpp"
 #include "studies/output/results.hpp"
 #include "studies/output/troubles.hpp"
@@ -13,17 +12,8 @@ namespace jackpot {
 namespace {
 
 Json machine_description() {
-  std::string processor;
-  std::ifstream info("/proc/cpuinfo");
-  for (std::string line; processor.empty() && std::getline(info, line);) {
-    const std::size_t colon = line.find(": ");
-    if (line.starts_with("model name") && colon != std::string::npos)
-      processor = line.substr(colon + 2);
-  }
-  utsname system{};
-  ::uname(&system);
-  return {{"processor", processor},
-          {"system", fmt::format("{} {}", system.sysname, system.machine)},
+  return {{"processor", os::processor_name()},
+          {"system", os::system_name()},
           {"instruction_set", instruction_set()}};
 }
 

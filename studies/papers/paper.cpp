@@ -20,7 +20,7 @@ std::vector<std::string> Paper::names() {
   std::vector<std::string> names;
   for (const auto& entry : std::filesystem::directory_iterator(papers_folder())) {
     if (std::filesystem::exists(entry.path() / "paper.json"))
-      names.push_back(entry.path().filename());
+      names.push_back(entry.path().filename().string());
   }
   std::ranges::sort(names);
   return names;

@@ -67,7 +67,7 @@ class ReportBuilder {
   }
 
   void add_folder(const fs::path& folder, int level, const std::string& prefix) {
-    const std::string name = fs::canonical(folder).filename();
+    const std::string name = fs::canonical(folder).filename().string();
     if (is_run(folder)) return add_run(folder, name, level, prefix);
     add_heading(level,
                 fmt::format("{} {}", is_paper(folder) ? "Reproduction of" : "Results in", name));

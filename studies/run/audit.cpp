@@ -1,8 +1,8 @@
 #include "studies/run/audit.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 
+#include "core/base/system/program.hpp"
 #include "studies/caller/caller.hpp"
 #include "studies/engine/simulator.hpp"
 #include "studies/scripts/answers.hpp"
@@ -38,14 +38,14 @@ std::string describe_call(const Specimen& specimen) {
 }
 
 void compare_with_prompt(UserFunction& function, const Specimen& specimen) {
-  const std::filesystem::path events = std::getenv("JACKPOT_EVENTS");
-  const Json answer =
-      ask_caller({{"call", function.name()},
-                  {"role", function.role().name},
-                  {"seed", specimen.seed},
-                  {"has_terms", specimen.has_terms},
-                  {"saved", function.save_input(specimen.request, events.parent_path() / "sample")},
-                  {"workers", shipped_folder() / "bindings/workers"}});
+  const std::filesystem::path events = os::variable("JACKPOT_EVENTS").value_or("");
+  const Json answer = ask_caller(
+      {{"call", function.name()},
+       {"role", function.role().name},
+       {"seed", specimen.seed},
+       {"has_terms", specimen.has_terms},
+       {"saved", function.save_input(specimen.request, (events.parent_path() / "sample").string())},
+       {"workers", (shipped_folder() / "bindings/workers").string()}});
   // The package could not seed a generator as the worker had.
   if (answer.empty()) return;
   SavedResult at_prompt = answer_from_json({answer, "the calling session"});

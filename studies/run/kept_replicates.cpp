@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <atomic>
+#include <condition_variable>
+#include <mutex>
 
 #include "core/base/file_writer.hpp"
 #include "studies/engine/simulator.hpp"
+#include "studies/engine/team.hpp"
 #include "studies/output/replicate_rows.hpp"
 #include "studies/storage/run_folder.hpp"
 
@@ -29,11 +32,13 @@ void write_replicates(const Scenario& scenario, const Outline& outline, std::siz
       if (!failed.exchange(true)) failure = std::current_exception();
     }
   };
-#pragma omp parallel num_threads(threads)
-  {
+  std::atomic<std::uint64_t> next_batch = begin - begin % lanes;
+  std::uint64_t next_to_write = next_batch;
+  std::mutex mutex;
+  std::condition_variable written;
+  run_on_threads(threads, [&] {
     Simulator simulator;
-#pragma omp for ordered schedule(dynamic)
-    for (std::uint64_t start = begin - begin % lanes; start < end; start += lanes) {
+    for (std::uint64_t start = 0; (start = next_batch.fetch_add(lanes)) < end;) {
       const std::uint64_t first = std::max(start, begin);
       const std::size_t count = std::min(start + lanes, end) - first;
       std::string lines;
@@ -41,10 +46,13 @@ void write_replicates(const Scenario& scenario, const Outline& outline, std::siz
         lines = replicate_lines(outline, index, simulator.simulate(scenario, first, count), 0,
                                 count, before);
       });
-#pragma omp ordered
+      std::unique_lock lock(mutex);
+      written.wait(lock, [&] { return next_to_write == start; });
       attempt([&] { writer.write(lines); });
+      next_to_write += lanes;
+      written.notify_all();
     }
-  }
+  });
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -39,7 +39,8 @@ double task_seconds(int ranks, int threads) {
 }
 
 void print_stopped(const RunState& state, const RunFolder& folder, const RunOptions& options) {
-  print_note(fmt::format("{}{}\n", stopped_message(state, folder.path()),
+  print_note(fmt::format("{}{}{}\n", stopped_message(state, folder.path()),
+                         loaded_scripts().empty() ? "" : " Slow calls that ended are saved too.",
                          options.overwrite ? " Leave out --overwrite, which starts afresh." : ""));
 }
 
@@ -115,7 +116,7 @@ class TasksWithPrelude final : public TaskSource {
   std::atomic<bool> is_taken_ = false;
 };
 
-/// One invocation of a run. The calling thread leads the OpenMP team, while one more thread, mostly
+/// One invocation of a run. The calling thread works with the others, while one more thread, mostly
 /// asleep, shows progress, saves checkpoints and serves the other ranks.
 class Invocation {
  public:
@@ -140,8 +141,9 @@ class Invocation {
       if (audit) prelude = [&] { audit_meanwhile(fresh.outline, *audit); };
       TasksWithPrelude tasks(scheduler_, prelude);
       Leader leader(messenger_, study_.request(), fresh, scheduler_);
-      const std::jthread supervisor([&] { supervise_or_abort(leader); });
+      std::thread supervisor([&] { supervise_or_abort(leader); });
       run_workers(study_, fresh.outline.layout, tasks, options_.threads);
+      supervisor.join();
     }
     // An error's request to stop must not outlive its run.
     if (scheduler_.failure()) set_interrupted(was_signalled());

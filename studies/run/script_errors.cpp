@@ -60,8 +60,9 @@ std::string save_sample(const FailedCall& call, const std::filesystem::path& fol
   std::filesystem::create_directory(folder);
   const std::string stem = fmt::format("sample-{}", number);
   const std::vector<std::string> saved =
-      call.function->save_input(call.request, std::filesystem::absolute(folder / stem));
-  if (call.sample.empty()) return saved.empty() ? "" : std::filesystem::path(saved[0]).filename();
+      call.function->save_input(call.request, std::filesystem::absolute(folder / stem).string());
+  if (call.sample.empty())
+    return saved.empty() ? "" : std::filesystem::path(saved[0]).filename().string();
   write_file(folder / (stem + ".csv"),
              TextTable{call.sample[0], {call.sample.begin() + 1, call.sample.end()}}.to_csv());
   return stem + ".csv";

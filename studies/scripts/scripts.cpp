@@ -1,12 +1,11 @@
 #include "studies/scripts/scripts.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <list>
 #include <map>
 
 #include "core/base/interrupt.hpp"
+#include "core/base/system/files.hpp"
 #include "core/estimators/registry.hpp"
 #include "samplers/composition/user_sampler.hpp"
 #include "studies/scripts/exchange/crew.hpp"
@@ -26,17 +25,17 @@ std::map<std::pair<std::string, std::string_view>, UserFunction> functions_in_us
 
 void load_script(const std::filesystem::path& file, const ScriptOptions& options,
                  const std::filesystem::path& workers) {
-  const std::string path = std::filesystem::absolute(file);
+  const std::string path = std::filesystem::absolute(file).string();
   const auto add = [&](std::vector<std::string> command, std::string advice) {
     scripts_in_use.emplace_back(file, std::move(command), std::move(advice), options.timeout);
   };
   if (file.extension() == ".R" || file.extension() == ".r") {
-    add({options.rscript, workers / "worker.R", path},
+    add({options.rscript, (workers / "worker.R").string(), path},
         "Install R, or name its Rscript with --rscript or JACKPOT_RSCRIPT");
   } else if (file.extension() == ".py") {
-    add({options.python, workers / "worker.py", path},
+    add({options.python, (workers / "worker.py").string(), path},
         "Install Python, or name it with --python or JACKPOT_PYTHON");
-  } else if (::access(path.c_str(), X_OK) == 0 || !std::filesystem::exists(file)) {
+  } else if (os::is_executable(file) || !std::filesystem::exists(file)) {
     add({path}, "See docs/script-protocol.md");
   } else {
     throw InputError(
@@ -52,7 +51,7 @@ Script& script_defining(const Settings& name) {
   std::vector<std::string> files;
   for (Script& script : scripts_in_use) {
     std::ranges::copy(script.functions(), std::back_inserter(names));
-    files.push_back(script.file());
+    files.push_back(script.file().string());
     if (std::ranges::count(script.functions(), name.text()) == 0) continue;
     if (found != nullptr)
       name.fail("both {} and {} define {}", found->file().string(), files.back(), name.text());

@@ -1,15 +1,11 @@
 #include "studies/storage/run_folder.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <unistd.h>
-
 #include <array>
-#include <cerrno>
-#include <cstring>
+#include <system_error>
 
 #include "core/base/error.hpp"
 #include "core/base/files.hpp"
+#include "core/base/system/files.hpp"
 #include "studies/caller/caller.hpp"
 #include "studies/scripts/exchange/answer_file.hpp"
 #include "studies/storage/checkpoint.hpp"
@@ -23,45 +19,23 @@ constexpr std::array<std::string_view, 6> kRunFileNames = {
 constexpr std::string_view kEarlierResultsName = "results-earlier.csv";
 constexpr std::string_view kAfresh = "Choose another --out, or add --overwrite to start afresh";
 
-/// Version 0.1 locks with flock, which fcntl does not see. The flock that tests for that is given
-/// up at once, because NFS turns it into an fcntl lock, which could then bar this run's own.
-bool is_held_by_flock(int file) {
-  if (::flock(file, LOCK_EX | LOCK_NB) != 0) return errno == EWOULDBLOCK;
-  ::flock(file, LOCK_UN);
-  return false;
-}
-
-/// Other nodes see an fcntl lock on GPFS, where flock is local. Returns 0, or an errno.
-int take_record_lock(int file) {
-  struct flock whole_file = {};
-  whole_file.l_type = F_WRLCK;
-  whole_file.l_whence = SEEK_SET;
-#ifdef F_OFD_SETLK
-  // This kind belongs to the descriptor, so it also keeps apart two runs in one process.
-  if (::fcntl(file, F_OFD_SETLK, &whole_file) == 0) return 0;
-  if (errno != EINVAL) return errno;
-#endif
-  return ::fcntl(file, F_SETLK, &whole_file) == 0 ? 0 : errno;
-}
-
-/// Creates a folder if need be, and locks it against other runs. Returns the descriptor whose
-/// closing frees the lock. Throws InputError if another run holds it.
-int lock_folder(const std::filesystem::path& folder) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  const int file =
-      error ? -1 : ::open((folder / ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-  if (file < 0) {
-    const std::string reason = error ? error.message() : std::strerror(errno);
-    throw InputError("{}: cannot write to this folder: {}", folder.string(), reason);
+/// Creates a folder if need be, and locks it against other runs for as long as the result is open.
+/// Throws InputError if another run holds it.
+std::unique_ptr<os::File> lock_folder(const std::filesystem::path& folder) {
+  std::unique_ptr<os::File> file;
+  try {
+    std::filesystem::create_directories(folder);
+    file = std::make_unique<os::File>(folder / ".lock", os::File::Use::kLock);
+  } catch (const std::system_error& error) {
+    throw InputError("{}: cannot write to this folder: {}", folder.string(),
+                     error.code().message());
   }
-  const int refusal = is_held_by_flock(file) ? EAGAIN : take_record_lock(file);
-  if (refusal == EAGAIN || refusal == EACCES) {
-    ::close(file);
+  const os::File::Lock lock = file->try_lock();
+  if (lock == os::File::Lock::kHeldByAnother) {
     throw InputError("{}: another run is using this folder. Wait for it, or choose another --out",
                      folder.string());
   }
-  if (refusal != 0) {
+  if (lock == os::File::Lock::kUnsupported) {
     print_warning(folder.string() +
                   ": this file system has no locks, so a second run here would go unnoticed");
   }
@@ -127,7 +101,7 @@ RunFolder::RunFolder(std::filesystem::path path)
   for (const std::string_view name : kRunFileNames) remove_unfinished_writes(path_ / name);
 }
 
-RunFolder::~RunFolder() { ::close(lock_); }
+RunFolder::~RunFolder() = default;
 
 RunState RunFolder::resume(RunState wanted) const {
   const std::filesystem::path file = path_ / kCheckpointName;

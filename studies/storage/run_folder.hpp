@@ -1,10 +1,15 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 
 #include "studies/engine/run_state.hpp"
 
 namespace jackpot {
+
+namespace os {
+class File;
+}  // namespace os
 
 inline constexpr std::string_view kCheckpointName = "checkpoint.bin";
 inline constexpr std::string_view kReplicatesName = "replicates.csv";
@@ -38,7 +43,7 @@ class RunFolder {
 
  private:
   std::filesystem::path path_;
-  int lock_;
+  std::unique_ptr<os::File> lock_;
 };
 
 }  // namespace jackpot

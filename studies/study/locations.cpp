@@ -1,20 +1,15 @@
 #include "studies/study/locations.hpp"
 
-#include <dlfcn.h>
+#include "core/base/system/program.hpp"
 
 namespace jackpot {
 namespace {
 
 std::filesystem::path find_shipped_folder() {
-  Dl_info library{};
-  if (::dladdr(reinterpret_cast<void*>(&shipped_folder), &library) != 0) {
-    std::error_code unreadable;
-    auto installed = std::filesystem::weakly_canonical(
-        std::filesystem::canonical(library.dli_fname, unreadable).parent_path() /
-            JACKPOT_LIBRARY_TO_DATA,
-        unreadable);
-    if (std::filesystem::is_directory(installed / "configs", unreadable)) return installed;
-  }
+  std::error_code unreadable;
+  auto installed = std::filesystem::weakly_canonical(
+      os::own_file().parent_path() / JACKPOT_LIBRARY_TO_DATA, unreadable);
+  if (std::filesystem::is_directory(installed / "configs", unreadable)) return installed;
   return JACKPOT_CHECKOUT;
 }
 

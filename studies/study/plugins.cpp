@@ -1,10 +1,10 @@
 #include "studies/study/plugins.hpp"
 
-#include <dlfcn.h>
-
 #include "core/base/checksum.hpp"
 #include "core/base/error.hpp"
 #include "core/base/files.hpp"
+#include "core/base/system/machine.hpp"
+#include "core/base/system/program.hpp"
 #include "core/version.hpp"
 #include "studies/study/plugin_mark.hpp"
 
@@ -43,13 +43,19 @@ void check_plugin_version(const std::filesystem::path& file, std::string_view by
 }  // namespace
 
 void load_plugin(const std::filesystem::path& file) {
+  if (!os::can_load_libraries()) {
+    throw InputError(
+        "{}: Jackpot for {} takes no C++ plug-ins. Write the method as a function in R or Python",
+        file.string(), os::system_name());
+  }
   const std::string bytes = read_file(file);
   check_plugin_version(file, bytes);
-  // Never closed: the registries keep pointers into it.
-  void* library = ::dlopen(std::filesystem::absolute(file).c_str(), RTLD_NOW | RTLD_LOCAL);
-  void* entry = library != nullptr ? ::dlsym(library, "jackpot_register_plugin") : nullptr;
-  if (entry == nullptr)
-    throw InputError("{}: cannot load the plug-in: {}", file.string(), ::dlerror());
+  void* entry = nullptr;
+  try {
+    entry = os::load_function(file, "jackpot_register_plugin");
+  } catch (const std::runtime_error& error) {
+    throw InputError("{}: cannot load the plug-in: {}", file.string(), error.what());
+  }
   try {
     reinterpret_cast<void (*)()>(entry)();
   } catch (const InputError& error) {

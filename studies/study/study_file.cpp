@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "core/base/system/program.hpp"
 #include "studies/input/json_file.hpp"
 #include "studies/study/locations.hpp"
 #include "studies/study/study_type.hpp"
@@ -20,8 +21,9 @@ void check_labels(const Settings& labelled) {
 }  // namespace
 
 std::string StudyRequest::name() const {
-  const std::string shipped = shipped_folder().string() + "/configs/papers/";
-  return file.string().starts_with(shipped) ? file.string().substr(shipped.size()) : file.string();
+  const std::string shipped = shipped_folder().generic_string() + "/configs/papers/";
+  const std::string own = file.generic_string();
+  return own.starts_with(shipped) ? own.substr(shipped.size()) : file.string();
 }
 
 Json read_study_file(const StudyRequest& request) {
@@ -75,8 +77,8 @@ std::vector<std::filesystem::path> population_folders(const StudyRequest& reques
   std::vector<std::filesystem::path> folders = {
       request.file.has_parent_path() ? request.file.parent_path() : "."};
   if (!request.data_folder.empty()) folders.push_back(request.data_folder);
-  const char* named = std::getenv("JACKPOT_DATA");
-  if (named != nullptr && *named != 0) folders.emplace_back(named);
+  if (const std::string named = os::variable("JACKPOT_DATA").value_or(""); !named.empty())
+    folders.emplace_back(named);
   folders.push_back(shipped_folder() / "data");
   folders.push_back(shipped_folder() / "configs/populations");
   return folders;

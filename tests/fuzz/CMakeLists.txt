@@ -3,7 +3,7 @@
 # Each NAME_fuzz.cpp is a target. Its line "// Links: ..." lists the folders (without their
 # subfolders) and .cpp files that it needs. seeds/NAME/ and NAME.dict are used where they exist.
 cmake_minimum_required(VERSION 3.22)
-project(JackpotFuzz VERSION 0.0.0 LANGUAGES CXX)
+project(JackpotFuzz VERSION 0.0.0 LANGUAGES C CXX)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
@@ -13,8 +13,8 @@ include(${root}/cmake/Libraries.cmake)
 configure_file(${root}/cmake/version.hpp.in generated/core/version.hpp)
 
 include_directories(${root} ${PROJECT_BINARY_DIR}/generated)
-link_libraries(Eigen3::Eigen fmt::fmt hwy::hwy nlohmann_json::nlohmann_json OpenSSL::Crypto
-               ${UNISTRING_LIBRARY})
+link_libraries(Eigen3::Eigen fmt::fmt hwy::hwy nlohmann_json::nlohmann_json FastFloat::fast_float
+               utf8proc::utf8proc)
 add_compile_definitions(_GLIBCXX_ASSERTIONS)
 add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined
                     -fno-sanitize-recover=all)
@@ -27,7 +27,7 @@ foreach(source IN LISTS targets)
   add_executable(${name} ${source})
   file(STRINGS ${source} lines REGEX "^// Links:")
   string(REGEX MATCHALL "(core|samplers|studies)[^ ;]*" parts "${lines}")
-  foreach(part IN LISTS parts)
+  foreach(part IN LISTS parts ITEMS core/base/system/posix)
     string(MAKE_C_IDENTIFIER ${part} library)
     if(NOT TARGET ${library})
       if(IS_DIRECTORY ${root}/${part})

@@ -73,11 +73,13 @@ class Jackpot(FolderTest):
 
     def test_compiles_and_installs_with_every_library_from_a_folder(self):
         flags = []
-        for name in ("EIGEN3", "NLOHMANN_JSON", "FMT", "HWY", "CLI11", "RANDOM123"):
+        for name in ("EIGEN3", "NLOHMANN_JSON", "FMT", "HWY", "CLI11", "RANDOM123", "FASTFLOAT",
+                     "UTF8PROC"):
             self.write(f"{name}/include/header.h")
             flags.append(f"-DFETCHCONTENT_SOURCE_DIR_{name}={self.folder / name}")
         self.write("HWY/hwy/targets.cc")
         self.write("HWY/hwy/per_target.cc")
+        self.write("UTF8PROC/utf8proc.c")
         built = self.folder / "build"
         run("cmake", "-S", SOURCE, "-B", built, "-DJACKPOT_MPI=OFF", *flags)
 

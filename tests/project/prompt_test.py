@@ -25,7 +25,7 @@ for replicates in (100 + rank, 200 + rank):
 class PromptTest(FolderTest):
     def test_sessions_of_r(self):
         run("R", "CMD", "INSTALL", "--no-byte-compile", "--no-docs", f"--library={self.folder}",
-            SOURCE / "bindings" / "r")
+            SOURCE / "bindings" / "r", env=ENVIRONMENT)
         for name in ("globals.R", "methods.R"):
             with self.subTest(name):
                 run("Rscript", name, cwd=SESSIONS, env={**ENVIRONMENT, "R_LIBS": str(self.folder)})

@@ -11,7 +11,8 @@ set -e
 echo "$2" >>submitted
 last=1
 [[ $2 != --array=* ]] || last=${2#--array=1-}
-for index in $(seq "$last"); do SLURM_ARRAY_TASK_ID=$index bash "${@:3}" >>log 2>&1; done
+while [[ $1 == -* ]]; do shift; done
+for index in $(seq "$last"); do SLURM_ARRAY_TASK_ID=$index bash "$@" >>log 2>&1; done
 echo "$(wc -l <submitted);cluster"
 """
 

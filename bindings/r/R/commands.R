@@ -31,15 +31,19 @@ folder_of <- function(results) {
   out
 }
 
+read_results <- function(out) {
+  file <- file.path(out, "results.csv")
+  # A shard has no results of its own.
+  results <- if (file.exists(file)) read_table(file) else data.frame()
+  structure(results, class = c("jackpot_results", "data.frame"), out = normalizePath(out))
+}
+
 run <- function(study, population = NULL, functions = NULL, out = NULL, ...,
                 quiet = !interactive(), verify = TRUE) {
   out <- new_folder(out)
   options <- list(..., quiet = quiet, verify = verify)
   call_on_study("run", study, population, functions, options, out)
-  file <- file.path(out, "results.csv")
-  # A shard has no results of its own.
-  results <- if (file.exists(file)) read_table(file) else data.frame()
-  structure(results, class = c("jackpot_results", "data.frame"), out = normalizePath(out))
+  read_results(out)
 }
 
 check <- function(study, population = NULL, functions = NULL, ...) {

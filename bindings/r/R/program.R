@@ -2,14 +2,16 @@
 
 program <- function() {
   named <- getOption("jackpot.program", Sys.getenv("JACKPOT_PROGRAM"))
+  own <- system.file("program", "bin", c("jackpot", "jackpot.exe"), package = "jackpot")[1L]
+  if (!nzchar(named) && nzchar(own)) return(normalizePath(own))
   found <- unname(Sys.which(if (nzchar(named)) path.expand(named) else "jackpot"))
   if (nzchar(found)) return(normalizePath(found))
   fail(paste0(
     if (nzchar(named)) paste0("There is no program ", named, ". "),
     if (!nzchar(named)) "The program jackpot is not on the PATH. ",
-    "Build it with scripts/build in Jackpot's source, or install its Debian package (see ",
-    "docs/install.md there). Then put it on the PATH, or name it with ",
-    "options(jackpot.program = \"/path/to/jackpot\") or the variable JACKPOT_PROGRAM."
+    "Name it with options(jackpot.program = \"/path/to/jackpot\") or the variable ",
+    "JACKPOT_PROGRAM. Build it with scripts/build in Jackpot's source, or install this package ",
+    "again, which then brings its own: see docs/install.md there."
   ), "jackpot_not_found")
 }
 
@@ -74,7 +76,7 @@ program_environment <- function(...) {
     R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), ...
   )
   all <- unclass(Sys.getenv())
-  withheld <- "^(OMPI_|PMIX?_|SLURM_STEP_NUM_TASKS$|JACKPOT_(FRAME|PROMPT)$)"
+  withheld <- "^(OMPI_|PMIX?_|SLURM_STEP_NUM_TASKS$|JACKPOT_(FRAME|PROMPT|CALLER)$)"
   c(own, all[!grepl(withheld, names(all)) & !names(all) %in% names(own)])
 }
 

@@ -133,33 +133,47 @@ naming_pointers <- function(pointers, call) {
   })
 }
 
-call_on_study <- function(command, study, population, functions, options, out = NULL) {
-  folder <- tempfile("jackpot-study-")
-  dir.create(folder)
-  on.exit(unlink(folder, recursive = TRUE))
+# Writes whatever files the study needs to `folder`. Its `words` follow a command's name.
+written_study <- function(study, population, functions, folder) {
   inline <- take_functions(study)
   scripts <- if (is.character(functions)) functions
   if (is.character(functions)) functions <- NULL
   if (is.list(functions) || is.null(functions)) functions <- c(functions, inline$functions)
   written <- write_study(inline$study, population, length(c(scripts, functions)) > 0L, folder)
   own <- if (length(functions) > 0L) write_functions(functions, folder)
-  scripts <- c(scripts, own$script)
-  at_prompt <- if (!is.null(own) && !isFALSE(options[["verify"]])) {
-    function(event) {
-      # A script's function is not at the prompt.
-      if (!event$call %in% names(functions)) return(stats::setNames(list(), character()))
-      call_at_prompt(event, functions, own$found)
-    }
-  }
+  list(
+    words = c(written$file, as_flags(list(script = c(scripts, own$script)))), folder = folder,
+    variables = written$variables, functions = functions, found = own$found
+  )
+}
+
+program_flags <- function(options) {
   options[["verify"]] <- NULL
   if (is.data.frame(options[["reuse"]])) options$reuse <- folder_of(options[["reuse"]])
+  options
+}
+
+call_on_written <- function(command, written, options, out = NULL) {
+  at_prompt <- if (!is.null(written$found) && !isFALSE(options[["verify"]])) {
+    function(event) {
+      # A script's function is not at the prompt.
+      if (!event$call %in% names(written$functions)) return(stats::setNames(list(), character()))
+      call_at_prompt(event, written$functions, written$found)
+    }
+  }
   # Messages name files that the caller never saw.
   plain <- function(text) {
-    text <- gsub(paste0(folder, "/"), "", text, fixed = TRUE)
+    for (mark in c("/", "\\")) text <- gsub(paste0(written$folder, mark), "", text, fixed = TRUE)
     gsub("population.frame", "the data frame", text, fixed = TRUE)
   }
-  words <- c(command, written$file, if (length(scripts) > 0L) as_flags(list(script = scripts)))
-  plain(naming_pointers(
-    own$found$pointers, call_program(words, options, out, plain, written$variables, at_prompt)
-  ))
+  plain(naming_pointers(written$found$pointers, call_program(
+    c(command, written$words), program_flags(options), out, plain, written$variables, at_prompt
+  )))
+}
+
+call_on_study <- function(command, study, population, functions, options, out = NULL) {
+  folder <- tempfile("jackpot-study-")
+  dir.create(folder)
+  on.exit(unlink(folder, recursive = TRUE))
+  call_on_written(command, written_study(study, population, functions, folder), options, out)
 }

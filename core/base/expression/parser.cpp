@@ -1,5 +1,6 @@
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -143,8 +144,8 @@ class Parser {
   Tree number() {
     const std::string_view text = rest();
     double value = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc()) fail("the number is out of range");
+    const auto [end, error] = fast_float::from_chars(text.data(), text.data() + text.size(), value);
+    if (error != std::errc() || std::isinf(value)) fail("the number is out of range");
     at_ += end - text.data();
     // R writes a whole number as 2L.
     const std::string_view after = formula_.substr(at_);

@@ -29,8 +29,8 @@ std::size_t choose_part(const std::vector<Part>& parts, std::string_view kind,
 
 void refuse_unbuilt(const std::string& file, std::string_view format, std::string_view packages) {
   throw InputError(
-      "{}: this build of Jackpot cannot read {} files. Save the data as plain CSV, or install {} "
-      "and build again",
+      "{}: this build of Jackpot cannot read {} files. Save the data as plain CSV, or give the R "
+      "or Python package a data frame. A build from source reads them if it finds {}",
       file, format, packages);
 }
 

@@ -1,53 +1,29 @@
 #include "core/population/text/encoding.hpp"
 
-#include <iconv.h>
-#include <uninorm.h>
-#include <unistr.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
 
 #include "core/base/error.hpp"
+#include "core/base/system/text.hpp"
 
 namespace jackpot {
 namespace {
 
 using namespace std::string_view_literals;
 
-struct Conversion {
-  /// As far as the bytes were valid.
-  std::string text;
-  bool complete = true;
-};
+using os::Conversion;
 
 Conversion convert(std::string_view bytes, const std::string& encoding, std::string_view file) {
-  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
-    throw InputError(
-        "{}: unknown encoding \"{}\". Try \"utf-8\" or \"windows-1252\"; `iconv -l` lists all",
-        file, encoding);
-  }
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
-  Conversion result;
-  result.text.reserve(bytes.size());
-  char* in = const_cast<char*>(bytes.data());
-  std::array<char, 1 << 14> buffer;
-  for (std::size_t left = bytes.size(); left > 0 && result.complete;) {
-    char* out = buffer.data();
-    std::size_t room = buffer.size();
-    result.complete = iconv(opened, &in, &left, &out, &room) != SIZE_MAX || errno == E2BIG;
-    result.text.append(buffer.data(), out);
-  }
-  // Vietnamese and Hebrew code pages hold the last letter back, in case an accent follows.
-  char* out = buffer.data();
-  std::size_t room = buffer.size();
-  iconv(opened, nullptr, nullptr, &out, &room);
-  result.text.append(buffer.data(), out);
-  return result;
+  std::optional<Conversion> conversion = os::convert_to_utf8(bytes, encoding);
+  if (conversion) return std::move(*conversion);
+  throw InputError(
+      "{}: unknown encoding \"{}\". Try \"utf-8\" or \"windows-1252\"; `iconv -l` lists all", file,
+      encoding);
 }
 
 /// The Unicode encoding that a byte-order mark, or the zero bytes of ASCII characters, reveal.
@@ -66,8 +42,15 @@ std::optional<std::string> evident_encoding(std::string_view bytes) {
 }
 
 bool is_utf8(std::string_view bytes) {
-  return is_ascii(bytes) ||
-         ::u8_check(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()) == nullptr;
+  if (is_ascii(bytes)) return true;
+  const auto* at = reinterpret_cast<const std::uint8_t*>(bytes.data());
+  for (const auto* const end = at + bytes.size(); at < end;) {
+    utf8proc_int32_t character = 0;
+    const utf8proc_ssize_t length = *at < 0x80 ? 1 : ::utf8proc_iterate(at, end - at, &character);
+    if (length < 0) return false;
+    at += length;
+  }
+  return true;
 }
 
 std::size_t line_after(std::string_view text) { return std::ranges::count(text, '\n') + 1; }
@@ -137,11 +120,13 @@ std::string_view trim(std::string_view text) {
 std::string composed(std::string_view text) {
   const auto* bytes = reinterpret_cast<const std::uint8_t*>(text.data());
   if (is_ascii(text) || !is_utf8(text)) return std::string(text);
-  std::size_t length = 0;
-  const std::unique_ptr<std::uint8_t, void (*)(void*)> result(
-      ::u8_normalize(UNINORM_NFC, bytes, text.size(), nullptr, &length), std::free);
-  if (!result) throw std::bad_alloc();
-  return {reinterpret_cast<const char*>(result.get()), length};
+  // NOLINTNEXTLINE(clang-analyzer-optin.core.EnumCastOutOfRange): the options are flags.
+  constexpr auto kFormC = static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_STABLE);
+  std::uint8_t* result = nullptr;
+  const utf8proc_ssize_t length = ::utf8proc_map(bytes, std::ssize(text), &result, kFormC);
+  const std::unique_ptr<std::uint8_t, void (*)(void*)> owner(result, std::free);
+  if (length < 0) throw std::bad_alloc();
+  return {reinterpret_cast<const char*>(result), static_cast<std::size_t>(length)};
 }
 
 std::size_t character_count(std::string_view text) {

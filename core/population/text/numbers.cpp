@@ -1,7 +1,8 @@
 #include "core/population/text/numbers.hpp"
 
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <string>
 
@@ -58,7 +59,7 @@ double read_formatted_number(std::string_view text, char decimal) {
 double read_plain_number(std::string_view text) {
   double value = 0;
   const char* end = text.data() + text.size();
-  const auto result = std::from_chars(text.data(), end, value);
+  const auto result = fast_float::from_chars(text.data(), end, value);
   return result.ec == std::errc() && result.ptr == end && std::isfinite(value) ? value : kNoNumber;
 }
 

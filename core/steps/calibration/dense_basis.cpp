@@ -1,4 +1,5 @@
 #include "core/steps/calibration/dense_basis.hpp"
+#include "core/base/extended.hpp"
 
 #include <Eigen/Core>
 #include <numeric>
@@ -38,7 +39,7 @@ DenseBasis::DenseBasis(std::span<const CalibrationVariable> variables,
     for (std::size_t cell = 0; cell < counts.size(); ++cell)
       values[cell * columns.size() + j] = column(cell);
     totals.push_back(static_cast<double>(
-        std::inner_product(counts.begin(), counts.end(), column.begin(), 0.0L)));
+        std::inner_product(counts.begin(), counts.end(), column.begin(), Extended(0))));
     columns[j] = {};
   }
 }

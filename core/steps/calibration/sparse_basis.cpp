@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/base/extended.hpp"
 #include "core/base/kernels/cholesky_kernels.hpp"
 
 namespace jackpot {
@@ -151,8 +152,8 @@ void SparseBasis::add_numbers(std::span<const CalibrationVariable> variables,
       continue;
     }
     const Eigen::VectorXd& added = kept.emplace_back(column / std::sqrt(left));
-    totals_.push_back(
-        static_cast<double>(std::inner_product(counts.begin(), counts.end(), added.begin(), 0.0L)));
+    totals_.push_back(static_cast<double>(
+        std::inner_product(counts.begin(), counts.end(), added.begin(), Extended(0))));
     inverse_squares_.push_back(1);
     floors_.push_back(kLeastPivot);
     largest_values_.push_back(added.cwiseAbs().maxCoeff());

@@ -1,4 +1,5 @@
 #include "samplers/methods/parts/alias_tables.hpp"
+#include "core/base/extended.hpp"
 
 #include <utility>
 
@@ -6,7 +7,7 @@ namespace jackpot {
 
 AliasTables::Table AliasTables::add(std::span<Outcome> outcomes) {
   const Table table{static_cast<Index>(columns_.size()), static_cast<Index>(outcomes.size())};
-  long double total = 0;
+  Extended total = 0;
   for (const Outcome& outcome : outcomes) total += outcome.weight;
   const auto scale = static_cast<double>(table.size / total);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/extended.hpp"
 #include "samplers/methods/parts/subsets.hpp"
 #include "samplers/methods/parts/vectors.hpp"
 
@@ -15,14 +16,14 @@ constexpr double kNoRisk = 1e-14;
 /// The chances x of staying to the end and 1 - x of going, for one unit or summed. Both are kept
 /// because either may be tiny. Elimination introduces x and c; the `excess` is c - 1.
 struct Fate {
-  long double stays = 0;
-  long double goes = 0;
+  Extended stays = 0;
+  Extended goes = 0;
 
   /// For one unit: 1 - c x.
-  long double risk(long double excess) const { return goes - excess * stays; }
+  Extended risk(const Extended& excess) const { return goes - excess * stays; }
 
   /// For the sum over the released units: the c - 1 at which their risks add up to `gone`.
-  long double excess(Index released, Index gone) const {
+  Extended excess(Index released, Index gone) const {
     return (goes < stays ? goes - gone : (released - gone) - stays) / stays;
   }
 };
@@ -37,7 +38,7 @@ Elimination::Elimination(const Selection& selection, Sample sample)
       steps(sample == Sample::kSurvivors ? units.size() - selection.n : selection.n) {
   for (Index rank = 0; rank < population(); ++rank) pi[rank] = selection.pi[units[rank]];
   const auto fate = [&](Index rank) {
-    const long double p = pi[rank];
+    const Extended p = pi[rank];
     return sample == Sample::kSurvivors ? Fate{p, 1 - p} : Fate{1 - p, p};
   };
 
@@ -46,7 +47,7 @@ Elimination::Elimination(const Selection& selection, Sample sample)
   outcomes.reserve(units.size() + 1);
   Fate released;
   Index end = 0;
-  long double previous_excess = 0;
+  Extended previous_excess = 0;
   for (Index i = 0; i < steps.size(); ++i) {
     const Index begin = end;
     const bool last = i + 1 == steps.size();
@@ -58,7 +59,7 @@ Elimination::Elimination(const Selection& selection, Sample sample)
       released.stays += next.stays;
       released.goes += next.goes;
     }
-    const long double excess = last ? 0 : released.excess(end, i + 1);
+    const Extended excess = last ? Extended(0) : released.excess(end, i + 1);
 
     outcomes.clear();
     double pool_risk = 0;

@@ -1,4 +1,5 @@
 #include "samplers/methods/parts/line.hpp"
+#include "core/base/extended.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -8,11 +9,11 @@ namespace {
 
 /// Shares the gap between the last point and n among the units, in proportion to pi (1 - pi).
 void stretch_to_n(const Selection& selection, std::vector<LinePoint>& points) {
-  long double variance = 0;
+  Extended variance = 0;
   for (const double p : selection.pi) variance += p * (1 - p);
   const auto gap = static_cast<__int128_t>(whole_point(selection.n) - points.back());
-  const long double rate = static_cast<long double>(gap) / variance;
-  long double so_far = 0;
+  const Extended rate = static_cast<Extended>(gap) / variance;
+  Extended so_far = 0;
   for (std::size_t k = 0; k < selection.pi.size(); ++k) {
     so_far += selection.pi[k] * (1 - selection.pi[k]);
     points[k + 1] += static_cast<__int128_t>(rate * so_far);

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/extended.hpp"
 #include "samplers/methods/parts/count_law.hpp"
 #include "samplers/methods/parts/odds_joint.hpp"
 #include "samplers/methods/parts/subsets.hpp"
@@ -33,15 +34,14 @@ class OddsSampler final : public Sampler {
     const bool sampford = law_ == OddsLaw::kSampford;
     const CountLaw counts = CountLaw::of(odds_, sampford);
     // Logarithms, because the product of many odds can overflow.
-    long double log_scale =
-        -std::log((sampford ? counts.weighted : counts.mass)[n_ - counts.first]);
-    std::vector<long double> log_odds;
+    Extended log_scale = -std::log((sampford ? counts.weighted : counts.mass)[n_ - counts.first]);
+    std::vector<Extended> log_odds;
     for (const long double w : odds_) {
       log_scale -= std::log1p(w);
-      log_odds.push_back(std::log(w));
+      log_odds.emplace_back(std::log(w));
     }
     const auto probability = [&](std::span<const Index> sample) {
-      long double log_p = log_scale;
+      Extended log_p = log_scale;
       double sum_of_q = 0;
       for (const Index k : sample) {
         log_p += log_odds[k];

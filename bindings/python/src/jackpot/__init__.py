@@ -20,9 +20,10 @@ from jackpot._program import (
     program,
     set_program,
 )
+from jackpot._slurm import collect, submit
 
 __all__ = [
     "InputError", "JackpotError", "JackpotWarning", "ProgramNotFound", "Stopped", "__version__",
-    "check", "draw", "errors", "plot", "probabilities", "program", "replicates", "report",
-    "reproduce", "run", "set_program",
+    "check", "collect", "draw", "errors", "plot", "probabilities", "program", "replicates",
+    "report", "reproduce", "run", "set_program", "submit",
 ]

@@ -43,6 +43,14 @@ def _folder_of(results: pd.DataFrame | PathLike) -> Path:
     return Path(results.attrs["out"])
 
 
+def read_results(folder: Path) -> pd.DataFrame:
+    file = folder / "results.csv"
+    # A shard has no results of its own.
+    results = _read_table(file) if file.exists() else pd.DataFrame()
+    results.attrs["out"] = str(folder)
+    return results
+
+
 def run(study: Study, population: Population = None, functions: Functions = None, *,
         out: PathLike | None = None, verify: bool = True, **flags: object) -> pd.DataFrame:
     """Runs a study on all cores, and returns a row for each number that it measures.
@@ -81,11 +89,7 @@ def run(study: Study, population: Population = None, functions: Functions = None
     """
     folder = _new_folder(out)
     call_on_study("run", study, population, functions, {**flags, "verify": verify}, folder)
-    file = folder / "results.csv"
-    # A shard has no results of its own.
-    results = _read_table(file) if file.exists() else pd.DataFrame()
-    results.attrs["out"] = str(folder)
-    return results
+    return read_results(folder)
 
 
 def check(study: Study, population: Population = None, functions: Functions = None,

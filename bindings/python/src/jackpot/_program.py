@@ -24,12 +24,9 @@ PathLike = str | os.PathLike[str]
 Prompt = Callable[[dict[str, Any]], dict[str, Any]]
 
 # The variables by which the program would join an MPI job, or take another call's frame.
-_WITHHELD = re.compile("OMPI_|PMIX?_|SLURM_STEP_NUM_TASKS$|JACKPOT_(FRAME|PROMPT)$")
+_WITHHELD = re.compile("OMPI_|PMIX?_|SLURM_STEP_NUM_TASKS$|JACKPOT_(FRAME|PROMPT|CALLER)$")
 
 _chosen: str | None = None
-
-# Stops the program, whose process is $0, if this one dies: its input then ends without a line.
-_GUARD = 'read -r line || kill -s TERM "$0"'
 
 
 class JackpotError(RuntimeError):
@@ -61,15 +58,18 @@ def set_program(path: PathLike | None) -> None:
 
 
 def program() -> Path:
-    """The program that set_program() or JACKPOT_PROGRAM names, or else jackpot on the PATH."""
+    """The program that set_program() or JACKPOT_PROGRAM names; else the package's own, if it has
+    one; else jackpot on the PATH."""
     named = _chosen or os.environ.get("JACKPOT_PROGRAM")
-    if found := shutil.which(os.path.expanduser(named or "jackpot")):
+    own = os.fspath(Path(__file__).with_name("program") / "bin")
+    if found := (shutil.which(os.path.expanduser(named)) if named
+                 else shutil.which("jackpot", path=own) or shutil.which("jackpot")):
         return Path(found).absolute()
     raise ProgramNotFound(
         (f"There is no program {named}. " if named else "The program jackpot is not on the PATH. ")
-        + "Build it with scripts/build in Jackpot's source, or install its Debian package (see "
-        "docs/install.md there). Then put it on the PATH, or name it with jackpot.set_program() or "
-        "the variable JACKPOT_PROGRAM."
+        + "Name it with jackpot.set_program() or the variable JACKPOT_PROGRAM. Build it with "
+        "scripts/build in Jackpot's source, or install this package again, which then brings its "
+        "own: see docs/install.md there."
     )
 
 
@@ -81,6 +81,19 @@ def _check_version(path: Path, changed: float) -> None:
         raise ProgramNotFound(
             f'This package has version {__version__}, but {path} says "{said}". Install both from '
             "one source, or name another program with jackpot.set_program().")
+
+
+def matching_program() -> Path:
+    path = program()
+    _check_version(path, path.stat().st_mtime)
+    return path
+
+
+def program_environment(variables: Mapping[str, str]) -> dict[str, str]:
+    """This session's variables, but for those by which the program would join an MPI job."""
+    return {**{name: text for name, text in os.environ.items() if not _WITHHELD.match(name)},
+            "JACKPOT_PYTHON": sys.executable,
+            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), **variables}
 
 
 def as_path(path: PathLike) -> Path:
@@ -133,7 +146,7 @@ def _follow(process: "subprocess.Popen[str]", events: IO[str], reword: Callable[
 
 def _stop_gently(process: "subprocess.Popen[str]", out: Path | None) -> None:
     """Lets the program save its work before it goes."""
-    process.send_signal(signal.SIGINT)
+    process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
     try:
         process.wait(timeout=5)
     except subprocess.TimeoutExpired:
@@ -146,32 +159,28 @@ def call_program(words: Sequence[str], options: Mapping[str, object], out: Path 
                  at_prompt: Prompt | None = None) -> str:
     """Runs a command, and returns what it printed. `out` is the folder of a run. `variables` are
     added to the environment, and `at_prompt` answers the event "call"."""
-    path = program()
-    _check_version(path, path.stat().st_mtime)
-    command = [str(path), *words, *as_flags({**options, "out": out})]
+    command = [str(matching_program()), *words, *as_flags({**options, "out": out})]
     with (tempfile.TemporaryDirectory(prefix="jackpot-call-") as folder,
           open(Path(folder, "printed"), "w+", encoding="utf-8") as printed,
           open(Path(folder, "events"), "w+", encoding="utf-8") as events):
-        environment = {name: text for name, text in os.environ.items() if not _WITHHELD.match(name)}
-        environment |= {"JACKPOT_PYTHON": sys.executable, "JACKPOT_EVENTS": events.name,
-                        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-                        **(variables or {}), **({"JACKPOT_PROMPT": "1"} if at_prompt else {})}
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=printed,
-                              stderr=subprocess.PIPE, encoding="utf-8", errors="replace",
-                              env=environment, start_new_session=True) as process:
-            guard = subprocess.Popen(["/bin/sh", "-c", _GUARD, str(process.pid)],
-                                     stdin=subprocess.PIPE, start_new_session=True)
+        # The program stops if its caller dies. In a group of its own, it gets no Ctrl-C but ours.
+        environment = program_environment({
+            "JACKPOT_EVENTS": events.name, "JACKPOT_CALLER": str(os.getpid()), **(variables or {}),
+            **({"JACKPOT_PROMPT": "1"} if at_prompt else {})})
+        with subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=printed, stderr=subprocess.PIPE,
+            encoding="utf-8", errors="replace", env=environment, start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        ) as process:
             try:
                 warned, error = _follow(process, events, reword, at_prompt)
             except BaseException:
                 _stop_gently(process, out)
                 raise
-            finally:
-                guard.communicate(b"\n")
         printed.seek(0)
         text = reword(printed.read())
     for message in warned:
-        warnings.warn(message, JackpotWarning, stacklevel=3 if reword is str else 4)
+        warnings.warn(message, JackpotWarning, stacklevel=3 if reword is str else 5)
     status = process.returncode
     if status == 3:
         stopped = Stopped(f"The run stopped early. {_how_to_continue(out)}")

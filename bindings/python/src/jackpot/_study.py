@@ -75,15 +75,17 @@ def _settings(study: Study, population: Population) -> dict[str, Any]:
     return settings
 
 
-def call_on_study(command: str, study: Study, population: Population, functions: Functions,
-                  options: Mapping[str, object], out: Path | None = None) -> str:
-    if not isinstance(study, (Mapping, str, os.PathLike)):
-        raise InputError("study is a dict or the path of a study file")
-    inline: dict[str, Any] = {}
-    study = _take_functions(study, [], inline)
-    with tempfile.TemporaryDirectory(prefix="jackpot-study-") as name:
-        folder = Path(name)
-        variables = {}
+class WrittenStudy:
+    """A study whose files, where it needs any, are in a folder."""
+
+    def __init__(self, study: Study, population: Population, functions: Functions,
+                 folder: Path) -> None:
+        if not isinstance(study, (Mapping, str, os.PathLike)):
+            raise InputError("study is a dict or the path of a study file")
+        inline: dict[str, Any] = {}
+        study = _take_functions(study, [], inline)
+        self.folder = folder
+        self.variables: dict[str, str] = {}
         if isinstance(study, Mapping) or population is not None:
             file = folder / "study.json"
             text = json.dumps(_settings(study, population), indent=2)
@@ -91,26 +93,40 @@ def call_on_study(command: str, study: Study, population: Population, functions:
             if isinstance(population, pd.DataFrame):
                 held = folder / "population.pickle" if functions or inline else None
                 write_frame(population, text, folder / "population.frame", held)
-                variables = {"JACKPOT_FRAME": str(held)} if held else {}
+                self.variables = {"JACKPOT_FRAME": str(held)} if held else {}
         else:
             file = as_path(study)
-        flags = dict(options)
-        verifies = flags.pop("verify", True)
-        if isinstance(earlier := flags.get("reuse"), pd.DataFrame):
-            flags["reuse"] = earlier.attrs.get("out", "")
-        at_prompt = None
         scripts: Any = [functions] if isinstance(functions, (str, os.PathLike)) else functions or []
         if not (isinstance(scripts, (list, tuple))
                 and all(isinstance(one, (str, os.PathLike)) for one in scripts)):
             scripts, inline = [], {**scripts, **inline} if isinstance(scripts, Mapping) else scripts
-        if inline:
-            own = OwnFunctions(inline, folder)
-            scripts = [*scripts, own.script]
-            at_prompt = functools.partial(call_at_prompt, own) if verifies else None
+        self.own = OwnFunctions(inline, folder) if inline else None
+        if self.own:
+            scripts = [*scripts, self.own.script]
+        # What follows a command's name.
+        self.words = [str(file), *as_flags({"script": scripts})]
 
-        def plain(text: str) -> str:
-            """Messages name files that the caller never saw."""
-            return text.replace(name + os.sep, "").replace("population.frame", "the data frame")
+    def plain(self, text: str) -> str:
+        """Messages name files that the caller never saw."""
+        text = text.replace(f"{self.folder}{os.sep}", "")
+        return text.replace("population.frame", "the data frame")
 
-        words = [command, str(file), *as_flags({"script": scripts})]
-        return call_program(words, flags, out, plain, variables, at_prompt)
+    def call(self, command: str, options: Mapping[str, object], out: Path | None = None) -> str:
+        at_prompt = None
+        if self.own and options.get("verify", True):
+            at_prompt = functools.partial(call_at_prompt, self.own)
+        return call_program([command, *self.words], program_flags(options), out, self.plain,
+                            self.variables, at_prompt)
+
+
+def program_flags(options: Mapping[str, object]) -> dict[str, object]:
+    flags = {name: value for name, value in options.items() if name != "verify"}
+    if isinstance(earlier := flags.get("reuse"), pd.DataFrame):
+        flags["reuse"] = earlier.attrs.get("out", "")
+    return flags
+
+
+def call_on_study(command: str, study: Study, population: Population, functions: Functions,
+                  options: Mapping[str, object], out: Path | None = None) -> str:
+    with tempfile.TemporaryDirectory(prefix="jackpot-study-") as folder:
+        return WrittenStudy(study, population, functions, Path(folder)).call(command, options, out)
