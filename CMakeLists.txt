@@ -65,8 +65,11 @@ jackpot_add_folders(jackpot_library core samplers studies compat JOINED
   "estimators=core/(estimators|measures)/|studies/(engine/|scripts/(exchange/re|columns|statistic|user_f))"
   "samplers=samplers/"
   "studies=studies/")
-# A run spends next to no time there. At this level GCC warns wrongly of unset values.
-jackpot_unit_options(jackpot_library studies -Og $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+# A run spends next to no time there. At this level GCC warns wrongly of unset values, and Clang
+# would refuse the header that it compiled beforehand at another.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  jackpot_unit_options(jackpot_library studies -Og -Wno-maybe-uninitialized)
+endif()
 jackpot_precompile(jackpot_library)
 set_target_properties(jackpot_library PROPERTIES
   OUTPUT_NAME jackpot EXPORT_NAME jackpot VERSION ${PROJECT_VERSION})

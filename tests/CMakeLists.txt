@@ -1,4 +1,11 @@
-find_package(GTest REQUIRED)
+# Another system or C++ library than the installed GoogleTest's needs it built from source.
+set(JACKPOT_GTEST_SOURCE "" CACHE PATH "GoogleTest's source, to use in place of its package")
+if(JACKPOT_GTEST_SOURCE)
+  set(INSTALL_GTEST OFF CACHE BOOL "")
+  add_subdirectory(${JACKPOT_GTEST_SOURCE} googletest EXCLUDE_FROM_ALL)
+else()
+  find_package(GTest REQUIRED)
+endif()
 find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
 
 add_executable(jackpot_tests)
@@ -8,8 +15,17 @@ target_include_directories(jackpot_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_link_libraries(jackpot_tests PRIVATE
   Jackpot::jackpot GTest::gmock GTest::gtest_main Boost::headers Eigen3::Eigen
   Random123::Random123)
-target_compile_definitions(jackpot_tests PRIVATE
+set(program ${PROJECT_BINARY_DIR}/jackpot)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
+  file(GENERATE OUTPUT ${program}-emulated CONTENT "#!/bin/sh\nexec ${emulator} '${program}' \"$@\"\n"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+  string(APPEND program -emulated)
+endif()
+target_compile_definitions(jackpot_tests PRIVATE JACKPOT_PROGRAM="${program}"
   JACKPOT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" JACKPOT_BUILD_DIR="${PROJECT_BINARY_DIR}")
+# Boost 1.74 would use a class that libc++ has dropped.
+target_compile_definitions(jackpot_tests PRIVATE $<$<CXX_COMPILER_ID:Clang>:BOOST_NO_CXX98_FUNCTION_BASE>)
 # The work is done in the library; optimising the tests would take longer than it saves.
 target_compile_options(jackpot_tests PRIVATE -O0)
 set_target_properties(jackpot_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

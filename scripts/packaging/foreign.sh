@@ -7,24 +7,39 @@ source scripts/packages.sh
 
 foreign_sources=$PWD/build-sources
 
-# unpack_source PACKAGE: gets a Debian package's upstream source into $foreign_sources/PACKAGE,
-# without changing the system's list of sources.
-unpack_source() {
-  [[ ! -d $foreign_sources/$1 ]] || return 0
-  local apt=$foreign_sources/apt
+# download KIND APT_WORD...: runs apt-get in $foreign_sources/KIND, on lists of its own, so that the
+# system's stay as they are. KIND is "source", or another architecture than the system's.
+download() {
+  local apt=$foreign_sources/$1 type=deb-src
   local options=(-qq -o "Dir::Etc::sourcelist=$apt/sources.list" -o "Dir::Etc::sourceparts=$apt/none"
     -o "Dir::State::lists=$apt/lists" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache=
     -o "APT::Sandbox::User=$(id -un)")
+  if [[ $1 != source ]]; then
+    type=deb
+    options+=(-o "APT::Architecture=$1" -o "APT::Architectures=$1" -o Dir::State::status=/dev/null)
+  fi
   if [[ ! -d $apt ]]; then
     mkdir -p "$apt/lists/partial" "$apt/none"
-    # shellcheck disable=SC2016 # apt expands these.
-    apt-get indextargets --format 'deb-src $(REPO_URI) $(RELEASE) main' 'Origin: Debian' \
+    apt-get indextargets --format "$type \$(REPO_URI) \$(RELEASE) main" 'Origin: Debian' \
       'Identifier: Packages' | sort -u >"$apt/sources.list"
     apt-get "${options[@]}" update || { rm -r "$apt" && return 1; }
   fi
-  (cd "$apt" && apt-get "${options[@]}" source --tar-only "$1")
+  (cd "$apt" && apt-get "${options[@]}" "${@:2}")
+}
+
+# unpack_source PACKAGE: puts a Debian package's upstream source into $foreign_sources/PACKAGE.
+unpack_source() {
+  [[ ! -d $foreign_sources/$1 ]] || return 0
+  download source source --tar-only "$1"
   mkdir "$foreign_sources/$1"
-  tar -xf "$apt/$1"_*.orig.tar.*z --strip-components=1 -C "$foreign_sources/$1"
+  tar -xf "$foreign_sources/source/$1"_*.orig.tar.*z --strip-components=1 -C "$foreign_sources/$1"
+}
+
+# unpack_binary PACKAGE ARCHITECTURE: likewise, into $foreign_sources/PACKAGE-ARCHITECTURE.
+unpack_binary() {
+  [[ ! -d $foreign_sources/$1-$2 ]] || return 0
+  download "$2" download "$1"
+  dpkg-deb --extract "$foreign_sources/$2/$1"_*.deb "$foreign_sources/$1-$2"
 }
 
 # Sets foreign_flags to CMake's flags for the required libraries. Those that are only headers are
@@ -33,7 +48,7 @@ prepare_foreign_libraries() {
   install_packages "${required_packages[@]}" "${fetchable_packages[@]}"
   local headers=$foreign_sources/headers name
   mkdir -p "$headers/include"
-  for name in boost CLI fast_float fmt nlohmann Random123; do
+  for name in boost CLI fast_float fmt nlohmann Random123 valijson; do
     ln -sfn "/usr/include/$name" "$headers/include/$name"
   done
   unpack_source highway

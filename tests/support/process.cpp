@@ -49,7 +49,7 @@ bool is_installed(const std::string& program) {
   return Process({"sh", "-c", "command -v \"$0\"", program}).wait().status == 0;
 }
 
-std::string jackpot_path() { return JACKPOT_BUILD_DIR "/jackpot"; }
+std::string jackpot_path() { return JACKPOT_PROGRAM; }
 
 Finished run_jackpot(std::vector<std::string> arguments) {
   arguments.insert(arguments.begin(), jackpot_path());

@@ -7,6 +7,9 @@ namespace jackpot::kernels::HWY_NAMESPACE {
 inline constexpr std::size_t kParts = EightLanes::kLanes / kWidth;
 
 struct Wide {
+  /// Written out, since GCC would compile an implicit one for another instruction set than NEON.
+  HWY_INLINE Wide() {}
+
   Reals parts[kParts];
 };
 

@@ -36,7 +36,7 @@ class OddsSampler final : public Sampler {
     // Logarithms, because the product of many odds can overflow.
     Extended log_scale = -std::log((sampford ? counts.weighted : counts.mass)[n_ - counts.first]);
     std::vector<Extended> log_odds;
-    for (const long double w : odds_) {
+    for (const double w : odds_) {
       log_scale -= std::log1p(w);
       log_odds.emplace_back(std::log(w));
     }

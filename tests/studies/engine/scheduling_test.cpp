@@ -146,13 +146,15 @@ TEST(Workers, FollowTheAllocation) {
               0);
     return job.manifest("out")["timing"]["threads"].get<int>();
   };
+#ifdef __linux__  // Only Linux confines a program to some processors.
   cpu_set_t allowed;
   ASSERT_EQ(::sched_getaffinity(0, sizeof allowed, &allowed), 0);
   const Words one_processor = {"taskset", "-c", std::to_string(::sched_getcpu())};
   EXPECT_EQ(threads({}), std::min(CPU_COUNT(&allowed), cpu_quota().value_or(CPU_SETSIZE)));
   EXPECT_EQ(threads(one_processor), 1);
-  EXPECT_EQ(threads({"SLURM_CPUS_PER_TASK=1"}), 1);
   EXPECT_EQ(threads(Words{"SLURM_CPUS_PER_TASK=64"} + one_processor), 1);
+#endif
+  EXPECT_EQ(threads({"SLURM_CPUS_PER_TASK=1"}), 1);
   EXPECT_EQ(threads({"OMP_NUM_THREADS=3", "SLURM_CPUS_PER_TASK=1"}), 3);
   EXPECT_EQ(threads({"OMP_NUM_THREADS=3,2"}), 3);
   EXPECT_EQ(threads({"OMP_NUM_THREADS=3"}, {"--threads", "4"}), 4);
