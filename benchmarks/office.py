@@ -2,8 +2,8 @@
 """Times studies of a statistical office's size: 520,000 persons, 400 clusters of 20, 33 margins.
 
 The parts: `baseline` runs the six jobs of baselines/office.cpp beside it, and compares their values
-on one sample. `harder` adds two continuous variables, or logit bounds, and compares with the
-program that --against names. `margins` compares 900 overlapping raking margins with 90.
+on one sample. `rows` does the same with office_rows.cpp, which adds two continuous variables.
+`margins` compares 900 overlapping raking margins with 90.
 `resamples` gives the cost of 500 resamples of both stages, in replicates with no estimator.
 """
 
@@ -21,17 +21,23 @@ from timing import (BASELINES, Study, compile_baseline, last_number, measure, me
 
 ESTIMATORS: dict[str, Study] = {
     "lin": {"method": "with-replacement"},
+    "dom": {"method": "with-replacement"},
     "jk": {"method": "delete-cluster"},
     "boot": {"method": "rao-wu", "resamples": 500},
 }
-#: Replicates for about a second.
-JOBS = {"greg-lin": 4000, "rake-lin": 4000, "greg-jk": 200, "rake-jk": 200, "rake-boot": 80,
-        "domains": 4000}
+#: By baseline: its jobs, and their replicates for about a second.
+JOBS = {
+    "office": {"greg-lin": 4000, "rake-lin": 4000, "greg-jk": 200, "rake-jk": 200, "rake-boot": 80,
+               "domains": 4000},
+    "office_rows": {"greg-lin": 3000, "rake-lin": 2000, "greg-jk": 800, "rake-dom": 1200,
+                    "rake-jk": 24, "rake-boot": 16},
+}
 
 
-def write_frame(folder: Path) -> Path:
-    frame = folder / "office.csv"
-    frame.write_text(measure([sys.executable, BASELINES / "office_frame.py"]).output)
+def write_frame(folder: Path, baseline: str = "office") -> Path:
+    frame = folder / f"{baseline}.csv"
+    words = ["1", "continuous"] if baseline == "office_rows" else []
+    frame.write_text(measure([sys.executable, BASELINES / "office_frame.py", *words]).output)
     return frame
 
 
@@ -45,11 +51,12 @@ def office_study(frame: Path, job: str) -> Study:
         "statistics": {"inc": "mean(inc)", "emp": "mean(emp)"},
         "estimators": {"v": ESTIMATORS[job.partition("-")[2] or "lin"]},
     }
-    if job == "domains":
+    if job in ("domains", "rake-dom"):
         study["statistics"] = {"inc": {"formula": "mean(inc)", "by": "dom"}}
-    elif job != "plain":
+    if job not in ("domains", "plain"):
+        continuous = ["a", "b"] if frame.stem == "office_rows" else []
         study["calibration"] = {
-            "variables": ["factor(agesex)", "factor(reg)", "factor(edu)"],
+            "variables": ["factor(agesex)", "factor(reg)", "factor(edu)", *continuous],
             "function": "raking" if job.startswith("rake") else "linear",
         }
     return study
@@ -77,10 +84,10 @@ def seconds_to_prepare(jackpot: Path, study: Study, folder: Path) -> float:
 
 def against_baseline(jackpot: Path, frame: Path, rounds: int, arch: str) -> None:
     folder = frame.parent
-    office = compile_baseline("office", folder, arch)
-    print(f"{'job':<10}{'ms':>8}{'office.cpp':>12}{'ratio':>7}{'prepared / plain':>18}"
+    office = compile_baseline(frame.stem, folder, arch)
+    print(f"\n{'job':<10}{'ms':>8}{frame.stem:>12}{'ratio':>7}{'prepared / plain':>18}"
           f"{'peak MiB':>10}{'difference':>12}")
-    for job, count in JOBS.items():
+    for job, count in JOBS[frame.stem].items():
         study = office_study(frame, job)
         ours, theirs, prepared, plain = medians(rounds, {
             0: partial(microseconds_each, jackpot, study, folder, count),
@@ -92,33 +99,6 @@ def against_baseline(jackpot: Path, frame: Path, rounds: int, arch: str) -> None
         print(f"{job:<10}{ours / 1000:8.3f}{theirs / 1000:12.3f}{theirs / ours:7.1f}"
               f"{prepared / plain:18.2f}{peak:10.0f}"
               f"{largest_difference(jackpot, office, frame, job):12.0e}", flush=True)
-
-
-def harder_study(frame: Path, job: str, variant: str) -> Study:
-    study = office_study(frame, job)
-    if variant == "logit":
-        study["calibration"].update(function="logit", bounds=[0.4, 2.5])
-    else:
-        study["population"]["columns"] = {"a": "inc * lognormal(0, 0.5, 1)",
-                                          "b": "normal(emp, 1, 2)"}
-        study["calibration"]["variables"] += ["a", "b"]
-    return study
-
-
-def against_program(jackpot: Path, other: Path, frame: Path, resamples: int) -> None:
-    """One round, since the other program may take minutes for each batch of 8 replicates."""
-    print(f"\n{'job':<22}{'ms':>8}{'other':>10}{'ratio':>7}")
-    for variant in ("continuous", "logit"):
-        for job, count in JOBS.items():
-            if job == "domains" or (variant == "logit" and job.startswith("greg")):
-                continue
-            study = harder_study(frame, job, variant)
-            if job == "rake-boot":
-                study["estimators"]["v"] = ESTIMATORS["boot"] | {"resamples": resamples}
-            ours = microseconds_each(jackpot, study, frame.parent, count // 5)
-            theirs = microseconds_each(other, study, frame.parent, 8)
-            print(f"{job + ' ' + variant:<22}{ours / 1000:8.3f}{theirs / 1000:10.1f}"
-                  f"{theirs / ours:7.0f}", flush=True)
 
 
 def margins_study(folder: Path, levels: int, estimator: str) -> Study:
@@ -162,21 +142,19 @@ def resamples_in_draws(jackpot: Path, frame: Path, rounds: int) -> None:
 
 def main() -> None:
     flags = parser(__doc__, rounds=3)
-    flags.add_argument("parts", nargs="*", default=["baseline", "margins", "resamples"])
-    flags.add_argument("--against", type=Path, help="another build of Jackpot, for `harder`")
-    flags.add_argument("--resamples", type=int, default=500, help="for `harder`")
+    parts = ["baseline", "rows", "margins", "resamples"]
+    flags.add_argument("parts", nargs="*", default=parts)
     flags.add_argument("--arch", default="native", help="what the baseline is compiled for")
     given = flags.parse_args()
-    if unknown := set(given.parts) - {"baseline", "harder", "margins", "resamples"}:
+    if unknown := set(given.parts) - set(parts):
         flags.error(f"no part is named {', '.join(unknown)}")
-    if "harder" in given.parts and given.against is None:
-        flags.error("`harder` needs --against")
     with tempfile.TemporaryDirectory() as name:
         frame = write_frame(Path(name))
         if "baseline" in given.parts:
             against_baseline(given.jackpot, frame, given.rounds, given.arch)
-        if "harder" in given.parts:
-            against_program(given.jackpot, given.against, frame, given.resamples)
+        if "rows" in given.parts:
+            against_baseline(given.jackpot, write_frame(frame.parent, "office_rows"), given.rounds,
+                             given.arch)
         if "margins" in given.parts:
             many_margins(given.jackpot, frame.parent, given.rounds)
         if "resamples" in given.parts:

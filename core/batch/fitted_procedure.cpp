@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cassert>
 
-#include "core/base/interrupt.hpp"
 #include "core/base/rounding.hpp"
 
 namespace jackpot {
@@ -72,7 +71,6 @@ const Elements& FittedProcedure::with_imputed_values(Memory memory) const {
 void FittedProcedure::reweight(ReplicateWeights& weights, std::size_t first,
                                std::span<EightLanes> out) const {
   assert(failure() == Failure::kNone);
-  throw_if_interrupted();
   if (weights.allowance() == StepTreatment::kFixed) {
     weights.multiply(in_all_lanes(multipliers_, weights.scratch()), elements_.positions.data());
   } else {

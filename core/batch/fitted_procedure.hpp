@@ -29,6 +29,8 @@ class FittedProcedure {
   const FittedStatistics& statistics() const { return *statistics_; }
   double estimate(std::size_t statistic) const { return statistics_->estimate(statistic); }
   double rounding(std::size_t statistic) const { return statistics_->rounding(statistic); }
+  /// Null unless there is just one step, and it has one.
+  const Tangent* tangent() const { return steps_.size() == 1 ? steps_[0]->tangent() : nullptr; }
 
   /// Takes the weights through the steps, and writes the estimates of statistics `first` onwards.
   void reweight(ReplicateWeights& weights, std::size_t first, std::span<EightLanes> out) const;

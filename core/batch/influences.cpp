@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/base/rounding.hpp"
+#include "core/batch/domain_blocks.hpp"
 #include "core/batch/perturbed_units.hpp"
 
 namespace jackpot {
@@ -42,19 +43,41 @@ LaneMatrix Influences::linearized(std::size_t statistic, std::size_t stage) {
   const std::size_t rows = batch_.groups(stage).back();
   const LaneMatrix out =
       lasts ? known(stage) = lasting_zeros(workspace, rows) : workspace.filled(rows, 0);
+  const std::span<std::uint8_t> is_done =
+      workspace.temporary().filled<std::uint8_t>(out.lanes(), 0);
+  if (DomainBlocks* const blocks = blocks_for(statistic, stage))
+    blocks->write(statistic, out, is_done);
   for (const std::size_t lane : batch_.sampled_lanes()) {
-    if (!std::isfinite(batch_.estimate(statistic)(0, lane))) continue;
+    if (is_done[lane] != 0 || !std::isfinite(batch_.estimate(statistic)(0, lane))) continue;
     const Scratch::Scope scope(workspace.temporary());
     const Sample& sample = samples_.layout(lane);
     const std::span<double> values = workspace.temporary().take<double>(sample.elements());
     samples_.fitted(lane).linearize(statistic, batch_.allowance(), values, workspace.temporary());
-    const Segments elements = sample.elements_of(stage, workspace.temporary());
     const std::span<const Index> slots = samples_.slots(lane, stage);
+    if (stage + 1 == stages) {
+      for (std::size_t k = 0; k < slots.size(); ++k) out(slots[k], lane) = values[k];
+      continue;
+    }
+    const Segments elements = sample.elements_of(stage, workspace.temporary());
     for (std::size_t j = 0; j < slots.size(); ++j)
       out(slots[j], lane) =
           std::reduce(values.data() + elements[j], values.data() + elements[j + 1]);
   }
   return out;
+}
+
+DomainBlocks* Influences::blocks_for(std::size_t statistic, std::size_t stage) {
+  if (batch_.steps().size() != 1 || batch_.allowance() == StepTreatment::kFixed) return nullptr;
+  for (DomainBlocks* known = blocks_; known != nullptr; known = known->next) {
+    if (known->serves(statistic, stage)) return known;
+  }
+  const auto run = DomainInfluences::run_about(batch_.plan().statistics, statistic);
+  if (run.count == 0) return nullptr;
+  Workspace& workspace = batch_.workspace();
+  auto& made = Memory{workspace.kept(), workspace.temporary()}.make<DomainBlocks>(batch_, samples_,
+                                                                                  run, stage);
+  made.next = std::exchange(blocks_, &made);
+  return blocks_;
 }
 
 Influences::Family& Influences::family(const Perturbation& change) {

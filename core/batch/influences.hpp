@@ -4,6 +4,8 @@
 
 namespace jackpot {
 
+class DomainBlocks;
+
 /// A family of reweightings, one for each sampled unit of a stage, which takes weight from that
 /// unit.
 struct Perturbation {
@@ -48,12 +50,15 @@ class Influences {
     Family* next;
   };
 
+  /// Null if the statistic has no such shortcut.
+  DomainBlocks* blocks_for(std::size_t statistic, std::size_t stage);
   Family& family(const Perturbation& change);
   void fill(Family& family);
 
   Batch& batch_;
   LaneSamples& samples_;
   Family* families_ = nullptr;
+  DomainBlocks* blocks_ = nullptr;
   /// By treatment of the steps (imputing again, fixed, or imputed values as observed), by stage and
   /// by statistic.
   std::span<LaneMatrix> linearized_;

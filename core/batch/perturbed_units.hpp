@@ -24,7 +24,7 @@ class PerturbedUnits {
     const auto flush = [&] {
       const Scratch::Scope scope(scratch_);
       const Reweighting::Fates fates =
-          Reweighting(fitted_, treatment_, row_of_.data())
+          Reweighting(fitted_, treatment_, row_of_.data(), shortcut_)
               .run(factors(), first, count, estimates.data(), scratch_);
       for (std::size_t b = 0; b < waiting_; ++b) {
         const auto change = [&](std::size_t i) {
@@ -36,6 +36,7 @@ class PerturbedUnits {
     };
     for (Index h = 0; h + 1 < strata_.size(); ++h) {
       if (change_.rescales && strata_[h + 1] - strata_[h] < 2) continue;
+      if (waiting_ > 0 && (is_large(h) || is_large(group_[0].stratum))) flush();
       for (Index unit = strata_[h]; unit < strata_[h + 1]; ++unit) {
         if (wanted(slots_[unit])) group_[waiting_++] = {unit, h};
         if (waiting_ == EightLanes::kLanes) flush();
@@ -50,6 +51,11 @@ class PerturbedUnits {
     Index stratum;
   };
 
+  /// Whether a stratum is rescaled once for all its units, which are then not grouped with others.
+  bool is_large(Index stratum) const {
+    return change_.rescales && strata_[stratum + 1] - strata_[stratum] >= 4 * EightLanes::kLanes;
+  }
+  UpdatedTotals* find_shortcut(std::span<const Statistic> statistics) const;
   /// A set of factors for each unit that waits in group_.
   WeightFactors factors();
   void assign_row(Index first_unit, Index end_unit, Index row);
@@ -68,7 +74,10 @@ class PerturbedUnits {
   std::span<Index> row_of_;
   std::array<Member, EightLanes::kLanes> group_ = {};
   std::size_t waiting_ = 0;
-  /// The run of units whose elements may have other factors than the row of ones.
+  UpdatedTotals* shortcut_ = nullptr;
+  /// The large stratum in hand, if any. Its elements have the table's second row.
+  RescaledRun rescaled_;
+  /// The run of units whose elements may have yet other rows.
   Index touched_begin_ = 0;
   Index touched_end_ = 0;
 };

@@ -6,6 +6,7 @@
 #include "core/base/interrupt.hpp"
 #include "core/base/kernels/resample_kernels.hpp"
 #include "core/base/rounding.hpp"
+#include "core/batch/tangent/updated_totals.hpp"
 
 namespace jackpot {
 namespace {
@@ -77,12 +78,18 @@ void Reweighting::through_steps(const WeightFactors& factors, std::size_t first,
             ? look_up_in(in_all_lanes({factors.data, factors.rows}, scratch), row_of_)
             : kernels::Lookup{factors.data + done, factors.stride, factors.rows, row_of_};
     const std::size_t used = std::min(EightLanes::kLanes, factors.sets - done);
-    ReplicateWeights weights(fitted_->elements(), table, used, treatment_, scratch);
-    if (factors.changed) weights.limit_to(factors.changed->first, factors.changed->second);
-    if (factors.spare_first_phase) weights.spare_first_phase();
-    fitted_->reweight(weights, first, estimates);
-    std::copy_n(weights.events().begin(), used, &fates.events[done]);
-    for (std::size_t b = 0; b < used; ++b) fates.failures[done + b] = weights.failure(b);
+    const auto [begin, end] = factors.changed.value_or(std::pair(0, 0));
+    throw_if_interrupted();
+    if (shortcut_ == nullptr || !factors.changed ||
+        !shortcut_->reweight({table, begin, end, factors.rescaled}, first, estimates,
+                             fates.events.subspan(done, used), scratch)) {
+      ReplicateWeights weights(fitted_->elements(), table, used, treatment_, scratch);
+      if (factors.changed) weights.limit_to(begin, end, factors.rescaled);
+      if (factors.spare_first_phase) weights.spare_first_phase();
+      fitted_->reweight(weights, first, estimates);
+      std::copy_n(weights.events().begin(), used, &fates.events[done]);
+      for (std::size_t b = 0; b < used; ++b) fates.failures[done + b] = weights.failure(b);
+    }
     for (std::size_t i = 0; i < count; ++i)
       std::copy_n(estimates[i].lanes, used, out + i * factors.stride + done);
   }

@@ -5,6 +5,8 @@
 
 namespace jackpot {
 
+class UpdatedTotals;
+
 /// Sets of factors on one sample's design weights, as a jackknife or a bootstrap makes them.
 struct WeightFactors {
   /// Row r of set b is data[r * stride + b]. The stride is 1, or a multiple of 8.
@@ -19,6 +21,9 @@ struct WeightFactors {
   std::optional<std::pair<Index, Index>> changed = {};
   /// Whether they act on the second phase alone, and leave the first as it is.
   bool spare_first_phase = false;
+  /// With `changed`: a longer run about those elements, in the rest of which every factor is the
+  /// run's and not 1.
+  RescaledRun rescaled = {};
 };
 
 /// The one way in which replicate weights go through a sample's steps and statistics. Where there
@@ -34,9 +39,11 @@ class Reweighting {
   /// For factors of this stride, with a row for each sampled unit of a stage. It lasts as long as
   /// what it takes from `scratch`.
   Reweighting(const Sample& sample, std::size_t stage, std::size_t stride, Scratch& scratch);
-  /// For factors in which element k has the row row_of[k].
-  Reweighting(const FittedProcedure& fitted, StepTreatment treatment, const Index* row_of)
-      : fitted_(&fitted), treatment_(treatment), row_of_(row_of) {}
+  /// For factors in which element k has the row row_of[k]. A `shortcut` takes those that say
+  /// what they have `changed`, where it can.
+  Reweighting(const FittedProcedure& fitted, StepTreatment treatment, const Index* row_of,
+              UpdatedTotals* shortcut = nullptr)
+      : fitted_(&fitted), treatment_(treatment), row_of_(row_of), shortcut_(shortcut) {}
 
   /// Writes a row for each of `count` statistics from `first`, laid out like the factors: its
   /// estimate under each set. Where a step failed, that is the estimate of its last iterate.
@@ -56,6 +63,7 @@ class Reweighting {
   const FittedProcedure* fitted_;
   StepTreatment treatment_;
   const Index* row_of_ = nullptr;
+  UpdatedTotals* shortcut_ = nullptr;
 
   /// The rest is for from_totals().
   const Sample* sample_ = nullptr;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cassert>
+#include <utility>
 
 #include "core/base/failure.hpp"
 #include "core/base/kernels/weight_kernels.hpp"
@@ -42,12 +43,26 @@ struct Scrutiny {
   bool weights_vary;
 };
 
+/// A run of elements, from `begin` to `end`, whose weights many reweightings multiply by one
+/// factor, as a jackknife does those of a large stratum.
+struct RescaledRun {
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  double factor = 1;
+
+  bool operator==(const RescaledRun&) const = default;
+};
+
 /// One sample's sums by class of some values, and of their absolute values. They are made once, and
 /// serve all its reweightings.
 struct ClassSums {
   const Index* classes = nullptr;
   std::span<double> sums;
   std::span<double> sizes;
+  /// The same after the last run that was rescaled.
+  RescaledRun run = {};
+  std::span<double> rescaled_sums = {};
+  std::span<double> rescaled_sizes = {};
 };
 
 /// Eight sets of replicate weights for one sample, a reweighting in each lane. They start as an
@@ -94,7 +109,9 @@ class ReplicateWeights {
 
   /// Says that the factors are 1 but for the elements from `begin` to `end`, as in a jackknife.
   /// The functions that take a sample's own sums then visit those elements alone.
-  void limit_to(std::size_t begin, std::size_t end);
+  void limit_to(std::size_t begin, std::size_t end) { limit_to(begin, end, {}); }
+  /// The same, but the factors are the run's in the rest of a run that holds those elements.
+  void limit_to(std::size_t begin, std::size_t end, const RescaledRun& run);
   /// Before any step: makes the factors act on the second phase alone. The multipliers and counts
   /// keep them, and factors() becomes 1.
   void spare_first_phase() {
@@ -105,6 +122,12 @@ class ReplicateWeights {
   /// them for the sample's multipliers.
   void sum_by_class(std::span<const double> values, const Index* classes,
                     std::span<const double> own, EightLanes* sums) const;
+  /// The same, where `known` keeps the sample's sums from call to call, in memory from `home`.
+  void sum_by_class(std::span<const double> values, const Index* classes, ClassSums& known,
+                    Scratch& home, std::span<EightLanes> sums) const;
+  /// The same for factor * value.
+  void sum_factors_by_class(std::span<const double> values, const Index* classes, ClassSums& known,
+                            Scratch& home, std::span<EightLanes> sums) const;
   /// As the sum() below, but after limit_to() and multiply_by_class() it starts from the sample's
   /// sums by class. `known` keeps those from call to call, in memory from `home`.
   void sum(std::span<const double> values, ClassSums& known, Scratch& home, EightLanes& sum,
@@ -152,6 +175,13 @@ class ReplicateWeights {
     assert(lane < EightLanes::kLanes && table.row_of[element] < table.row_count);
     return table.rows[table.row_of[element] * table.stride + lane];
   }
+  bool has_few_changes() const { return changes_.rows != nullptr && second_.rows == nullptr; }
+  /// The sums and sizes of `count` classes, with the run rescaled and nothing else changed.
+  std::pair<std::span<const double>, std::span<const double>> before_changes(
+      std::span<const double> values, const Index* classes, std::size_t count, ClassSums& known,
+      Scratch& home) const;
+  void add_changes(std::span<const double> values, const Index* classes,
+                   std::span<const double> before, EightLanes* sums) const;
 
   const Elements& elements_;
   Scratch& scratch_;
@@ -160,11 +190,12 @@ class ReplicateWeights {
   /// The multipliers are the product of these two.
   kernels::Lookup first_;
   kernels::Lookup second_;
-  /// The factors less 1, for the elements from begin_ to end_. limit_to() sets it, and replace()
-  /// empties it.
+  /// The factors less the run's, for the elements from begin_ to end_. limit_to() sets it, and
+  /// replace() empties it.
   kernels::Lookup changes_;
   std::size_t begin_ = 0;
   std::size_t end_ = 0;
+  RescaledRun run_;
   /// Whether second_ came from multiply_by_class().
   bool has_classes_ = false;
   std::size_t used_;

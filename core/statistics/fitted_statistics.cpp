@@ -196,8 +196,21 @@ const FittedFunctional::OwnPrecision& FittedStatistics::own_precision(std::size_
 
 void FittedStatistics::reweight(const ReplicateWeights& weights, std::size_t first,
                                 std::span<EightLanes> out) const {
+  const auto replicate = [&](Index s, EightLanes* values, EightLanes* errors) {
+    sources_[s].fitted->replicate(weights, values, errors);
+  };
+  reweight(replicate, first, out, weights.scratch());
+}
+
+FittedStatistics::Total FittedStatistics::total(Index number) const {
+  const Source& source = sources_[number];
+  assert(source.functional == nullptr);
+  return {source.sample->elements.weighted[source.variable], *source.sample, *source.fitted};
+}
+
+void FittedStatistics::reweight(const Replicate& replicate, std::size_t first,
+                                std::span<EightLanes> out, Scratch& scratch) const {
   assert(first + out.size() <= statistics_.size());
-  Scratch& scratch = weights.scratch();
   const Scratch::Scope scope(scratch);
   // By source: its values, then its errors.
   const std::span<EightLanes*> known = scratch.filled<EightLanes*>(source_count_, nullptr);
@@ -210,7 +223,7 @@ void FittedStatistics::reweight(const ReplicateWeights& weights, std::size_t fir
       const std::size_t results = sources_[s].fitted->values.size();
       known[s] = scratch.take<EightLanes>(2 * results).data();
       const Scratch::Scope own(scratch);
-      sources_[s].fitted->replicate(weights, known[s], known[s] + results);
+      replicate(s, known[s], known[s] + results);
     }
     const Scratch::Scope own(scratch);
     const std::span<EightLanes> values = scratch.take<EightLanes>(statistic.node_count());
@@ -247,6 +260,20 @@ void FittedStatistics::differentiate(std::size_t i, std::span<double> out, Scrat
     assert(slopes.size() == out.size());
     kernels::add_multiple(by_leaf, slopes, out);
   });
+  clear_if_rounding(out.data(), out.size(), 1, rounding(i));
+}
+
+void FittedStatistics::differentiate_at(std::size_t i, std::span<const Index> members,
+                                        std::span<double> out, Scratch& scratch) const {
+  const Statistic& statistic = statistics_[i];
+  const Scratch::Scope scope(scratch);
+  const std::span<const double> gradient = statistic.gradient(outputs_[i].values, scratch);
+  std::ranges::fill(out, 0);
+  for (std::size_t l = 0; l < statistic.leaves().size(); ++l) {
+    const double by_leaf = gradient[statistic.leaves()[l]];
+    const std::span<const double> weighted = total(outputs_[i].sources[l]).weighted;
+    for (std::size_t m = 0; m < members.size(); ++m) out[m] += by_leaf * weighted[members[m]];
+  }
   clear_if_rounding(out.data(), out.size(), 1, rounding(i));
 }
 

@@ -49,6 +49,28 @@ class FittedStatistics {
   /// Adds the derivative by each of an item's imputed values.
   void add_value_slopes(std::size_t statistic, Index item, ByFeature out, Scratch& scratch) const;
 
+  // The rest is for statistics that are functions of totals, and read no item.
+
+  /// The sample as a statistic sees it, with each element's domain.
+  const WeightedElements& view(std::size_t statistic) const {
+    return *sources_[outputs_[statistic].sources[0]].sample;
+  }
+  /// differentiate() at `members`, which are the respondents of the statistic's domain.
+  void differentiate_at(std::size_t statistic, std::span<const Index> members,
+                        std::span<double> out, Scratch& scratch) const;
+  /// One of the totals that the statistics read, in all its domains.
+  struct Total {
+    std::span<const double> weighted;
+    const WeightedElements& sample;
+    const FittedFunctional& fitted;
+  };
+  std::size_t totals() const { return source_count_; }
+  Total total(Index number) const;
+  /// reweight(), where replicate(total's number, values, errors) stands in for each total's own.
+  using Replicate = std::function<void(Index, EightLanes*, EightLanes*)>;
+  void reweight(const Replicate& replicate, std::size_t first, std::span<EightLanes> out,
+                Scratch& scratch) const;
+
  private:
   /// The sample as some statistics see it: cut into their domains, and without the rows that lack
   /// some items.

@@ -7,6 +7,8 @@
 
 namespace jackpot {
 
+class Tangent;
+
 /// A step, done on one sample. It lives in Memory::kept.
 class FittedStep {
  public:
@@ -41,6 +43,9 @@ class FittedStep {
 
   /// After a failure: what stood in the way, for a message.
   virtual std::string explain(Scratch& /*scratch*/) const { return ""; }
+
+  /// A shortcut of the built-in steps, for many domains and for jackknives.
+  virtual const Tangent* tangent() const { return nullptr; }
 
  protected:
   ~FittedStep() = default;

@@ -19,6 +19,8 @@
 #include "core/base/kernels/adjustment_kernels-inl.hpp"
 #include "core/base/kernels/arithmetic_kernels-inl.hpp"
 #include "core/base/kernels/cholesky_kernels-inl.hpp"
+#include "core/base/kernels/compressed_kernels-inl.hpp"
+#include "core/base/kernels/dense_kernels-inl.hpp"
 #include "core/base/kernels/double_sum_kernels-inl.hpp"
 #include "core/base/kernels/draw_kernels-inl.hpp"
 #include "core/base/kernels/group_kernels-inl.hpp"

@@ -9,14 +9,7 @@ namespace jackpot::kernels::HWY_NAMESPACE {
 constexpr double kCancelled = 1e-11;
 
 HWY_INLINE Wide dot_of_rows(const EightLanes* a, const EightLanes* b, std::size_t count) {
-  Wide even = wide(0.0);
-  Wide odd = even;
-  std::size_t k = 0;
-  for (; k + 2 <= count; k += 2) {
-    even = even + wide(a[k]) * wide(b[k]);
-    odd = odd + wide(a[k + 1]) * wide(b[k + 1]);
-  }
-  return k < count ? even + odd + wide(a[k]) * wide(b[k]) : even + odd;
+  return sum_in_pairs(count, [=](std::size_t k) HWY_ATTR { return wide(a[k]) * wide(b[k]); });
 }
 
 HWY_INLINE Wide invert(const Wide& pivot, const Wide& floor) {

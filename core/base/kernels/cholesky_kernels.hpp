@@ -12,6 +12,12 @@ inline std::size_t packed_size(std::size_t leading, std::size_t size) {
   return leading + (size - leading) * size;
 }
 
+/// About how many multiplications factorise() takes.
+inline double factorising_cost(std::size_t leading, std::size_t size) {
+  const double rest = size - leading;
+  return rest * rest * (leading / 2.0 + rest / 6);
+}
+
 /// Factors a packed matrix in place as L D L', with 1 / D in `inverse`. Pivot j gets an inverse of
 /// 0 if it is rounding error or at most scale * floors[j]. `row` is room for `size` values.
 void factorise(std::size_t leading, std::size_t size, const double* floors, const EightLanes& scale,

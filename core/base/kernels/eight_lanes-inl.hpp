@@ -65,6 +65,19 @@ HWY_INLINE Wide magnitude(Wide values) {
 
 HWY_INLINE void add_to(EightLanes& sum, const Wide& term) { put(wide(sum) + term, sum); }
 
+/// The sum of term(0) to term(count - 1), in two chains that do not wait for each other.
+template <class Term>
+HWY_INLINE Wide sum_in_pairs(std::size_t count, Term term) {
+  Wide even = wide(0.0);
+  Wide odd = even;
+  std::size_t i = 0;
+  for (; i + 2 <= count; i += 2) {
+    even = even + term(i);
+    odd = odd + term(i + 1);
+  }
+  return i < count ? even + odd + term(i) : even + odd;
+}
+
 /// exp(x) for |x| <= 700, to 2 units in the last place. Highway's own fuses multiplications with
 /// additions where it can, so its bits depend on the processor.
 HWY_INLINE Wide exponential(const Wide& x) {

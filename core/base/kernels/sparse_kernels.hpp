@@ -1,63 +1,54 @@
 #pragma once
 
-// Products with a matrix of indicators and a few dense columns, for eight vectors at once.
+// Products with a matrix of indicators, for one vector or for eight at once.
+//
+// An array by row has `lanes` numbers for each row: 1 or 8. An array by column always has eight, of
+// which a kernel for one lane uses the first.
 
 #include "core/base/index.hpp"
 #include "core/base/kernels/eight_lanes.hpp"
 
 namespace jackpot::kernels {
 
-/// A matrix Z whose columns are the levels of each factor in turn, and then `reals` dense columns.
-/// Each row has a 1 in one level of each factor.
-struct SparseRows {
+/// A matrix Z whose columns are the levels of each factor in turn. Each row has a 1 in one level of
+/// each factor.
+struct IndicatorRows {
   std::size_t rows = 0;
   std::size_t columns = 0;
   std::size_t factors = 0;
-  std::size_t reals = 0;
   /// The numbers of levels of the first factor and of the second.
   std::size_t leading = 0;
   std::size_t second = 0;
-  /// Row by row: the column of its 1 in each factor, and its dense values.
-  const Index* indicators = nullptr;
-  const double* values = nullptr;
+  /// Row by row: the column of its 1 in each factor.
+  const Index* ones = nullptr;
 
-  SparseRows slice(std::size_t first, std::size_t count) const {
-    SparseRows part = *this;
+  IndicatorRows slice(std::size_t first, std::size_t count) const {
+    IndicatorRows part = *this;
     part.rows = count;
-    part.indicators += first * factors;
-    part.values += first * reals;
+    part.ones += first * factors;
     return part;
   }
 };
 
-/// A SparseRows' indicators by column: column j has a 1 in rows[starts[j]] to rows[starts[j + 1]].
-struct SparseColumns {
+/// The same by column: column j has a 1 in rows[starts[j]] to rows[starts[j + 1]].
+struct IndicatorColumns {
   const Index* starts = nullptr;
   const Index* rows = nullptr;
 };
 
 /// out = Z v.
-void multiply(const SparseRows& z, const EightLanes* v, EightLanes* out);
-/// out[r] is the product of v[j] over the columns j in which row r has a 1. Z has no dense columns.
-void multiply_factors(const SparseRows& z, const EightLanes* v, EightLanes* out);
-/// out = diag(w) Z v.
-void scaled_product(const SparseRows& z, const EightLanes* w, const EightLanes* v, EightLanes* out);
+void multiply(const IndicatorRows& z, std::size_t lanes, const EightLanes* v, double* out);
+/// out[r] is the product of v[j] over the columns j in which row r has a 1. Z has a factor.
+void multiply_factors(const IndicatorRows& z, std::size_t lanes, const EightLanes* v, double* out);
 /// out = Z' w.
-void multiply_transposed(const SparseRows& z, const SparseColumns& lists, const EightLanes* w,
-                         EightLanes* out);
-/// out += the diagonal of Z' diag(w) Z.
-void add_normal_diagonal(const SparseRows& z, const EightLanes* w, EightLanes* out);
-/// Adds Z' diag(w) Z to a matrix in the layout of factorise(), but for the diagonal entries that
-/// are sums of the others. Once all rows are added, complete_diagonal() finds those.
-void add_normal_matrix(const SparseRows& z, const EightLanes* w, EightLanes* matrix);
-void complete_diagonal(const SparseRows& z, EightLanes* matrix);
-/// Adds Z' diag(w) X to a matrix stored row by row.
-void add_cross_products(const SparseRows& z, const SparseRows& x, const EightLanes* w,
-                        EightLanes* matrix);
-
-/// The largest |X g| among the rows whose mass is not 0.
-EightLanes largest_change(const SparseRows& x, const EightLanes* g, const EightLanes* mass);
-/// The sum of `count` absolute values.
-EightLanes sum_of_sizes(const EightLanes* values, std::size_t count);
+void multiply_transposed(const IndicatorRows& z, const IndicatorColumns& lists, std::size_t lanes,
+                         const double* w, EightLanes* out);
+/// Writes Z' diag(w) Z to the start of a matrix of zeros, which has `size` rows in the layout of
+/// factorise().
+void write_normal_matrix(const IndicatorRows& z, std::size_t lanes, const double* w,
+                         std::size_t size, EightLanes* matrix);
+/// Adds Z' diag(w) X to a matrix stored in rows of `size`.
+void add_cross_products(const IndicatorRows& z, const IndicatorRows& x, std::size_t lanes,
+                        const double* w, std::size_t size, EightLanes* matrix);
 
 }  // namespace jackpot::kernels

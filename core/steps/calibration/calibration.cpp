@@ -32,9 +32,10 @@ Failure solve_plainly(const LaneEquations& equations, std::size_t lane,
   if (equations.sample_mass == nullptr) std::ranges::copy(model.dense_z().totals, target.begin());
   const std::span<double> mass = scratch.take<double>(cells.size());
   for (std::size_t c = 0; c < cells.size(); ++c) {
-    mass[c] = equations.mass[c][lane];
+    const std::size_t at = c * equations.lanes + lane;
+    mass[c] = equations.mass[at];
     for (std::size_t j = 0; equations.sample_mass != nullptr && j < p; ++j)
-      target[j] += equations.sample_mass[c][lane] * z[c * p + j];
+      target[j] += equations.sample_mass[at] * z[c * p + j];
     if (model.adjustment().has_flats()) state.u[c] = 0;
     const Adjustment::Point point = model.adjustment()(state.u[c]);
     state.f[c] = point.f;
@@ -46,7 +47,7 @@ Failure solve_plainly(const LaneEquations& equations, std::size_t lane,
 
 /// The calibration of one sample, cell by cell. LaneNewton solves the sample and its reweightings,
 /// and hands those that it finds hard to the plain solver, solve_calibration().
-class FittedCalibration final : public FittedStep {
+class FittedCalibration final : public FittedStep, Tangent {
  public:
   FittedCalibration(const CalibrationModel& model, const Elements& elements,
                     std::span<const double> incoming, Memory memory);
@@ -54,30 +55,47 @@ class FittedCalibration final : public FittedStep {
   void repeat(ReplicateWeights& weights) const override;
   void pull_back(std::span<double> slopes, std::span<double> direct,
                  Scratch& scratch) const override;
-  std::string explain(Scratch& scratch) const override;
+  std::string explain(Scratch& scratch) const override {
+    const Scratch::Scope scope(scratch);
+    return diagnose(own_, failure, {solution_.f, cells_.size()}, scratch);
+  }
+  const Tangent* tangent() const override { return cells_.model.is_symmetric() ? this : nullptr; }
 
  private:
-  void set_aside_nonrespondents();
-  /// The sample's own equations, the same in every lane.
-  LaneEquations equations(Scratch& scratch) const;
+  Shape shape() const override;
+  Terms terms(Scratch& scratch) const override;
+
+  bool is_linear() const {
+    return cells_.model.adjustment().form().kind == kernels::AdjustmentForm::Kind::kLinear;
+  }
+  LaneEquations own_equations() const;
   void solve(Scratch& scratch);
-  const double* start() const;
-  Jacobian& jacobian() const;
+  void prepare_to_repeat(Scratch& scratch) const;
+  CalibrationState state() const {
+    return {{u_, cells_.size()}, {solution_.f, cells_.size()}, {derivative_, cells_.size()}};
+  }
 
   const Elements& elements_;
   std::span<const double> incoming_;
   Memory memory_;
   SampleCells cells_;
-  /// By element: the design weight and the cell; for a nonrespondent 0, and one past the last cell.
-  std::span<const double> responding_weights_;
-  std::span<const Index> adjusted_by_;
-  /// By cell: the respondents' incoming weights.
-  std::span<double> mass_;
-  /// Its f has one more entry beyond its end: the 1 that nonrespondents get.
-  CalibrationState state_;
-  /// At the solution, made when first needed: for reweightings, and for linearised values.
-  mutable std::span<double> start_;
+  LaneEquations own_;
+  LaneNewton::Solution solution_;
+  /// By cell: f' at the solution.
+  double* derivative_;
+
+  // The rest is made when first needed.
+
+  /// At the solution.
   mutable Jacobian* jacobian_ = nullptr;
+  /// By cell: u at the solution, and Adjustment::as_start of it.
+  mutable double* u_ = nullptr;
+  mutable double* start_ = nullptr;
+  /// By element: the design weight and the cell; for a nonrespondent 0, and one past the last cell.
+  mutable std::span<const double> responding_weights_;
+  mutable std::span<const Index> adjusted_by_;
+  mutable ClassSums known_mass_;
+  mutable ClassSums known_sample_mass_;
 };
 
 FittedCalibration::FittedCalibration(const CalibrationModel& model, const Elements& elements,
@@ -86,103 +104,106 @@ FittedCalibration::FittedCalibration(const CalibrationModel& model, const Elemen
       incoming_(incoming),
       memory_(memory),
       cells_(model, elements, memory),
-      responding_weights_(elements.weights),
-      adjusted_by_(cells_.of_element),
-      mass_(memory.kept.filled(cells_.size(), 0.0)),
-      state_(CalibrationState::allocate(cells_.size() + 1, memory.kept)) {
-  if (!elements.all_respond) set_aside_nonrespondents();
-  for (std::size_t k = 0; k < elements.size(); ++k)
-    mass_[cells_.of_element[k]] += responding_weights_[k] * incoming[k];
-
-  const double* const f = state_.f.data();
-  state_.f.back() = 1;
-  state_ = {state_.u.first(cells_.size()), state_.f.first(cells_.size()),
-            state_.derivative.first(cells_.size())};
+      own_(own_equations()),
+      solution_(own_, memory.kept),
+      derivative_(cells_.z.by_cell(1, memory.kept)) {
   solve(memory.temporary);
   const std::span<double> out = memory.kept.take<double>(elements.size());
-  for (std::size_t k = 0; k < out.size(); ++k) out[k] = incoming[k] * f[adjusted_by_[k]];
+  const double* const f = solution_.f;
+  cells_.each_element([=](std::size_t k, std::size_t c) { out[k] = incoming[k] * f[c]; });
+  for (std::size_t k = 0; !elements.all_respond && k < out.size(); ++k)
+    out[k] = elements.responds[k] != 0 ? out[k] : incoming[k];
   multipliers = out;
 }
 
-void FittedCalibration::set_aside_nonrespondents() {
-  const std::span<double> weights = memory_.kept.take<double>(elements_.size());
-  const std::span<Index> cells = memory_.kept.take<Index>(elements_.size());
-  for (std::size_t k = 0; k < weights.size(); ++k) {
-    weights[k] = elements_.weights[k] * elements_.responds[k];
-    cells[k] = elements_.responds[k] != 0 ? cells_.of_element[k] : cells_.size();
-  }
-  responding_weights_ = weights;
-  adjusted_by_ = cells;
-}
-
-LaneEquations FittedCalibration::equations(Scratch& scratch) const {
-  const EightLanes* const mass = in_all_lanes(mass_, scratch).data();
-  if (!cells_.model.to_sample()) return {cells_, 1, mass, nullptr};
-  const std::span<double> all = scratch.filled(cells_.size(), 0.0);
-  for (std::size_t k = 0; k < elements_.size(); ++k)
-    all[cells_.of_element[k]] += elements_.weights[k];
-  return {cells_, 1, mass, in_all_lanes(all, scratch).data()};
+LaneEquations FittedCalibration::own_equations() const {
+  const std::span<const double> d = elements_.weights;
+  const std::span<const double> responds = elements_.responds;
+  const std::span<const double> incoming = incoming_;
+  const auto responding = [=](std::size_t k) { return d[k] * responds[k] * incoming[k]; };
+  const auto all = [=](std::size_t k) { return d[k]; };
+  return {cells_, 1, 1, cells_.sums(memory_.kept, responding),
+          cells_.model.to_sample() ? cells_.sums(memory_.kept, all) : nullptr};
 }
 
 void FittedCalibration::solve(Scratch& scratch) {
   const Scratch::Scope scope(scratch);
-  const LaneEquations own = equations(scratch);
   const bool has_plain = cells_.model.affords_plain_solver(cells_.size());
-  std::ranges::fill(state_.u, 0);
-  EightLanes* const f = scratch.take<EightLanes>(cells_.size()).data();
-  const double* const start =
-      scratch.filled(cells_.size(), cells_.model.adjustment().as_start(0)).data();
-  LaneNewton newton(own, start, f, scratch);
+  // A linear calibration's matrix does not depend on g, so the search's is the solution's.
+  Scratch& home = is_linear() ? memory_.kept : scratch;
+  auto& jacobian = Memory{home, home}.make<Jacobian>(cells_, 1, 1, home);
+  LaneNewton newton(own_, nullptr, solution_, jacobian, scratch);
   newton.solve(!has_plain);
+  if (is_linear()) jacobian_ = &jacobian;
   failure = newton.failure(0);
+  const std::size_t cells = cells_.size();
+  const double* const mass = own_.mass;
+  double* const slope_mass = solution_.slope_mass;
+  double* const derivative = derivative_;
   if (failure == Failure::kNoSolution && has_plain) {
-    failure = solve_plainly(own, 0, state_, scratch);
-    return;
-  }
-  const std::span<const EightLanes> u = newton.changes();
-  for (std::size_t c = 0; c < u.size(); ++c) {
-    state_.u[c] = u[c][0];
-    state_.f[c] = f[c][0];
-    state_.derivative[c] = mass_[c] == 0 ? 0 : newton.slope_mass(c)[0] / mass_[c];
+    u_ = memory_.kept.filled(cells, 0.0).data();
+    failure = solve_plainly(own_, 0, state(), scratch);
+    for (std::size_t c = 0; c < cells; ++c) slope_mass[c] = mass[c] * derivative[c];
+  } else if (is_linear()) {
+    std::fill_n(derivative, cells, 1);
+  } else {
+#pragma omp simd
+    for (std::size_t c = 0; c < cells; ++c)
+      derivative[c] = slope_mass[c] / (mass[c] + (mass[c] == 0 ? 1 : 0));
   }
 }
 
-const double* FittedCalibration::start() const {
-  if (start_.empty()) {
-    start_ = memory_.kept.take<double>(cells_.size());
-    for (std::size_t c = 0; c < start_.size(); ++c)
-      start_[c] = cells_.model.adjustment().as_start(state_.u[c]);
+void FittedCalibration::prepare_to_repeat(Scratch& scratch) const {
+  Scratch& kept = memory_.kept;
+  if (u_ == nullptr) {
+    u_ = cells_.x.by_cell(1, kept);
+    cells_.x.multiply(1, solution_.moved.data(), u_, scratch);
   }
-  return start_.data();
+  start_ = kept.take<double>(cells_.size()).data();
+  for (std::size_t c = 0; c < cells_.size(); ++c)
+    start_[c] = cells_.model.adjustment().as_start(u_[c]);
+
+  const std::span<double> weights = kept.take<double>(elements_.size());
+  for (std::size_t k = 0; k < weights.size(); ++k)
+    weights[k] = elements_.weights[k] * elements_.responds[k];
+  responding_weights_ = weights;
+  adjusted_by_ = cells_.of_respondents(elements_, kept);
 }
 
 void FittedCalibration::repeat(ReplicateWeights& weights) const {
+  constexpr std::size_t kLanes = EightLanes::kLanes;
   Scratch& scratch = weights.scratch();
+  if (start_ == nullptr) prepare_to_repeat(scratch);
   const std::span<EightLanes> f = scratch.take<EightLanes>(cells_.size() + 1);
   f.back() = EightLanes::all(1);
   {
     const Scratch::Scope scope(scratch);
-    EightLanes* const mass = scratch.take<EightLanes>(cells_.size()).data();
-    weights.sum_by_class(responding_weights_, cells_.of_element.data(), mass_, mass);
-    EightLanes* sample_mass = nullptr;
+    const Index* const cell_of = cells_.of_element.data();
+    const auto by_cell = [&] {
+      return as_vectors(cells_.z.by_cell(kLanes, scratch), cells_.size(), kLanes);
+    };
+    const std::span<EightLanes> mass = by_cell();
+    weights.sum_by_class(responding_weights_, cell_of, known_mass_, memory_.kept, mass);
+    LaneEquations equations{cells_, kLanes, weights.used(), as_numbers(mass), nullptr};
     if (cells_.model.to_sample()) {
-      sample_mass = scratch.filled(cells_.size(), EightLanes{}).data();
-      kernels::add_weighted(weights.factors(), {}, elements_.weights, cells_.of_element.data(),
-                            sample_mass, nullptr);
+      const std::span<EightLanes> all = by_cell();
+      weights.sum_factors_by_class(elements_.weights, cell_of, known_sample_mass_, memory_.kept,
+                                   all);
+      equations.sample_mass = as_numbers(all);
     }
-    const LaneEquations equations{cells_, weights.used(), mass, sample_mass};
     const bool once = takes_one_step(weights.allowance());
     const bool has_plain = !once && cells_.model.affords_plain_solver(cells_.size());
-    LaneNewton newton(equations, start(), f.data(), scratch);
-    once ? newton.step_once(state_.derivative.data()) : newton.solve(!has_plain);
+    Jacobian jacobian(cells_, kLanes, weights.used(), scratch);
+    LaneNewton newton(equations, start_, {equations, scratch, as_numbers(f)}, jacobian, scratch);
+    once ? newton.step_once(derivative_) : newton.solve(!has_plain);
 
     for (std::size_t lane = 0; lane < weights.used(); ++lane) {
       Failure cause = newton.failure(lane);
       if (cause != Failure::kNone && has_plain) {
-        const CalibrationState state = CalibrationState::allocate(cells_.size(), scratch);
-        state.assign(state_);
-        cause = solve_plainly(equations, lane, state, scratch);
-        for (std::size_t c = 0; c < cells_.size(); ++c) f[c][lane] = state.f[c];
+        const CalibrationState again = CalibrationState::allocate(cells_.size(), scratch);
+        again.assign(state());
+        cause = solve_plainly(equations, lane, again, scratch);
+        for (std::size_t c = 0; c < cells_.size(); ++c) f[c][lane] = again.f[c];
       }
       weights.fail(lane, cause);
     }
@@ -190,64 +211,69 @@ void FittedCalibration::repeat(ReplicateWeights& weights) const {
   weights.multiply_by_class(f, adjusted_by_.data());
 }
 
-Jacobian& FittedCalibration::jacobian() const {
-  if (jacobian_ == nullptr) {
-    const std::span<EightLanes> weights = memory_.kept.take<EightLanes>(cells_.size());
-    for (std::size_t c = 0; c < weights.size(); ++c)
-      weights[c] = EightLanes::all(mass_[c] * state_.derivative[c]);
-    jacobian_ = &memory_.make<Jacobian>(cells_, 1, memory_.kept);
-    jacobian_->set(weights.data());
-  }
-  return *jacobian_;
-}
-
 /// Kott and Liao (3.2): y becomes f (y - z . b), and z . b counts too if the sample gives the
 /// targets, where b = (sum of w f' x z')^-1 (sum of w f' x y).
 void FittedCalibration::pull_back(std::span<double> slopes, std::span<double> direct,
                                   Scratch& scratch) const {
+  if (jacobian_ == nullptr) jacobian_ = &memory_.make<Jacobian>(cells_, 1, 1, memory_.kept);
+  if (!jacobian_->is_set()) jacobian_->set(solution_.slope_mass, scratch);
   const Scratch::Scope scope(scratch);
   const std::size_t cells = cells_.size();
-  const std::span<double> fitted = scratch.filled(cells + 1, 0.0);
-  for (std::size_t k = 0; k < slopes.size(); ++k)
-    fitted[adjusted_by_[k]] += incoming_[k] * slopes[k];
-  const std::span<EightLanes> by_cell = scratch.take<EightLanes>(cells);
-  for (std::size_t c = 0; c < cells; ++c) {
-    by_cell[c] = EightLanes::all(state_.derivative[c] * fitted[c]);
-  }
+  const std::span<const double> d = elements_.weights;
+  const std::span<const double> responds = elements_.responds;
+  const std::span<const double> incoming = incoming_;
+  const std::span<const double> f(solution_.f, cells);
+  double* const fitted =
+      cells_.sums(scratch, [=](std::size_t k) { return incoming[k] * slopes[k] * responds[k]; });
   double sum = 0;
   double size = 0;
-  kernels::inner_product(fitted.first(cells), state_.f, &sum, &size);
+  kernels::inner_product({fitted, cells}, f, &sum, &size);
   double mass = 0;
-  kernels::inner_product(mass_, state_.f, &sum, &mass);
-  const std::span<EightLanes> moments = scratch.take<EightLanes>(cells_.x.columns);
-  const std::span<EightLanes> b = scratch.take<EightLanes>(cells_.z.columns);
-  cells_.x.totals(by_cell.data(), moments.data());
-  jacobian().solve(moments, true, kSolverRounding, b, scratch);
-  kernels::multiply(cells_.z, b.data(), by_cell.data());
-  for (std::size_t c = 0; c < cells; ++c) fitted[c] = by_cell[c][0];
-  fitted[cells] = 0;
+  kernels::inner_product({own_.mass, cells}, f, &sum, &mass);
+  const std::span<EightLanes> moments = scratch.take<EightLanes>(cells_.x.columns());
+  const std::span<EightLanes> b = scratch.take<EightLanes>(cells_.z.columns());
+  if (!is_linear()) kernels::scale_rows(derivative_, cells, 1, fitted, fitted);
+  cells_.x.totals(1, fitted, moments.data(), scratch);
+  jacobian_->solve(moments, true, kSolverRounding, b, scratch);
+  cells_.z.multiply(1, b.data(), fitted, scratch);
 
-  const std::span<const double> d = elements_.weights;
-  const auto residual = [&](std::size_t k) { return slopes[k] - d[k] * fitted[adjusted_by_[k]]; };
+  const auto residual = [=](std::size_t k, std::size_t c) {
+    return slopes[k] - d[k] * responds[k] * fitted[c];
+  };
   // The residuals of a total that is itself calibrated are only rounding.
   const bool explained = std::ranges::all_of(elements_.positions, [&](Index k) {
-    return std::abs(residual(k)) <=
+    return std::abs(residual(k, cells_.of_element[k])) <=
            10 * kSolverRounding * (std::abs(slopes[k]) + d[k] * size / mass);
   });
-  const double* const f = state_.f.data();
   if (explained) {
     std::ranges::fill(slopes, 0.0);
   } else {
-#pragma omp simd
-    for (std::size_t k = 0; k < slopes.size(); ++k) slopes[k] = f[adjusted_by_[k]] * residual(k);
+    // A nonrespondent's factor is 1.
+    cells_.each_element([=](std::size_t k, std::size_t c) {
+      slopes[k] = (responds[k] * f[c] + (1 - responds[k])) * residual(k, c);
+    });
   }
-  for (std::size_t k = 0; cells_.model.to_sample() && k < direct.size(); ++k)
-    direct[k] += d[k] * fitted[cells_.of_element[k]];
+  if (cells_.model.to_sample() && !direct.empty())
+    cells_.each_element([=](std::size_t k, std::size_t c) { direct[k] += d[k] * fitted[c]; });
 }
 
-std::string FittedCalibration::explain(Scratch& scratch) const {
-  const Scratch::Scope scope(scratch);
-  return diagnose(equations(scratch), failure, state_.f, scratch);
+Tangent::Shape FittedCalibration::shape() const {
+  Shape shape = cells_.tangent_shape();
+  shape.is_whole_step = is_linear();
+  shape.is_one_step = true;
+  return shape;
+}
+
+Tangent::Terms FittedCalibration::terms(Scratch& scratch) const {
+  const Terms terms = cells_.tangent_terms(solution_.slope_mass, scratch);
+  const double in_target = cells_.model.to_sample() ? 1 : 0;
+  cells_.each_element([&](std::size_t k, std::size_t c) {
+    const double d = elements_.weights[k];
+    terms.slopes[k] = elements_.responds[k] * derivative_[c];
+    terms.surplus[k] = d * (elements_.responds[k] * solution_.f[c] - in_target);
+    terms.curvature[k] = d * terms.slopes[k];
+  });
+  return terms;
 }
 
 }  // namespace

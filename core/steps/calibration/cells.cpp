@@ -47,6 +47,16 @@ std::size_t code_numbers(std::span<const double> numbers, std::size_t most,
   return seen.size();
 }
 
+/// Neighbouring rows tend to share categories. Scattering their classes' numbers keeps consecutive
+/// additions from waiting for the same sum.
+void scatter_numbers(std::vector<Index>& classes, std::size_t count) {
+  std::uint64_t stride = count * 0.618;
+  while (std::gcd(stride, count) != 1) ++stride;
+  std::vector<Index> scattered(count);
+  for (std::size_t own = 0; own < count; ++own) scattered[own] = own * stride % count;
+  for (Index& own : classes) own = scattered[own];
+}
+
 }  // namespace
 
 CalibrationVariable::CalibrationVariable(const Settings& item, const Population& population)
@@ -68,6 +78,25 @@ CalibrationVariable::CalibrationVariable(const Settings& item, const Population&
 
 Cells::Cells(std::span<CalibrationVariable> variables)
     : of_row(std::max(variables[0].codes.size(), variables[0].numbers.size()), 0) {
+  collapse_rows(variables);
+  if (!std::ranges::all_of(variables, &CalibrationVariable::is_factor)) find_patterns(variables);
+}
+
+void Cells::find_patterns(std::span<const CalibrationVariable> variables) {
+  std::vector<Index> classes(size(), 0);
+  std::size_t count = 1;
+  for (const CalibrationVariable& variable : variables) {
+    if (variable.labels.size() > 1)
+      count = refine(classes, count, variable.codes, variable.labels.size());
+    if (2 * count > size()) return;
+  }
+  scatter_numbers(classes, count);
+  pattern_of = std::move(classes);
+  cell_of_pattern.resize(count);
+  for (Index cell = 0; cell < size(); ++cell) cell_of_pattern[pattern_of[cell]] = cell;
+}
+
+void Cells::collapse_rows(std::span<CalibrationVariable> variables) {
   const std::size_t rows = of_row.size();
   // With more cells than this, too few of a sample's rows share one to pay for finding them.
   const std::size_t most = std::max<std::size_t>(rows / 4, 4096);
@@ -84,13 +113,7 @@ Cells::Cells(std::span<CalibrationVariable> variables)
     counts.assign(rows, 1);
     return;
   }
-  // Neighbouring rows tend to share categories. Scattering the cells' numbers keeps consecutive
-  // additions from waiting for the same sum.
-  std::uint64_t stride = count * 0.618;
-  while (std::gcd(stride, count) != 1) ++stride;
-  std::vector<Index> scattered(count);
-  for (std::size_t cell = 0; cell < count; ++cell) scattered[cell] = cell * stride % count;
-  for (std::size_t row = 0; count < rows && row < rows; ++row) of_row[row] = scattered[of_row[row]];
+  if (count < rows) scatter_numbers(of_row, count);
 
   counts.assign(count, 0);
   std::vector<Index> first_rows(count);

@@ -10,14 +10,17 @@ std::string diagnose(const LaneEquations& equations, Failure failure, std::span<
   const SampleCells& cells = equations.cells;
   const CalibrationModel& model = cells.model;
   const std::span<const EightLanes> targets = equations.targets(scratch);
-  // Lane 0 totals the incoming weights, and lane 1 the last ones tried.
-  const std::span<EightLanes> masses = scratch.take<EightLanes>(cells.size());
-  for (std::size_t c = 0; c < masses.size(); ++c)
-    masses[c] = {{equations.mass[c][0], equations.mass[c][0] * f[c]}};
-  const std::span<EightLanes> totals = scratch.take<EightLanes>(cells.z.columns);
-  cells.z.totals(masses.data(), totals.data());
+  const auto totals_under = [&](auto factor) {
+    double* const masses = cells.z.by_cell(1, scratch);
+    for (std::size_t c = 0; c < cells.size(); ++c) masses[c] = equations.mass[c] * factor(c);
+    const std::span<EightLanes> sums = scratch.take<EightLanes>(targets.size());
+    cells.z.totals(1, masses, sums.data(), scratch);
+    return sums;
+  };
+  const std::span<const EightLanes> totals = totals_under([](std::size_t) { return 1.0; });
+  const std::span<const EightLanes> last_tried = totals_under([&](std::size_t c) { return f[c]; });
 
-  for (std::size_t j = 0; j < cells.z.columns - cells.z.reals; ++j) {
+  for (std::size_t j = 0; j < cells.z.indicators.columns; ++j) {
     if (targets[j][0] == 0) continue;
     if (totals[j][0] == 0) {
       return fmt::format("no respondent has {}. Merge small categories, or draw more",
@@ -34,7 +37,7 @@ std::string diagnose(const LaneEquations& equations, Failure failure, std::span<
 
   std::size_t worst = 0;
   const auto miss = [&](std::size_t j) {
-    return std::pow(targets[j][0] - totals[j][1], 2) * model.z().inverse_squares()[j];
+    return std::pow(targets[j][0] - last_tried[j][0], 2) * model.z().inverse_squares()[j];
   };
   for (std::size_t j = 0; j < totals.size(); ++j) worst = miss(j) > miss(worst) ? j : worst;
   if (failure == Failure::kSingular || model.bounds().empty()) {

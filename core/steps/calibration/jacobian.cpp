@@ -14,10 +14,10 @@ constexpr int kMostPasses = 300;
 constexpr std::size_t kLanes = EightLanes::kLanes;
 
 /// Whether a factorisation costs more than some dozens of passes over the cells.
-bool prefers_iteration(const kernels::SparseRows& z) {
-  const double rest = z.columns - z.leading;
-  return rest * rest * (z.leading / 2.0 + rest / 6) > 40.0 * z.rows * (z.factors + z.reals) &&
-         z.columns - z.reals - z.leading > 32;
+bool prefers_iteration(const SparseMatrix& z) {
+  const std::size_t leading = z.indicators.leading;
+  return kernels::factorising_cost(leading, z.columns()) > 40.0 * z.rows() * z.width() &&
+         z.indicators.columns - leading > 32;
 }
 
 EightLanes lane_products(std::span<const EightLanes> a, std::span<const EightLanes> b) {
@@ -33,13 +33,13 @@ EightLanes lane_products(std::span<const EightLanes> a, std::span<const EightLan
 ///
 /// Returns the largest v of a column with no weight, whose equation no b meets; or nothing, if the
 /// search does not converge.
-std::optional<EightLanes> conjugate_gradients(const SparseMatrix& z, const EightLanes* w,
-                                              std::span<const EightLanes> v, double share,
-                                              std::size_t used, std::span<EightLanes> b,
-                                              Scratch& scratch) {
-  const auto zeros = [&] { return scratch.filled(z.columns, EightLanes{}); };
+std::optional<EightLanes> conjugate_gradients(const SparseMatrix& z, std::size_t lanes,
+                                              const double* w, std::span<const EightLanes> v,
+                                              double share, std::size_t used,
+                                              std::span<EightLanes> b, Scratch& scratch) {
+  const auto zeros = [&] { return scratch.filled(z.columns(), EightLanes{}); };
   const auto each = [&](auto visit) {
-    for (std::size_t j = 0; j < z.columns; ++j) {
+    for (std::size_t j = 0; j < v.size(); ++j) {
       for (std::size_t lane = 0; lane < kLanes; ++lane) visit(j, lane);
     }
   };
@@ -48,8 +48,7 @@ std::optional<EightLanes> conjugate_gradients(const SparseMatrix& z, const Eight
   const std::span<EightLanes> scaled = zeros();
   const std::span<EightLanes> direction = zeros();
   const std::span<EightLanes> product = zeros();
-  EightLanes* const by_row = scratch.take<EightLanes>(z.rows).data();
-  kernels::add_normal_diagonal(z, w, inverse.data());
+  z.normal_diagonal(lanes, w, inverse.data(), scratch);
   EightLanes missed = {};
   each([&](std::size_t j, std::size_t lane) {
     double& entry = inverse[j][lane];
@@ -69,8 +68,7 @@ std::optional<EightLanes> conjugate_gradients(const SparseMatrix& z, const Eight
     EightLanes length = {};
     for (std::size_t lane = 0; lane < kLanes; ++lane) length[lane] = is_done(lane) ? 0 : 1;
     if (std::ranges::count(length.lanes, 0) == kLanes) return missed;
-    kernels::scaled_product(z, w, direction.data(), by_row);
-    z.totals(by_row, product.data());
+    z.normal_product(lanes, w, direction.data(), product.data(), scratch);
     const EightLanes curvature = lane_products(direction, product);
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (length[lane] == 0) continue;
@@ -95,43 +93,43 @@ std::optional<EightLanes> conjugate_gradients(const SparseMatrix& z, const Eight
 
 }  // namespace
 
-Jacobian::Jacobian(const SampleCells& cells, std::size_t used, Scratch& home)
+Jacobian::Jacobian(const SampleCells& cells, std::size_t lanes, std::size_t used, Scratch& home)
     : cells_(cells),
+      lanes_(lanes),
       used_(used),
       iterative_(cells.model.is_symmetric() && prefers_iteration(cells.z)),
-      inverse_(home.take<EightLanes>(cells.z.columns)),
-      row_(home.take<EightLanes>(cells.z.columns)) {
+      inverse_(home.take<EightLanes>(cells.z.columns())) {
   if (iterative_) return;
+  const SparseMatrix& z = cells.z;
   matrix_ = home.take<EightLanes>(cells.model.is_symmetric()
-                                      ? kernels::packed_size(cells.z.leading, cells.z.columns)
-                                      : cells.z.columns * cells.x.columns);
+                                      ? kernels::packed_size(z.indicators.leading, z.columns())
+                                      : z.columns() * cells.x.columns());
 }
 
-void Jacobian::set(const EightLanes* weights) {
+void Jacobian::set(const double* weights, Scratch& scratch) {
   weights_ = weights;
   if (iterative_) return;
-  if (cells_.model.is_symmetric()) return factorise(matrix_.data(), inverse_.data());
-  std::ranges::fill(matrix_, EightLanes{});
-  kernels::add_cross_products(cells_.z, cells_.x, weights, matrix_.data());
+  if (cells_.model.is_symmetric()) return factorise(matrix_.data(), inverse_.data(), scratch);
+  cells_.z.cross_products(cells_.x, lanes_, weights, matrix_.data(), scratch);
 }
 
-void Jacobian::factorise(EightLanes* matrix, EightLanes* inverse) const {
-  const kernels::SparseRows& z = cells_.z;
-  std::fill_n(matrix, kernels::packed_size(z.leading, z.columns), EightLanes{});
-  kernels::add_normal_matrix(z, weights_, matrix);
-  kernels::complete_diagonal(z, matrix);
+void Jacobian::factorise(EightLanes* matrix, EightLanes* inverse, Scratch& scratch) const {
+  const Scratch::Scope scope(scratch);
+  const SparseMatrix& z = cells_.z;
+  const std::size_t leading = z.indicators.leading;
+  z.normal_matrix(lanes_, weights_, matrix, scratch);
   // The first factor's diagonal adds up to the weights.
-  const EightLanes scale = z.leading > 0 ? kernels::sum_of_sizes(matrix, z.leading)
-                                         : kernels::sum_of_sizes(weights_, z.rows);
-  kernels::factorise(z.leading, z.columns, cells_.model.z().floors().data(), scale, matrix, inverse,
-                     row_.data());
+  const EightLanes scale =
+      leading > 0 ? kernels::sum_of_sizes(matrix, leading) : z.sum_of_sizes(lanes_, weights_);
+  kernels::factorise(leading, z.columns(), cells_.model.z().floors().data(), scale, matrix, inverse,
+                     scratch.take<EightLanes>(z.columns()).data());
 }
 
 Jacobian::Outcome Jacobian::substitute(const EightLanes* matrix, const EightLanes* inverse,
                                        std::span<const EightLanes> v,
                                        std::span<EightLanes> b) const {
   std::ranges::copy(v, b.begin());
-  return {kernels::substitute(cells_.z.leading, cells_.z.columns, matrix, inverse, b.data())};
+  return {kernels::substitute(cells_.z.indicators.leading, v.size(), matrix, inverse, b.data())};
 }
 
 Jacobian::Outcome Jacobian::solve(std::span<const EightLanes> v, bool transposed, double share,
@@ -139,11 +137,12 @@ Jacobian::Outcome Jacobian::solve(std::span<const EightLanes> v, bool transposed
   const Scratch::Scope scope(scratch);
   if (!cells_.model.is_symmetric()) return solve_unsymmetric(v, transposed, b, scratch);
   if (!iterative_) return substitute(matrix_.data(), inverse_.data(), v, b);
-  if (const auto missed = conjugate_gradients(cells_.z, weights_, v, share, used_, b, scratch))
+  if (const auto missed =
+          conjugate_gradients(cells_.z, lanes_, weights_, v, share, used_, b, scratch))
     return {*missed};
   EightLanes* const matrix =
-      scratch.take<EightLanes>(kernels::packed_size(cells_.z.leading, cells_.z.columns)).data();
-  factorise(matrix, inverse_.data());
+      scratch.take<EightLanes>(kernels::packed_size(cells_.z.indicators.leading, v.size())).data();
+  factorise(matrix, inverse_.data(), scratch);
   return substitute(matrix, inverse_.data(), v, b);
 }
 
@@ -160,7 +159,7 @@ Jacobian::Outcome Jacobian::solve_unsymmetric(std::span<const EightLanes> v, boo
     for (std::size_t i = 0; i < p; ++i) {
       own[i] = v[(transposed ? columns : rows)[i]][lane];
       for (std::size_t j = 0; j < p; ++j)
-        matrix[i * p + j] = matrix_[rows[i] * cells_.x.columns + columns[j]][lane];
+        matrix[i * p + j] = matrix_[rows[i] * cells_.x.columns() + columns[j]][lane];
     }
     const LinearSolution solution = solve_and_rank(matrix.data(), transposed, own);
     outcome.missed[lane] = solution.missed;

@@ -57,17 +57,17 @@ CalibrationModel::CalibrationModel(const Settings& settings, const Population& p
       variables_(read_variables(settings, population)),
       z_count_(settings["variables"].json().size()),
       cells_(variables_),
-      z_(z_variables(), cells_.counts, settings["variables"].place()) {
+      z_(z_variables(), cells_, settings["variables"].place()) {
   check(z_, z_variables(), settings["variables"], warnings);
   if (!settings.has("model")) return;
-  x_.emplace(x_variables(), cells_.counts, settings["model"].place());
+  x_.emplace(x_variables(), cells_, settings["model"].place());
   check(*x_, x_variables(), settings["model"], warnings);
   if (x_->rank() != z_.rank()) {
     settings["model"].fail(
         "has {} independent variable(s) and \"variables\" has {}; they must match", x_->rank(),
         z_.rank());
   }
-  if (x_->rows().columns * z_.rows().columns > SparseBasis::kMostEntries) {
+  if (x_->columns() * z_.columns() > SparseBasis::kMostEntries) {
     settings["model"].fail("with a model, the square of the number of equations may be at most {}",
                            SparseBasis::kMostEntries);
   }
@@ -96,7 +96,7 @@ CalibrationModel::CalibrationModel(std::vector<CalibrationVariable> variables, c
       variables_(std::move(variables)),
       z_count_(variables_.size()),
       cells_(variables_),
-      z_(z_variables(), cells_.counts, list.place()) {
+      z_(z_variables(), cells_, list.place()) {
   check(z_, z_variables().first(z_count_ - 1), list, warnings);
 }
 
@@ -114,7 +114,7 @@ void CalibrationModel::check(const SparseBasis& basis,
   if (basis.rank() == 0) list.fail(kNeedsVariable);
   if (basis.kept_all_numbers()) return;
   const auto rank_of_first = [&](std::size_t count) {
-    return SparseBasis(variables.first(count), cells_.counts, list.place()).rank();
+    return SparseBasis(variables.first(count), cells_, list.place()).rank();
   };
   for (std::size_t i = 0; i < variables.size(); ++i) {
     if (variables[i].is_factor() && !variables[i].is_constant()) continue;

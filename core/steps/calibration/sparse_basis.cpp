@@ -13,20 +13,17 @@ namespace {
 /// A pivot that has fallen to this share of the population's counts as 0.
 constexpr double kLeastPivot = 1e-12;
 
-/// Least squares on the indicators, in the population. One lane of the kernels is used.
+/// Least squares on the indicators, in the population.
 class IndicatorFit {
  public:
-  IndicatorFit(const kernels::SparseRows& z, std::span<const double> counts)
+  IndicatorFit(const IndicatorMatrix& z, const Cells& cells,
+               std::span<const double> rows_by_pattern)
       : z_(z),
-        counts_(counts),
+        cells_(cells),
         matrix_(kernels::packed_size(z.leading, z.columns)),
         inverse_(z.columns),
         by_column_(z.columns) {
-    in_runs([&](const kernels::SparseRows& run, std::size_t first, EightLanes* room) {
-      for (std::size_t r = 0; r < run.rows; ++r) room[r] = EightLanes::all(counts[first + r]);
-      kernels::add_normal_matrix(run, room, matrix_.data());
-    });
-    kernels::complete_diagonal(z, matrix_.data());
+    kernels::write_normal_matrix(z, 1, rows_by_pattern.data(), z.columns, matrix_.data());
     const std::vector<double> no_floors(z.columns, 0);
     kernels::factorise(z.leading, z.columns, no_floors.data(), {}, matrix_.data(), inverse_.data(),
                        by_column_.data());
@@ -38,31 +35,18 @@ class IndicatorFit {
   }
 
   void take_residuals(Eigen::VectorXd& values) {
-    std::ranges::fill(by_column_, EightLanes{});
-    for (std::size_t r = 0; r < z_.rows; ++r) {
-      for (std::size_t a = 0; a < z_.factors; ++a)
-        by_column_[z_.indicators[r * z_.factors + a]][0] += counts_[r] * values(r);
-    }
+    std::vector<double> by_pattern(z_.rows);
+    for (Index c = 0; c < cells_.size(); ++c)
+      by_pattern[cells_.pattern(c)] += cells_.counts[c] * values(c);
+    kernels::multiply_transposed(z_, z_.lists, 1, by_pattern.data(), by_column_.data());
     kernels::substitute(z_.leading, z_.columns, matrix_.data(), inverse_.data(), by_column_.data());
-    in_runs([&](const kernels::SparseRows& run, std::size_t first, EightLanes* room) {
-      kernels::multiply(run, by_column_.data(), room);
-      for (std::size_t r = 0; r < run.rows; ++r) values(first + r) -= room[r][0];
-    });
+    kernels::multiply(z_, 1, by_column_.data(), by_pattern.data());
+    for (Index c = 0; c < cells_.size(); ++c) values(c) -= by_pattern[cells_.pattern(c)];
   }
 
  private:
-  /// A few cells at a time, so that no array of eight lanes is as long as the population.
-  template <class Visit>
-  void in_runs(Visit visit) const {
-    constexpr std::size_t kRun = 256;
-    EightLanes room[kRun];
-    for (std::size_t first = 0; first < z_.rows; first += kRun) {
-      visit(z_.slice(first, std::min(kRun, z_.rows - first)), first, room);
-    }
-  }
-
-  kernels::SparseRows z_;
-  std::span<const double> counts_;
+  const IndicatorMatrix& z_;
+  const Cells& cells_;
   std::vector<EightLanes> matrix_;
   std::vector<EightLanes> inverse_;
   std::vector<EightLanes> by_column_;
@@ -70,32 +54,33 @@ class IndicatorFit {
 
 }  // namespace
 
-SparseBasis::SparseBasis(std::span<const CalibrationVariable> variables,
-                         std::span<const double> counts, std::string_view place) {
-  rows_.rows = counts.size();
-  place_factors(variables);
-  const std::size_t columns =
-      rows_.columns + std::ranges::count(variables, false, &CalibrationVariable::is_factor);
-  if ((columns - rows_.leading) * columns > kMostEntries) {
+SparseBasis::SparseBasis(std::span<const CalibrationVariable> variables, const Cells& cells,
+                         std::string_view place) {
+  place_factors(variables, cells);
+  const std::size_t most =
+      indicators_.columns + std::ranges::count(variables, false, &CalibrationVariable::is_factor);
+  if ((most - indicators_.leading) * most > kMostEntries) {
     throw InputError(
         "{}: {} equations are too many. Their number, times the {} of them outside the largest "
         "factor, may be at most {}",
-        place, columns, columns - rows_.leading, kMostEntries);
+        place, most, most - indicators_.leading, kMostEntries);
   }
 
-  const double population = std::accumulate(counts.begin(), counts.end(), 0.0);
-  totals_.assign(rows_.columns, 0);
-  for (std::size_t i = 0; i < indicators_.size(); ++i)
-    totals_[indicators_[i]] += counts[i / rows_.factors];
+  const double population = cells.of_row.size();
+  std::vector<double> rows_by_pattern(cells.patterns());
+  for (Index c = 0; c < cells.size(); ++c) rows_by_pattern[cells.pattern(c)] += cells.counts[c];
+  totals_.assign(indicators_.columns, 0);
+  for (std::size_t i = 0; i < ones_.size(); ++i)
+    totals_[ones_[i]] += rows_by_pattern[i / indicators_.factors];
   for (const double total : totals_) inverse_squares_.push_back(population / total);
-  add_numbers(variables, counts);
-  rows_ = SparseMatrix(rows_, memory_);
-  for (Index j = 0; j < rows_.columns; ++j) {
+  add_numbers(variables, cells, rows_by_pattern);
+  for (Index j = 0; j < columns(); ++j) {
     if (floors_[j] != HUGE_VAL) independent_.push_back(j);
   }
 }
 
-void SparseBasis::place_factors(std::span<const CalibrationVariable> variables) {
+void SparseBasis::place_factors(std::span<const CalibrationVariable> variables,
+                                const Cells& cells) {
   std::vector<const CalibrationVariable*> factors;
   for (const CalibrationVariable& variable : variables) {
     if (variable.is_factor()) factors.push_back(&variable);
@@ -106,29 +91,33 @@ void SparseBasis::place_factors(std::span<const CalibrationVariable> variables) 
   // Any factor spans the constant.
   while (factors.size() > 1 && factors.back()->labels.size() == 1) factors.pop_back();
 
-  rows_.factors = factors.size();
-  rows_.leading = factors.empty() ? 0 : factors[0]->labels.size();
-  rows_.second = factors.size() < 2 ? 0 : factors[1]->labels.size();
-  indicators_.resize(rows_.rows * factors.size());
-  rows_.indicators = indicators_.data();
+  kernels::IndicatorRows z{.rows = cells.patterns(), .factors = factors.size()};
+  z.leading = factors.empty() ? 0 : factors[0]->labels.size();
+  z.second = factors.size() < 2 ? 0 : factors[1]->labels.size();
+  ones_.resize(z.rows * factors.size());
+  z.ones = ones_.data();
   for (std::size_t a = 0; a < factors.size(); ++a) {
     const CalibrationVariable& factor = *factors[a];
-    for (std::size_t r = 0; r < rows_.rows; ++r)
-      indicators_[r * factors.size() + a] = rows_.columns + factor.codes[r];
-    rows_.columns += factor.labels.size();
+    for (std::size_t r = 0; r < z.rows; ++r) {
+      const Index cell = cells.pattern_of.empty() ? r : cells.cell_of_pattern[r];
+      ones_[r * factors.size() + a] = z.columns + factor.codes[cell];
+    }
+    z.columns += factor.labels.size();
     for (const std::string& label : factor.labels) {
       names_.push_back(factor.is_constant() ? "the count"
                                             : fmt::format("{} = \"{}\"", factor.name, label));
     }
   }
+  indicators_ = IndicatorMatrix(z, memory_);
 }
 
-void SparseBasis::add_numbers(std::span<const CalibrationVariable> variables,
-                              std::span<const double> counts) {
+void SparseBasis::add_numbers(std::span<const CalibrationVariable> variables, const Cells& cells,
+                              std::span<const double> rows_by_pattern) {
+  const std::vector<double>& counts = cells.counts;
   const Eigen::Map<const Eigen::VectorXd> count(counts.data(), counts.size());
   const double population = count.sum();
-  IndicatorFit fit(rows_, counts);
-  for (std::size_t j = 0; j < rows_.columns; ++j)
+  IndicatorFit fit(indicators_, cells, rows_by_pattern);
+  for (std::size_t j = 0; j < indicators_.columns; ++j)
     floors_.push_back(fit.pivot(j) == 0 ? HUGE_VAL : kLeastPivot * fit.pivot(j) / population);
 
   const auto mean_product = [&](const Eigen::VectorXd& a, const Eigen::VectorXd& b) {
@@ -137,7 +126,8 @@ void SparseBasis::add_numbers(std::span<const CalibrationVariable> variables,
   std::vector<Eigen::VectorXd> kept;
   for (const CalibrationVariable& variable : variables) {
     if (variable.is_factor()) continue;
-    Eigen::VectorXd column = Eigen::Map<const Eigen::VectorXd>(variable.numbers.data(), rows_.rows);
+    Eigen::VectorXd column =
+        Eigen::Map<const Eigen::VectorXd>(variable.numbers.data(), count.size());
     const double largest = column.cwiseAbs().maxCoeff();
     if (largest > 0) column /= largest;
     const double square = mean_product(column, column);
@@ -159,12 +149,10 @@ void SparseBasis::add_numbers(std::span<const CalibrationVariable> variables,
     largest_values_.push_back(added.cwiseAbs().maxCoeff());
     names_.push_back(variable.name);
   }
-  rows_.reals = kept.size();
-  rows_.columns += kept.size();
-  values_.resize(rows_.rows * kept.size());
-  rows_.values = values_.data();
-  for (std::size_t i = 0; i < values_.size(); ++i)
-    values_[i] = kept[i % kept.size()](i / kept.size());
+  values_.resize(cells.size() * kept.size());
+  for (std::size_t a = 0; a < kept.size(); ++a) {
+    for (std::size_t c = 0; c < cells.size(); ++c) values_[c * kept.size() + a] = kept[a](c);
+  }
 }
 
 }  // namespace jackpot

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/steps/calibration/cells.hpp"
-#include "core/steps/calibration/sparse_matrix.hpp"
+#include "core/steps/calibration/indicator_matrix.hpp"
 
 namespace jackpot {
 
@@ -15,13 +15,18 @@ class SparseBasis {
   /// The most entries of the matrix that is left when the largest factor is eliminated.
   static constexpr std::size_t kMostEntries = 2'000'000;
 
-  /// `counts` has the rows of each cell. Errors start with `place`.
-  SparseBasis(std::span<const CalibrationVariable> variables, std::span<const double> counts,
+  /// Errors start with `place`.
+  SparseBasis(std::span<const CalibrationVariable> variables, const Cells& cells,
               std::string_view place);
   SparseBasis(const SparseBasis&) = delete;
   SparseBasis& operator=(const SparseBasis&) = delete;
 
-  const SparseMatrix& rows() const { return rows_; }
+  std::size_t columns() const { return indicators_.columns + numbers(); }
+  /// The first columns, by pattern.
+  const IndicatorMatrix& indicators() const { return indicators_; }
+  /// How many columns follow those, and a cell's values in them.
+  std::size_t numbers() const { return largest_values_.size(); }
+  const double* numbers_of(Index cell) const { return values_.data() + cell * numbers(); }
   /// The columns that are no combination of those before them.
   std::span<const Index> independent() const { return independent_; }
   std::size_t rank() const { return independent_.size(); }
@@ -40,12 +45,13 @@ class SparseBasis {
   const std::string& name(std::size_t column) const { return names_[column]; }
 
  private:
-  void place_factors(std::span<const CalibrationVariable> variables);
-  void add_numbers(std::span<const CalibrationVariable> variables, std::span<const double> counts);
+  void place_factors(std::span<const CalibrationVariable> variables, const Cells& cells);
+  void add_numbers(std::span<const CalibrationVariable> variables, const Cells& cells,
+                   std::span<const double> rows_by_pattern);
 
   Scratch memory_;
-  SparseMatrix rows_;
-  std::vector<Index> indicators_;
+  IndicatorMatrix indicators_;
+  std::vector<Index> ones_;
   std::vector<double> values_;
   std::vector<Index> independent_;
   std::vector<double> totals_;

@@ -100,12 +100,13 @@ std::span<const double> case_weights(const PropensityRule& rule, const Elements&
   return out;
 }
 
-class FittedPropensity final : public FittedStep {
+class FittedPropensity final : public FittedStep, Tangent {
  public:
   FittedPropensity(const PropensityRule& rule, const Elements& elements,
                    std::span<const double> incoming, Memory memory)
       : rule_(rule),
         elements_(elements),
+        kept_(memory.kept),
         model_(rule.model, elements, case_weights(rule, elements, incoming, memory.temporary),
                memory) {
     const std::span<double> out = memory.kept.take<double>(incoming.size());
@@ -125,6 +126,7 @@ class FittedPropensity final : public FittedStep {
   void repeat(ReplicateWeights& weights) const override {
     Scratch& scratch = weights.scratch();
     const std::span<const EightLanes> refitted = model_.refit(weights, rule_.weighted);
+    if (!classes_ && divide_at_once(refitted, weights)) return;
     repeat_by_lane(weights,
                    [&](std::size_t lane, std::span<double> own, std::span<const double> counts) {
                      const std::span<double> chances = scratch.take<double>(refitted.size());
@@ -151,7 +153,42 @@ class FittedPropensity final : public FittedStep {
                       "respondent; try fewer variables";
   }
 
+  const Tangent* tangent() const override { return classes_ ? nullptr : this; }
+
  private:
+  Shape shape() const override { return model_.cells().tangent_shape(); }
+
+  Terms terms(Scratch& scratch) const override {
+    const Terms terms = model_.cells().tangent_terms(model_.information(), scratch);
+    model_.cells().each_element([&](std::size_t k, std::size_t c) {
+      const double p = model_.chances()[c];
+      const double v = rule_.weighted ? elements_.weights[k] : 1;
+      terms.slopes[k] = elements_.responds[k] * (p - 1) / p;
+      terms.surplus[k] = v * (p - elements_.responds[k]);
+      terms.curvature[k] = v * p * (1 - p);
+    });
+    return terms;
+  }
+
+  /// divide() in all reweightings, cell by cell. Returns false, and does nothing, if some chance is
+  /// near 0, since the verdict then depends on the cell's rows.
+  bool divide_at_once(std::span<const EightLanes> chances, ReplicateWeights& weights) const {
+    const std::span<EightLanes> inverses = weights.scratch().take<EightLanes>(chances.size() + 1);
+    inverses.back() = EightLanes::all(1);
+    double near_zero = 0;
+    for (std::size_t c = 0; c < chances.size(); ++c) {
+#pragma omp simd reduction(+ : near_zero)
+      for (std::size_t lane = 0; lane < EightLanes::kLanes; ++lane) {
+        near_zero += chances[c][lane] >= kLeastChance ? 0 : 1;
+        inverses[c][lane] = 1 / chances[c][lane];
+      }
+    }
+    if (near_zero > 0) return false;
+    if (adjusted_by_.empty()) adjusted_by_ = model_.cells().of_respondents(elements_, kept_);
+    weights.multiply_by_class(inverses, adjusted_by_.data());
+    return true;
+  }
+
   Failure divide(std::span<const double> chances, std::span<double> own) const {
     Failure cause = Failure::kNone;
     for (std::size_t k = 0; k < own.size(); ++k) {
@@ -197,8 +234,10 @@ class FittedPropensity final : public FittedStep {
 
   const PropensityRule& rule_;
   const Elements& elements_;
+  Scratch& kept_;
   ResponseModel model_;
   std::optional<ResponseClasses> classes_;
+  mutable std::span<const Index> adjusted_by_;
 };
 
 class Propensity final : public Step {
