@@ -27,6 +27,7 @@ LINEARISATIONS = ["with-replacement", "with-replacement", "hajek", "linearizatio
                   "successive-difference", "two-stage-unbiased"]
 CLUSTER_JACKKNIVES = ["delete-cluster", "delete-cluster", "kott-liao"]
 ROW_JACKKNIVES = ["jackknife", "berger", "campbell"]
+BY_PAIRS = ["linearization", "two-stage-unbiased", "campbell", "two-phase"]
 RESAMPLINGS = ["rao-wu", "rao-wu", "rao-wu-yue-beaumont", "preston", "antal-tille", "brr",
                "pseudo-population", "group-jackknife"]
 
@@ -136,6 +137,11 @@ class Shape:
         count = n * (RANDOM + LOOK_UP * (3 + width * self.solves()) + 8 * math.log2(n) * sorts)
         count += stepping + evaluating + 300 * self.domains
 
+        if self.sampler != "srs" and self.estimator in BY_PAIRS:
+            # Each pair of a stratum's units has its own joint probability.
+            count += units * units / self.strata() * (LOOK_UP + self.domains)
+        if self.estimator == "two-phase":
+            count += n * (RANDOM + 4 * math.log2(n))
         if self.estimator in LINEARISATIONS + ["two-phase"]:
             rows = units if self.estimator == "with-replacement" else n
             through = (min(n * width, rows * p) * 2 + min(p * p, solving)) * self.solves() + 4 * n * (

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 
+#include "core/base/look_up.hpp"
 #include "core/base/rounding.hpp"
 #include "core/statistics/complete_cases.hpp"
 #include "core/statistics/domains.hpp"
@@ -72,10 +73,9 @@ const WeightedElements& FittedStatistics::view_for(const Statistic& statistic, M
   const std::span<Index> counts = domains != nullptr
                                       ? memory.kept.filled<Index>(domains->size(), 0)
                                       : memory.kept.filled<Index>(1, elements.size());
-  for (std::size_t k = 0; domains != nullptr && k < codes.size(); ++k) {
-    codes[k] = domains->of_row[elements.rows[k]];
+  if (domains != nullptr) look_up_into(domains->of_row, elements.rows, codes);
+  for (std::size_t k = 0; k < codes.size(); ++k)
     counts[codes[k]] += elements.responds[k] != 0 ? 1 : 0;
-  }
   views_ = &memory.make<View>(View{
       domains, unimputed, {elements, whole_.multipliers, whole_.rounding, codes, counts}, views_});
   return views_->sample;

@@ -16,108 +16,10 @@
 #include "core/estimators/design_warnings.hpp"
 #include "core/estimators/forms/quadratic_form.hpp"
 #include "core/estimators/phase_requirements.hpp"
+#include "core/estimators/phases/first_pairs.hpp"
 
 namespace jackpot {
 namespace {
-
-/// D of any two elements of one first-phase sample, from the tables of the quadratic form.
-class FirstPairs {
- public:
-  /// It lives in the sample's scratch.
-  FirstPairs(const PairTables& tables, const Sample& sample)
-      : levels_(sample.scratch->take<Level>(sample.stages.size())) {
-    Scratch& scratch = *sample.scratch;
-    for (std::size_t s = 0; s < levels_.size(); ++s) {
-      const Stage& stage = sample.plan->design.stages[s];
-      const PairTables::StageTables& own = tables.stage(s);
-      const auto& [numbers, groups] = sample.stages[s];
-      const std::span<Unit> units = scratch.take<Unit>(numbers.size());
-      levels_[s] = {sample.unit_of_each_element(s, scratch), units};
-      for (Index parent = 0; parent + 1 < groups.size(); ++parent) {
-        const Index g = s == 0 ? parent : sample.stages[s - 1].units[parent];
-        const PairTables::Pairs* const pairs = own.pairs.empty() ? nullptr : &own.pairs[g];
-        for (Index j = groups[parent]; j < groups[parent + 1]; ++j) {
-          const std::size_t place = numbers[j] - stage.first[g];
-          const bool is_uncertain = stage.pi[numbers[j]] < 1;
-          const double shared = is_uncertain && !own.constant.empty() ? own.constant[g] : 0;
-          const bool is_tabulated = pairs != nullptr && !pairs->triangle.empty();
-          units[j] = {g,
-                      static_cast<Index>(place),
-                      is_uncertain,
-                      shared + (own.diagonal.empty() ? 0 : own.diagonal[numbers[j]]),
-                      shared,
-                      is_tabulated ? pairs->triangle.data() + place * (place - 1) / 2 : nullptr,
-                      pairs == nullptr ? 0 : pairs->scale};
-        }
-        if (pairs == nullptr || !pairs->joint) continue;
-        const Index count = groups[parent + 1] - groups[parent];
-        work_out_rows(stage, *pairs, numbers.subspan(groups[parent], count),
-                      units.subspan(groups[parent], count), scratch);
-      }
-    }
-  }
-
-  double operator()(Index k, Index l) const {
-    double d = 0;
-    for (const Level& level : levels_) {
-      const Unit& a = level.units[level.of_element[k]];
-      const Unit& b = level.units[level.of_element[l]];
-      if (&a == &b) {
-        d += a.own;
-        continue;
-      }
-      if (a.group != b.group || !a.is_uncertain || !b.is_uncertain) return d;
-      if (a.row == nullptr) return d + a.shared;
-      return d + a.scale * (a.place > b.place ? a.row[b.place] : b.row[a.place]);
-    }
-    return d;
-  }
-
- private:
-  /// A sampled unit of one stage.
-  struct Unit {
-    Index group;
-    /// Its place in its group's triangle.
-    Index place;
-    bool is_uncertain;
-    /// What this stage adds to the D of two elements that are both in this unit.
-    double own;
-    /// Where D is constant: what it adds if they are in two uncertain units of the group.
-    double shared;
-    /// Where D varies: its D with each unit of a lower place, and the factor on that row.
-    const double* row;
-    double scale;
-  };
-  struct Level {
-    std::span<const Index> of_element;
-    std::span<Unit> units;
-  };
-
-  /// For a group too large to have a table of D: works out D for its sampled units alone.
-  static void work_out_rows(const Stage& stage, const PairTables::Pairs& pairs,
-                            std::span<const Index> numbers, std::span<Unit> units,
-                            Scratch& scratch) {
-    if (units.empty()) return;
-    const Group& group = stage.groups[units[0].group];
-    std::span<Index> sorted = scratch.take<Index>(units.size());
-    std::size_t count = 0;
-    for (std::size_t j = 0; j < units.size(); ++j) {
-      if (units[j].is_uncertain) sorted[count++] = group.sampler_number(numbers[j]);
-    }
-    sorted = sorted.first(count);
-    std::ranges::sort(sorted);
-    double* const d = scratch.take<double>(count * count).data();
-    PairTables::fill_d(stage, group, *pairs.joint, sorted, scratch, d);
-    for (std::size_t j = 0; j < units.size(); ++j) {
-      if (!units[j].is_uncertain) continue;
-      units[j].place =
-          std::ranges::lower_bound(sorted, group.sampler_number(numbers[j])) - sorted.begin();
-      units[j].row = d + units[j].place * count;
-    }
-  }
-
-  std::span<Level> levels_;
-};
 
 /// D' of the units that the second phase drew at random from one stratum.
 class SecondPairs {
@@ -133,8 +35,11 @@ class SecondPairs {
     drawn_ = drawn_.first(count);
     if (!sample.phase().method->exact_joint) return;
     const std::unique_ptr<JointProbabilities> joint = stratum.sampler->joint();
-    constant_ = joint->constant_d();
-    if (constant_) return;
+    if (const std::optional<double> d = joint->constant_d()) {
+      is_constant_ = true;
+      constant_ = *d;
+      return;
+    }
     joints_ = scratch.take<double>(count * count).data();
     joint->fill(drawn_, scratch, joints_);
   }
@@ -143,12 +48,14 @@ class SecondPairs {
   const SecondSample::Unit& unit(std::size_t i) const {
     return sample_.units()[stratum_.uncertain[drawn_[i]]];
   }
-  bool are_independent() const { return constant_ == 0.0; }
+  /// Whether all pairs share one D', and that D'; else 0.
+  bool is_constant() const { return is_constant_; }
+  double constant() const { return constant_; }
 
   /// For j <= i. Without exact joint probabilities, it takes Hajek's.
   double operator()(std::size_t i, std::size_t j) const {
     if (i == j) return 1 - unit(i).pi;
-    if (constant_) return *constant_;
+    if (is_constant_) return constant_;
     const double a = unit(i).pi;
     const double b = unit(j).pi;
     return 1 - (joints_ != nullptr ? a * b / joints_[i * size() + j]
@@ -162,7 +69,8 @@ class SecondPairs {
   std::span<Index> drawn_;
   /// Hajek's d: the sum of pi (1 - pi) over the stratum's uncertain units.
   double hajek_d_ = 0;
-  std::optional<double> constant_;
+  bool is_constant_ = false;
+  double constant_ = 0;
   double* joints_ = nullptr;
 };
 
@@ -243,12 +151,21 @@ class TwoPhase final : public Estimator {
       if (!stratum.sampler || phase.is_lonely(stratum)) continue;
       const Scratch::Scope own(scratch);
       const SecondPairs second_d(phase, stratum, scratch);
+      // A constant D' multiplies one sum over the whole stratum, which has each unit's own pairs
+      // too.
+      const double shared = second_d.constant();
+      const std::span<Index> drawn = scratch.take<Index>(sample.elements());
+      auto end = drawn.begin();
       for (std::size_t i = 0; i < second_d.size(); ++i) {
         throw_if_interrupted();
-        add_pairs(second_d.unit(i), second_d.unit(i), second_d(i, i));
-        for (std::size_t j = 0; j < i && !second_d.are_independent(); ++j)
+        add_pairs(second_d.unit(i), second_d.unit(i), second_d(i, i) - shared);
+        for (std::size_t j = 0; j < i && !second_d.is_constant(); ++j)
           add_pairs(second_d.unit(i), second_d.unit(j), 2 * second_d(i, j));
+        end = std::ranges::copy(phase.elements(second_d.unit(i)), end).out;
       }
+      if (shared == 0) continue;
+      std::sort(drawn.begin(), end);
+      first_d.add_form({drawn.begin(), end}, e, shared, sums, scratch);
     }
     for (std::size_t i = 0; i < count; ++i) output.variance[i](0, lane) += sums[i];
   }

@@ -14,12 +14,13 @@ namespace {
 
 constexpr Index kUnseen = std::numeric_limits<Index>::max();
 
-/// Numbers the pairs (class, code) by first appearance, and returns how many there are.
+/// Numbers the pairs (class, code) by first appearance, and returns how many there are; or gives up
+/// past `most`.
 std::size_t refine(std::vector<Index>& classes, std::size_t count, std::span<const Index> codes,
-                   std::size_t levels) {
+                   std::size_t levels, std::size_t most) {
   Index next = 0;
   const auto renumber = [&](auto&& place_of) {
-    for (std::size_t k = 0; k < codes.size(); ++k) {
+    for (std::size_t k = 0; k < codes.size() && next <= most; ++k) {
       Index& number = place_of(std::uint64_t{classes[k]} * levels + codes[k]);
       if (number == kUnseen) number = next++;
       classes[k] = number;
@@ -87,7 +88,7 @@ void Cells::find_patterns(std::span<const CalibrationVariable> variables) {
   std::size_t count = 1;
   for (const CalibrationVariable& variable : variables) {
     if (variable.labels.size() > 1)
-      count = refine(classes, count, variable.codes, variable.labels.size());
+      count = refine(classes, count, variable.codes, variable.labels.size(), size() / 2);
     if (2 * count > size()) return;
   }
   scatter_numbers(classes, count);
@@ -105,9 +106,9 @@ void Cells::collapse_rows(std::span<CalibrationVariable> variables) {
   for (const CalibrationVariable& variable : variables) {
     const std::size_t levels =
         variable.is_factor() ? variable.labels.size() : code_numbers(variable.numbers, most, coded);
-    count = levels > most
-                ? levels
-                : refine(of_row, count, variable.is_factor() ? variable.codes : coded, levels);
+    count = levels > most ? levels
+                          : refine(of_row, count, variable.is_factor() ? variable.codes : coded,
+                                   levels, most);
     if (count <= most) continue;
     std::iota(of_row.begin(), of_row.end(), 0);
     counts.assign(rows, 1);

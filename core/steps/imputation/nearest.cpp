@@ -17,7 +17,8 @@ class FromNearest final : public FittedImputation {
               std::span<const double> incoming, Memory memory)
       : FittedImputation(rule, elements, incoming, memory),
         kept_(memory.kept),
-        shortlists_(memory.kept.take<Shortlist>(classes_.item.recipients.size())) {
+        shortlists_(memory.kept.take<Shortlist>(classes_.item.recipients.size())),
+        lined_up_(line_up_donors(memory.kept)) {
     for (std::size_t r = 0; r < shortlists_.size(); ++r) {
       const Index k = classes_.item.recipients[r];
       shortlists_[r] = nearest(k, [&](Index donor) { return incoming[donor] != 0; });
@@ -70,6 +71,9 @@ class FromNearest final : public FittedImputation {
   /// Orders the donors by their distance from an element. Of equally near ones, the next below it
   /// in the frame comes first, so that ties do not send all recipients to one donor.
   using Nearness = std::pair<double, Index>;
+  /// A donor after its nearness, or after its first variable.
+  using Found = std::pair<Nearness, Index>;
+  using LinedUp = std::pair<double, Index>;
 
   Nearness nearness(Index element, Index donor) const {
     const double* const x = x_.of(element);
@@ -90,41 +94,66 @@ class FromNearest final : public FittedImputation {
     const std::size_t n = multipliers.size();
     residuals_ = kept_.filled(values.size() * n, 0.0);
     const std::span<bool> is_done = scratch.filled(n, false);
-    const auto fellows = scratch.take<std::pair<Nearness, Index>>(classes_.sorted_donors.size());
+    const std::span<Found> room = scratch.take<Found>(classes_.sorted_donors.size() + 2);
     for (const Shortlist& list : shortlists_) {
       const Index donor = list.donors[0];
       if (std::exchange(is_done[donor], true)) continue;
-      std::size_t count = 0;
-      for (const Index other : classes_.donors(classes_.of_element[donor])) {
-        if (other != donor) fellows[count++] = {nearness(donor, other), other};
-      }
-      const std::size_t j = std::min<std::size_t>(count, std::max(2.0, std::cbrt(count)));
-      std::partial_sort(fellows.begin(), fellows.begin() + j, fellows.begin() + count);
+      const double count = classes_.donors(classes_.of_element[donor]).size() - 1;
+      const std::span<const Found> fellows =
+          search(donor, room.first(std::max(2.0, std::cbrt(count))),
+                 [&](Index other) { return other != donor; });
+      const std::size_t j = fellows.size();
       for (std::size_t f = 0; j > 0 && f < values.size(); ++f) {
         double gaps = 0;
-        for (const auto& fellow : fellows.first(j))
-          gaps += values[f][donor] - values[f][fellow.second];
+        for (const auto& fellow : fellows) gaps += values[f][donor] - values[f][fellow.second];
         residuals_[f * n + donor] = gaps / std::sqrt(j * (j + 1.0));
       }
     }
   }
 
+  /// Class by class, the donors in the order of their first variable.
+  std::span<const LinedUp> line_up_donors(Scratch& home) const {
+    const std::span<LinedUp> line = home.take<LinedUp>(classes_.sorted_donors.size());
+    std::ranges::transform(classes_.sorted_donors, line.begin(),
+                           [&](Index donor) { return LinedUp(place_of(donor), donor); });
+    for (Index c = 0; c < classes_.size(); ++c)
+      std::ranges::sort(line.subspan(classes_.donor_starts[c], classes_.donors(c).size()));
+    return line;
+  }
+  double place_of(Index element) const { return x_.count > 1 ? x_.of(element)[1] : 0; }
+
+  /// Fills `room` with the nearest usable donors, or as many as there are, the nearest first. It
+  /// walks outwards along the line, until the first variable alone puts the rest too far away.
+  template <class Usable>
+  std::span<const Found> search(Index element, std::span<Found> room, Usable usable) const {
+    const Index c = classes_.of_element[element];
+    const auto line = lined_up_.subspan(classes_.donor_starts[c], classes_.donors(c).size());
+    const double place = place_of(element);
+    auto right = std::ranges::lower_bound(line, place, {}, &LinedUp::first);
+    auto left = right;
+    std::size_t size = 0;
+    while (left != line.begin() || right != line.end()) {
+      const bool goes_left = right == line.end() || (left != line.begin() &&
+                                                     place - left[-1].first < right->first - place);
+      const auto [other_place, donor] = goes_left ? *--left : *right++;
+      const bool is_full = size == room.size();
+      const auto least = static_cast<float>((place - other_place) * (place - other_place));
+      if (is_full && least > room.back().first.first) break;
+      const Found found{nearness(element, donor), donor};
+      if ((is_full && !(found < room.back())) || !usable(donor)) continue;
+      std::size_t at = is_full ? size - 1 : size++;
+      for (; at > 0 && found < room[at - 1]; --at) room[at] = room[at - 1];
+      room[at] = found;
+    }
+    return room.first(size);
+  }
+
   template <class Usable>
   Shortlist nearest(Index recipient, Usable usable) const {
     Shortlist list{};
-    std::array<Nearness, Shortlist::kLength> keys = {};
-    for (const Index donor : classes_.donors(classes_.of_element[recipient])) {
-      const Nearness key = nearness(recipient, donor);
-      if ((list.size == keys.size() && !(key < keys.back())) || !usable(donor)) continue;
-      if (list.size < keys.size()) ++list.size;
-      Index place = list.size - 1;
-      for (; place > 0 && key < keys[place - 1]; --place) {
-        keys[place] = keys[place - 1];
-        list.donors[place] = list.donors[place - 1];
-      }
-      keys[place] = key;
-      list.donors[place] = donor;
-    }
+    std::array<Found, Shortlist::kLength> room;
+    for (const Found& found : search(recipient, room, usable))
+      list.donors[list.size++] = found.second;
     return list;
   }
 
@@ -145,6 +174,7 @@ class FromNearest final : public FittedImputation {
   Scratch& kept_;
   /// By recipient.
   std::span<Shortlist> shortlists_;
+  std::span<const LinedUp> lined_up_;
   /// By feature, then by element. Empty until a linearisation asks.
   mutable std::span<double> residuals_;
 };
