@@ -17,6 +17,10 @@ ResponseModel::ResponseModel(const CalibrationModel& model, const Elements& elem
   LaneNewton newton(own_, nullptr, solution_, jacobian, scratch);
   newton.solve(true);
   failure_ = newton.failure(0);
+  // The solver's u is a multiple of the logit, so its slopes are on another scale.
+  const double* const p = solution_.f;
+  for (std::size_t c = 0; c < cells_.size(); ++c)
+    solution_.slope_mass[c] = own_.mass[c] * (p[c] * (1 - p[c]));
 }
 
 LaneEquations ResponseModel::own_equations(std::span<const double> case_weights) const {

@@ -11,12 +11,13 @@ namespace {
 void stretch_to_n(const Selection& selection, std::vector<LinePoint>& points) {
   Extended variance = 0;
   for (const double p : selection.pi) variance += p * (1 - p);
-  const auto gap = static_cast<__int128_t>(whole_point(selection.n) - points.back());
+  // The gap is far below one unit. Boost's Extended converts wider integers wrongly.
+  const auto gap = static_cast<std::int64_t>(whole_point(selection.n) - points.back());
   const Extended rate = static_cast<Extended>(gap) / variance;
   Extended so_far = 0;
   for (std::size_t k = 0; k < selection.pi.size(); ++k) {
     so_far += selection.pi[k] * (1 - selection.pi[k]);
-    points[k + 1] += static_cast<__int128_t>(rate * so_far);
+    points[k + 1] += static_cast<std::int64_t>(rate * so_far);
   }
   points.back() = whole_point(selection.n);
 }

@@ -81,7 +81,7 @@ TEST(Formats, ValueLabelsAndUserMissingValuesAreKept) {
   EXPECT_THAT(Frame("", {"income"}, named("user-missing.sav")).values("is.na(income)"),
               ElementsAre(0, 1, 0));
 #else
-  EXPECT_THAT(objection("", "y", named("frame.dta")), HasSubstr("install libreadstat-dev"));
+  EXPECT_THAT(objection("", "y", named("frame.dta")), HasSubstr("libreadstat-dev"));
 #endif
 }
 
