@@ -4,18 +4,19 @@
 
 namespace jackpot {
 
-DomainBlocks::DomainBlocks(Batch& batch, LaneSamples& samples, const DomainInfluences::Task& run,
-                           std::size_t stage)
-    : batch_(batch), samples_(samples), first_(run.first), count_(run.count), stage_(stage) {
+DomainBlocks::DomainBlocks(Batch& batch, LaneSamples& samples, std::size_t stage)
+    : samples_(samples),
+      chosen_(DomainInfluences::suited(batch.plan().statistics, batch.workspace().kept())),
+      stage_(stage) {
   const Memory memory{batch.workspace().kept(), batch.workspace().temporary()};
   by_lane_ = memory.kept.filled<const DomainInfluences*>(batch.lanes(), nullptr);
   for (const std::size_t lane : batch.fitted_lanes()) {
     const FittedProcedure& fitted = samples.fitted(lane);
     const Tangent* const tangent = fitted.tangent();
-    if (tangent == nullptr || !DomainInfluences::pays(run, tangent->shape())) continue;
+    if (tangent == nullptr || !DomainInfluences::pays(chosen_.size(), tangent->shape())) continue;
     const Scratch::Scope scope(memory.temporary);
-    DomainInfluences::Task task = run;
-    task.units = samples.layout(lane).elements_of(stage, memory.temporary);
+    const DomainInfluences::Task task{batch.plan().statistics, chosen_,
+                                      samples.layout(lane).elements_of(stage, memory.temporary)};
     by_lane_[lane] = &memory.make<DomainInfluences>(task, *tangent, fitted.statistics(), memory);
     if (values_[0]) continue;
     for (LaneMatrix& values : values_) {
@@ -47,8 +48,8 @@ void DomainBlocks::work_out(std::size_t block) {
 
 void DomainBlocks::write(std::size_t statistic, const LaneMatrix& out,
                          std::span<std::uint8_t> is_done) {
-  if (!values_[0]) return;
-  const std::size_t i = statistic - first_;
+  const std::size_t i = std::ranges::lower_bound(chosen_, statistic) - chosen_.begin();
+  if (!values_[0] || i == chosen_.size() || chosen_[i] != statistic) return;
   if (block_ != i / values_.size()) work_out(i / values_.size());
   std::copy_n(values_[i % values_.size()].data(), out.size(), out.data());
   for (std::size_t lane = 0; lane < by_lane_.size(); ++lane) {

@@ -67,17 +67,15 @@ LaneMatrix Influences::linearized(std::size_t statistic, std::size_t stage) {
 }
 
 DomainBlocks* Influences::blocks_for(std::size_t statistic, std::size_t stage) {
-  if (batch_.steps().size() != 1 || batch_.allowance() == StepTreatment::kFixed) return nullptr;
-  for (DomainBlocks* known = blocks_; known != nullptr; known = known->next) {
-    if (known->serves(statistic, stage)) return known;
-  }
-  const auto run = DomainInfluences::run_about(batch_.plan().statistics, statistic);
-  if (run.count == 0) return nullptr;
-  Workspace& workspace = batch_.workspace();
-  auto& made = Memory{workspace.kept(), workspace.temporary()}.make<DomainBlocks>(batch_, samples_,
-                                                                                  run, stage);
-  made.next = std::exchange(blocks_, &made);
-  return blocks_;
+  if (batch_.steps().size() != 1 || batch_.allowance() == StepTreatment::kFixed ||
+      batch_.plan().statistics[statistic].domains() == nullptr)
+    return nullptr;
+  const Memory memory{batch_.workspace().kept(), batch_.workspace().temporary()};
+  if (blocks_.empty())
+    blocks_ = memory.kept.filled<DomainBlocks*>(batch_.design().stages.size(), nullptr);
+  if (blocks_[stage] == nullptr)
+    blocks_[stage] = &memory.make<DomainBlocks>(batch_, samples_, stage);
+  return blocks_[stage];
 }
 
 Influences::Family& Influences::family(const Perturbation& change) {

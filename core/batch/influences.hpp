@@ -58,7 +58,8 @@ class Influences {
   Batch& batch_;
   LaneSamples& samples_;
   Family* families_ = nullptr;
-  DomainBlocks* blocks_ = nullptr;
+  /// By stage.
+  std::span<DomainBlocks*> blocks_;
   /// By treatment of the steps (imputing again, fixed, or imputed values as observed), by stage and
   /// by statistic.
   std::span<LaneMatrix> linearized_;

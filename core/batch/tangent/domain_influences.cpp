@@ -1,6 +1,7 @@
 #include "core/batch/tangent/domain_influences.hpp"
 
 #include <cmath>
+#include <map>
 
 #include "core/base/kernels/cholesky_kernels.hpp"
 #include "core/batch/tangent/equations.hpp"
@@ -8,61 +9,60 @@
 
 namespace jackpot {
 
-DomainInfluences::Task DomainInfluences::run_about(std::span<const Statistic> statistics,
-                                                   std::size_t statistic) {
-  const Domains* const domains = statistics[statistic].domains();
-  const auto belongs = [&](std::size_t i) {
+std::span<const Index> DomainInfluences::suited(std::span<const Statistic> statistics,
+                                                Scratch& home) {
+  const std::span<Index> numbers = home.take<Index>(statistics.size());
+  std::size_t count = 0;
+  for (Index i = 0; i < statistics.size(); ++i) {
     const Statistic& h = statistics[i];
-    return h.domains() == domains && h.is_function_of_totals() && !h.leaves().empty() &&
-           h.items().empty();
-  };
-  if (domains == nullptr || !belongs(statistic)) return {statistics, statistic, 0, {}};
-  std::size_t first = statistic;
-  std::size_t end = statistic;
-  while (first > 0 && belongs(first - 1)) --first;
-  while (end < statistics.size() && belongs(end)) ++end;
-  return {statistics, first, end - first, {}};
+    if (h.domains() != nullptr && h.is_function_of_totals() && !h.leaves().empty() &&
+        h.items().empty())
+      numbers[count++] = i;
+  }
+  return numbers.first(count);
 }
 
-bool DomainInfluences::pays(const Task& task, const Tangent::Shape& shape) {
-  const double passes = 50.0 * task.count * shape.cells * shape.width;
-  return task.count >= 6 && kernels::factorising_cost(shape.leading, shape.columns) <= passes;
+bool DomainInfluences::pays(std::size_t statistics, const Tangent::Shape& shape) {
+  const double passes = 50.0 * statistics * shape.cells * shape.width;
+  return statistics >= 6 && kernels::factorising_cost(shape.leading, shape.columns) <= passes;
 }
 
 DomainInfluences::DomainInfluences(const Task& task, const Tangent& tangent,
                                    const FittedStatistics& fitted, Memory memory)
-    : columns_(tangent.shape().columns), own_(memory.kept.filled(task.count, OwnParts{})) {
+    : columns_(tangent.shape().columns),
+      unit_of_(memory.kept.take<Index>(task.units.back())),
+      own_(memory.kept.filled(task.chosen.size(), OwnParts{})) {
   constexpr std::size_t kLanes = EightLanes::kLanes;
   Scratch& scratch = memory.temporary;
   const Scratch::Scope scope(scratch);
   const Tangent::Terms terms = tangent.terms(scratch);
   sum_by_unit(terms, task.units, memory);
 
-  const WeightedElements& sample = fitted.view(task.first);
-  const RespondentsByDomain by_domain(sample, sample.elements.positions, scratch);
-  const std::span<Index> unit_of = scratch.take<Index>(sample.elements.size());
   for (Index j = 0; j + 1 < task.units.size(); ++j)
-    std::fill(unit_of.begin() + task.units[j], unit_of.begin() + task.units[j + 1], j);
+    std::fill(unit_of_.begin() + task.units[j], unit_of_.begin() + task.units[j + 1], j);
 
-  const std::size_t blocks = (task.count + kLanes - 1) / kLanes;
+  std::map<const WeightedElements*, RespondentsByDomain> sorted;
+  const std::size_t blocks = (own_.size() + kLanes - 1) / kLanes;
   coefficients_ = memory.kept.filled(blocks * columns_, EightLanes{});
-  for (std::size_t i = 0; i < task.count; ++i) {
-    if (!std::isfinite(fitted.estimate(task.first + i))) continue;
-    const std::span<const Index> members = by_domain[task.statistics[task.first + i].domain()];
-    const std::span<Index> units = memory.kept.take<Index>(members.size());
+  for (std::size_t i = 0; i < own_.size(); ++i) {
+    const Index statistic = task.chosen[i];
+    if (!std::isfinite(fitted.estimate(statistic))) continue;
+    const WeightedElements& sample = fitted.view(statistic);
+    const RespondentsByDomain& by_domain =
+        sorted.try_emplace(&sample, sample, sample.elements.positions, memory.kept).first->second;
+    const std::span<const Index> members = by_domain[task.statistics[statistic].domain()];
     const std::span<double> values = memory.kept.take<double>(members.size());
-    fitted.differentiate_at(task.first + i, members, values, scratch);
+    fitted.differentiate_at(statistic, members, values, scratch);
     EightLanes* const moments = &coefficients_[i / kLanes * columns_];
     double size = 0;
     for (std::size_t m = 0; m < members.size(); ++m) {
       const Index k = members[m];
       const double weight = values[m] * terms.slopes[k];
       terms.z.each_of(k, [&](Index j, double z) { moments[j][i % kLanes] += weight * z; });
-      units[m] = unit_of[k];
       values[m] *= sample.multipliers[k];
       size += std::abs(values[m]);
     }
-    own_[i] = {units, values, size};
+    own_[i] = {members, values, size};
   }
   const TangentEquations equations(tangent.shape(), terms, scratch);
   for (std::size_t block = 0; block < blocks; ++block)

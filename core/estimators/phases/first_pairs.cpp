@@ -62,31 +62,30 @@ void FirstPairs::work_out_rows(const Stage& stage, const PairTables::Pairs& pair
 }
 
 void FirstPairs::add_group(std::span<const Unit* const> units, const double* totals, double factor,
-                           std::span<double> sums) {
+                           std::span<double> sums, Scratch& scratch) {
+  const Scratch::Scope scope(scratch);
   const std::size_t count = sums.size();
-  for (std::size_t i = 0; i < count; ++i) {
-    double form = 0;
-    double earlier = 0;
-    for (std::size_t j = 0; j < units.size(); ++j) {
-      const Unit& a = *units[j];
-      const double total = totals[j * count + i];
-      form += a.own * total * total;
-      if (!a.is_uncertain) continue;
-      if (a.row == nullptr) {
-        form += 2 * a.shared * total * earlier;
-        earlier += total;
-        continue;
-      }
+  // By statistic: the earlier uncertain units' totals, which are weighed by their D where it
+  // varies.
+  double* const earlier = scratch.filled(count, 0.0).data();
+  for (std::size_t j = 0; j < units.size(); ++j) {
+    const Unit& a = *units[j];
+    const double* const own = totals + j * count;
+    if (a.is_uncertain && a.row != nullptr) {
       throw_if_interrupted();
-      double pairs = 0;
+      std::fill_n(earlier, count, 0);
       for (std::size_t l = 0; l < j; ++l) {
         const Unit& b = *units[l];
-        if (b.is_uncertain)
-          pairs += (a.place > b.place ? a.row[b.place] : b.row[a.place]) * totals[l * count + i];
+        if (!b.is_uncertain) continue;
+        const double d = a.place > b.place ? a.row[b.place] : b.row[a.place];
+        for (std::size_t i = 0; i < count; ++i) earlier[i] += d * totals[l * count + i];
       }
-      form += 2 * a.scale * total * pairs;
     }
-    sums[i] += factor * form;
+    const double twice = !a.is_uncertain ? 0 : 2 * (a.row != nullptr ? a.scale : a.shared);
+    for (std::size_t i = 0; i < count; ++i) {
+      sums[i] += factor * own[i] * (a.own * own[i] + twice * earlier[i]);
+      earlier[i] += a.is_uncertain ? own[i] : 0;
+    }
   }
 }
 
@@ -106,14 +105,14 @@ void FirstPairs::add_form(std::span<const Index> elements, std::span<const doubl
     for (const Index k : elements) {
       const Unit* const unit = &level.units[level.of_element[k]];
       if (found > 0 && unit->group != units[0]->group)
-        add_group(units.first(std::exchange(found, 0)), totals, -factor, sums);
+        add_group(units.first(std::exchange(found, 0)), totals, -factor, sums, scratch);
       if (found == 0 || unit != units[found - 1]) {
         std::fill_n(totals + found * count, count, 0);
         units[found++] = unit;
       }
       for (std::size_t i = 0; i < count; ++i) totals[(found - 1) * count + i] += e[k * count + i];
     }
-    add_group(units.first(found), totals, -factor, sums);
+    add_group(units.first(found), totals, -factor, sums, scratch);
   }
 }
 

@@ -60,7 +60,7 @@ class FirstPairs {
                             Scratch& scratch);
   /// The same sum of D t_i t_j, for the totals t of some units of one group.
   static void add_group(std::span<const Unit* const> units, const double* totals, double factor,
-                        std::span<double> sums);
+                        std::span<double> sums, Scratch& scratch);
 
   std::span<Level> levels_;
 };

@@ -12,8 +12,8 @@
 namespace jackpot::testing::tangent {
 namespace {
 
-/// Strata of very different sizes, a skewed variable, a rare category, and domains of which some lie
-/// within one cluster.
+/// Strata of very different sizes, a skewed variable, a rare category, and domains of which some
+/// lie within one cluster.
 Json study_of(std::uint64_t seed, const Json& step, bool clustered) {
   Json study = Json::parse(R"j({"population": {"generate": {"rows": 6000, "variables": {
       "psu": "floor((row() - 1) / 8)", "h": "(psu >= 20) + (psu >= 60) + (psu >= 400)",
@@ -21,8 +21,8 @@ Json study_of(std::uint64_t seed, const Json& step, bool clustered) {
       "e": "floor(uniform(0, 3))", "rare": "uniform(0, 1) < 0.012",
       "area": "ifelse(psu < 3, 20 + psu, floor(uniform(0, 9)))",
       "y": "5 + 2 * x + g + normal(0, 3)"}}},
-      "statistics": {"total": "total(y - 9)", "calibrated": "total(x)",
-                     "counts": {"formula": "count()", "by": "g"},
+      "statistics": {"total": "total(y - 9)", "counts": {"formula": "count()", "by": "g"},
+                     "calibrated": "total(x)",
                      "means": {"formula": "mean(y)", "by": "area"},
                      "slopes": {"formula": "slope(y, v)", "by": "area"}}})j");
   study["population"]["generate"]["seed"] = study["seed"] = seed;
@@ -49,9 +49,8 @@ struct Answers {
 Answers answers_of(Batch& batch, std::size_t procedure, StepTreatment treatment) {
   batch.apply(procedure);
   batch.allow(treatment);
-  Answers answers{{},
-                  std::vector<std::uint8_t>(batch.lanes()),
-                  std::vector(batch.lanes(), Failure::kNone)};
+  Answers answers{
+      {}, std::vector<std::uint8_t>(batch.lanes()), std::vector(batch.lanes(), Failure::kNone)};
   for (const std::size_t i : batch.each_statistic()) {
     for (const LaneMatrix& values :
          {batch.linearized(i, 0), batch.linearized(i, batch.design().last()), batch.deletions(i, 0),
@@ -94,7 +93,8 @@ TEST(Tangent, GivesWhatTheLongWayGives) {
   std::size_t with_negative_weights = 0;
   for (std::uint64_t seed = 0; seed < 2 * steps.size(); ++seed) {
     SCOPED_TRACE(seed);
-    const TestStudy test(study_of(seed + seed / 8, steps[seed % steps.size()], seed >= steps.size()));
+    const TestStudy test(
+        study_of(seed + seed / 8, steps[seed % steps.size()], seed >= steps.size()));
     Study study(test.request());
     const auto scenario = study.scenario(0);
     Plan plan = scenario->plan;
@@ -108,9 +108,8 @@ TEST(Tangent, GivesWhatTheLongWayGives) {
     const double rows = fitted.elements().size();
     by_updates += UpdatedTotals::make(fitted.tangent(), StepTreatment::kOneStep, plan.statistics,
                                       fitted.statistics(), {rows, 8, true}, scratch) != nullptr;
-    by_domains += DomainInfluences::pays(
-        DomainInfluences::run_about(plan.statistics, plan.statistics.size() - 1),
-        fitted.tangent()->shape());
+    by_domains += DomainInfluences::pays(DomainInfluences::suited(plan.statistics, scratch).size(),
+                                         fitted.tangent()->shape());
 
     for (const StepTreatment treatment : {StepTreatment::kRepeat, StepTreatment::kOneStep}) {
       const Answers slow = answers_of(batch, 1, treatment);
