@@ -15,14 +15,15 @@ RESAMPLES = 100
 RANDOM, EXPONENTIAL, LOOK_UP = 8, 12, 8
 NEWTON_STEPS = 4
 
-STEPS = ["", "", "linear", "linear", "raking", "raking", "logit", "truncated", "empirical-likelihood",
-         "propensity", "classes", "propensity raking", "raking trim", "trim", "weights", "regression",
-         "hot-deck", "nearest", "hot-deck linear", "two-phase"]
+STEPS = ["", "", "linear", "linear", "raking", "raking", "logit", "truncated",
+         "empirical-likelihood", "propensity", "classes", "propensity raking", "raking trim",
+         "trim", "weights", "regression", "hot-deck", "nearest", "hot-deck linear", "two-phase"]
 IMPUTATIONS = {"regression", "hot-deck", "nearest"}
 CALIBRATIONS = {"linear", "raking", "logit", "truncated", "empirical-likelihood"}
 #: By statistic: how many totals it reads, or 0 for one that sorts or fits.
-STATISTICS = {"total(y)": 1, "mean(y)": 2, "ratio(y, w)": 2, "variance(y)": 3, "correlation(y, w)": 6,
-              "median(y)": 0, "gini(y)": 0, "poverty_rate(y, 0.6)": 0, "gaussian": 0, "binomial": 0}
+STATISTICS = {"total(y)": 1, "mean(y)": 2, "ratio(y, w)": 2, "variance(y)": 3,
+              "correlation(y, w)": 6, "median(y)": 0, "gini(y)": 0, "poverty_rate(y, 0.6)": 0,
+              "gaussian": 0, "binomial": 0}
 LINEARISATIONS = ["with-replacement", "with-replacement", "hajek", "linearization",
                   "successive-difference", "two-stage-unbiased"]
 CLUSTER_JACKKNIVES = ["delete-cluster", "delete-cluster", "kott-liao"]
@@ -47,8 +48,9 @@ class Shape:
 
     def __str__(self) -> str:
         model = f" on {self.continuous}+{self.margins}" if self.solves() else ""
-        return (f"n={self.n} in {self.strata()} strata, clusters of {self.cluster}, {self.sampler}; "
-                f"{self.steps or 'no steps'}{model}; {self.statistic} in {self.domains}; {self.estimator}")
+        return (f"n={self.n} in {self.strata()} strata, clusters of {self.cluster}, "
+                f"{self.sampler}; {self.steps or 'no steps'}{model}; {self.statistic} in "
+                f"{self.domains}; {self.estimator}")
 
     def solves(self) -> bool:
         return bool(set(self.steps.split()) & (CALIBRATIONS | {"propensity", "classes"}))
@@ -71,7 +73,8 @@ class Shape:
             how = {"classes": "kind"} if name == "hot-deck" else {"variables": ["w"]}
             return {"method": "imputation", "variable": "y", "model": name, **how}
         if name in ("propensity", "classes"):
-            return {"method": "propensity", "variables": [v for v in variables if v != "1"] or ["w"],
+            return {"method": "propensity",
+                    "variables": [v for v in variables if v != "1"] or ["w"],
                     **({"classes": 5} if name == "classes" else {})}
         return ({"method": "trim", "max": 1.5} if name == "trim"
                 else {"method": "weights", "formula": "pmin(weight(), 12)"})
@@ -144,12 +147,12 @@ class Shape:
             count += n * (RANDOM + 4 * math.log2(n))
         if self.estimator in LINEARISATIONS + ["two-phase"]:
             rows = units if self.estimator == "with-replacement" else n
-            through = (min(n * width, rows * p) * 2 + min(p * p, solving)) * self.solves() + 4 * n * (
-                len(steps) - self.solves())
+            through = (min(n * width, rows * p) * 2 + min(p * p, solving)) * self.solves()
+            through += 4 * n * (len(steps) - self.solves())
             return count + evaluating + self.domains * (6 * rows + through)
         if self.estimator in RESAMPLINGS:
-            sets = {"brr": self.strata() + 4, "group-jackknife": min(units, 10 * self.strata())}.get(
-                self.estimator, RESAMPLES)
+            counted = {"brr": self.strata() + 4, "group-jackknife": min(units, 10 * self.strata())}
+            sets = counted.get(self.estimator, RESAMPLES)
             drawn = n if self.estimator in ("rao-wu-yue-beaumont", "preston") else units
             by_totals = not steps and totals > 0 and self.domains == 1
             return count + sets * (drawn * RANDOM + (2 * totals * drawn if by_totals
@@ -158,7 +161,8 @@ class Shape:
         each = 30 * self.domains + n / sets * 2 * (totals + width ** 2 * self.solves())
         if totals > 0 and not steps:
             return count + sets * each
-        if totals > 0 and len(steps) == 1 and (steps == ["linear"] or self.estimator == "kott-liao"):
+        if totals > 0 and len(steps) == 1 and (steps == ["linear"]
+                                               or self.estimator == "kott-liao"):
             update = 2 * p * p if sets == n else min(p ** 3 / 6, solving)
             return count + sets * (each + update + 2 * totals * self.domains * p)
         return count + sets * (stepping + evaluating)

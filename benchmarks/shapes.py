@@ -76,7 +76,8 @@ def main() -> None:
         folder = Path(name)
         while len(found) < given.shapes:
             shape = random_shape(seed := seed + 1)
-            if shape.operations() > MOST_OPERATIONS or not is_accepted(given.jackpot, shape, folder):
+            if shape.operations() > MOST_OPERATIONS or not is_accepted(given.jackpot, shape,
+                                                                       folder):
                 continue
             cost = cost_of(given.jackpot, shape, folder)
             text = f"{seed:6}{1000 * cost.seconds:10.3f}  {shape}"
@@ -90,8 +91,9 @@ def main() -> None:
     print(f"{'/ median':>8}{'seed':>6}{'ms':>10}")
     for ratio, text in sorted(found):
         print(f"{ratio / median:8.1f}{text}")
-    print(f"Of {seed + 1 - given.first} seeds, {len(found)} were tried. The median is {median:.2f} ns "
-          f"an operation, and {sum(ratio > 5 * median for ratio, _ in found)} are over 5 times that.")
+    slow = sum(ratio > 5 * median for ratio, _ in found)
+    print(f"Of {seed + 1 - given.first} seeds, {len(found)} were tried. The median is "
+          f"{median:.2f} ns an operation, and {slow} are over 5 times that.")
 
 
 if __name__ == "__main__":

@@ -54,7 +54,9 @@ void Leader::receive(const Messenger::Message& message) {
     --follower.tasks_in_hand;
     const auto awaited = follower.awaited.extract(decoder.whole());
     if (!awaited) return;
-    const Task& task = awaited.mapped();
+    const auto [task, since, twin] = awaited.mapped();
+    if (Follower* const other = holder_of(twin)) other->awaited.erase(twin);
+    longest_task_ = std::max(longest_task_.value_or(0), listened_seconds_ - since);
     scheduler_.deliver({task.scenario, task.block,
                         decoder.block_tallies(outline_.layout_of(task.scenario),
                                               Blocking{task.block, task.is_graded}),
@@ -79,22 +81,56 @@ void Leader::hand_out(bool spare) {
     if (follower.silent_seconds >= protocol::kOverdueSeconds) continue;
     // Spare tasks keep its threads busy while a delivery is answered.
     const std::uint64_t wanted = follower.threads + (spare ? (follower.threads + 3) / 4 : 0);
-    for (; follower.tasks_in_hand < wanted; ++follower.tasks_in_hand) {
+    while (follower.tasks_in_hand < wanted) {
       const std::optional<Task> task = scheduler_.try_next(spare);
       if (!task) return;
-      follower.awaited.emplace(++tickets_, *task);
-      Encoder encoder;
-      for (const std::uint64_t number :
-           {task->scenario, task->block, task->blocks.begin, task->blocks.end, task->goal,
-            std::uint64_t{task->is_graded ? 1U : 0U}, tickets_})
-        encoder(number);
-      messenger_.send(rank, protocol::kTask, encoder.bytes());
+      send_task(rank, *task);
+    }
+  }
+}
+
+void Leader::send_task(int rank, const Task& task, std::uint64_t twin) {
+  ++followers_[rank].tasks_in_hand;
+  followers_[rank].awaited.emplace(++tickets_, Awaited{task, listened_seconds_, twin});
+  Encoder encoder;
+  for (const std::uint64_t number : {task.scenario, task.block, task.blocks.begin, task.blocks.end,
+                                     task.goal, std::uint64_t{task.is_graded ? 1U : 0U}, tickets_})
+    encoder(number);
+  messenger_.send(rank, protocol::kTask, encoder.bytes());
+}
+
+Leader::Follower* Leader::holder_of(std::uint64_t ticket) {
+  if (ticket == 0) return nullptr;
+  const auto found = std::ranges::find_if(
+      followers_, [&](const Follower& follower) { return follower.awaited.contains(ticket); });
+  return found == followers_.end() ? nullptr : &*found;
+}
+
+void Leader::double_overdue_tasks() {
+  if (!longest_task_ || is_interrupted()) return;
+  const double overdue = std::max(protocol::kLostSeconds, 10 * *longest_task_);
+  for (int rank = 1; rank < messenger_.ranks(); ++rank) {
+    for (auto& [ticket, awaited] : followers_[rank].awaited) {
+      const double seconds = listened_seconds_ - awaited.since;
+      if (seconds < overdue || awaited.twin != 0) continue;
+      const auto idle = std::ranges::find_if(followers_, [&](const Follower& other) {
+        return &other != &followers_[rank] && !other.is_done &&
+               other.tasks_in_hand < other.threads &&
+               other.silent_seconds < protocol::kOverdueSeconds;
+      });
+      if (idle == followers_.end()) break;
+      const int helper = idle - followers_.begin();
+      print_warning(fmt::format("rank {}{} has had a task for {:.0f} s, so rank {} tries it too",
+                                rank, followers_[rank].host, seconds, helper));
+      send_task(helper, awaited.task, ticket);
+      awaited.twin = tickets_;
     }
   }
 }
 
 void Leader::watch_for_silence() {
   const double listened = listened_seconds(since_watch_);
+  listened_seconds_ += listened;
   if (told_to_end_) seconds_since_end_ += listened;
   for (int rank = 1; rank < messenger_.ranks(); ++rank) {
     Follower& follower = followers_[rank];
@@ -104,8 +140,9 @@ void Leader::watch_for_silence() {
     if (!was_overdue && follower.silent_seconds >= protocol::kOverdueSeconds) {
       print_warning(fmt::format("rank {}{} has been silent for {} s, so the others take its work",
                                 rank, follower.host, protocol::kOverdueSeconds));
-      for (const auto& [ticket, task] : std::exchange(follower.awaited, {}))
-        scheduler_.take_back(task);
+      for (const auto& [ticket, awaited] : std::exchange(follower.awaited, {})) {
+        if (holder_of(awaited.twin) == nullptr) scheduler_.take_back(awaited.task);
+      }
     }
     // One that answers but never ends is stuck, perhaps on a file system. It has nothing to add.
     const bool is_silent = follower.silent_seconds >= protocol::kOverdueSeconds;
@@ -129,6 +166,7 @@ void Leader::serve() {
   watch_for_silence();
   hand_out(false);
   hand_out(true);
+  double_overdue_tasks();
   if (is_interrupted() && !std::exchange(told_to_stop_, true)) tell_all(protocol::kStop);
   if (scheduler_.is_settled() && !std::exchange(told_to_end_, true)) tell_all(protocol::kEnd);
 }

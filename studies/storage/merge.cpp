@@ -149,9 +149,27 @@ RunState merge_study(const std::vector<fs::path>& folders, Obstacles& obstacles)
   return whole;
 }
 
+/// Windows' shells pass a last `*` on as it is.
+std::vector<fs::path> with_stars_expanded(const std::vector<fs::path>& given) {
+  std::vector<fs::path> folders;
+  for (const fs::path& path : given) {
+    std::set<fs::path> inside;
+    std::error_code unreadable;
+    if (path.filename() == "*" && !fs::exists(path, unreadable)) {
+      for (const auto& entry :
+           fs::directory_iterator(path.has_parent_path() ? path.parent_path() : ".", unreadable))
+        inside.insert(path.parent_path() / entry.path().filename());
+    }
+    if (inside.empty()) inside.insert(path);
+    folders.insert(folders.end(), inside.begin(), inside.end());
+  }
+  return folders;
+}
+
 }  // namespace
 
-std::map<fs::path, RunState> merge_shards(const std::vector<fs::path>& folders) {
+std::map<fs::path, RunState> merge_shards(const std::vector<fs::path>& given) {
+  const std::vector<fs::path> folders = with_stars_expanded(given);
   const std::set<fs::path> subfolders = study_subfolders(folders);
   std::map<fs::path, RunState> runs;
   Obstacles obstacles;

@@ -1,5 +1,6 @@
 """submit() and collect() of both packages, under a mock Slurm whose jobs run when told to."""
 
+import json
 import os
 import unittest
 
@@ -26,6 +27,10 @@ study <- list(design = list(stages = list(list(method = "srs", n = 10))), replic
 switch(commandArgs(TRUE),
   submit = jackpot::submit(study, frame, out = "my job", shards = 3, sbatch = "--time=5", seed = 7),
   other = jackpot::submit(study, frame[-1, ], out = "my job", shards = 3),
+  reseeded = jackpot::submit(study, frame, out = "my job", shards = 3, seed = 8),
+  mistyped = jackpot::submit(study, frame, out = "new", shards = 3, replicats = 5),
+  by_path = jackpot::submit("study.json", functions = "f.R", out = "paths", shards = 2),
+  failing = print(c(errors = nrow(jackpot::errors(jackpot::collect("paths"))) > 0)),
   collect = stopifnot(identical(jackpot::collect("my job")$value,
                                 jackpot::run(study, frame, seed = 7)$value)))
 """, "py": """
@@ -39,9 +44,23 @@ if sys.argv[1] == "submit":
     jackpot.submit(study, frame, out="my job", shards=3, sbatch=["--time=5"], seed=7)
 if sys.argv[1] == "other":
     jackpot.submit(study, frame[1:], out="my job", shards=3)
+if sys.argv[1] == "reseeded":
+    jackpot.submit(study, frame, out="my job", shards=3, seed=8)
+if sys.argv[1] == "mistyped":
+    jackpot.submit(study, frame, out="new", shards=3, replicats=5)
+if sys.argv[1] == "by_path":
+    jackpot.submit("study.json", functions="f.py", out="paths", shards=2, python=sys.executable)
+if sys.argv[1] == "failing":
+    print("errors", str(len(jackpot.errors(jackpot.collect("paths"))) > 0).upper())
 if sys.argv[1] == "collect":
     assert jackpot.collect("my job").equals(jackpot.run(study, frame, seed=7))
 """}
+BY_PATH = {"population": {"file": "frame.csv"}, "design": {"stages": [{"method": "srs", "n": 4}]},
+           "statistics": {"Y": "mean(y)"},
+           "procedures": {"mine": {"function": "f", "columns": ["y"]}},
+           "replicates": 60}
+FAILING = {"R": 'f <- function(s) if (20 %in% s$y) stop("twenty") else mean(s$y)\n',
+           "py": 'def f(s):\n    assert 20 not in s["y"], "twenty"\n    return s["y"].mean()\n'}
 
 
 class SubmitTest(FolderTest):
@@ -64,6 +83,22 @@ class SubmitTest(FolderTest):
         for task in "123":
             run("bash", f"task-{task}", cwd=self.folder)
         session("collect")
+        self.assertIn("holds a job with another", session("reseeded", status=1))
+        self.assertIn("--replicats", session("mistyped", status=1))
+
+        self.write("study.json", json.dumps(BY_PATH))
+        self.write("frame.csv", "y\n" + "".join(f"{y}\n" for y in range(1, 21)))
+        self.write(f"f.{language}", FAILING[language])
+        session("by_path")
+        for task in "12":
+            run("bash", f"task-{task}", cwd=self.folder)
+        run("bash", SOURCE / "scripts/slurm/merge.sbatch", "paths", cwd=self.folder,
+            env=os.environ | {"JACKPOT": str(BUILD / "jackpot")})
+        said = session("failing")
+        self.assertRegex(said, r"errors\s+TRUE")
+        self.assertIn("failed", said)
+        self.write("frame.csv", "y\n" + "".join(f"{y}\n" for y in range(2, 22)))
+        self.assertIn("holds a job with another", session("by_path", status=1))
 
     @property
     def environment(self):

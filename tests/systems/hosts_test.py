@@ -1,4 +1,4 @@
-"""Jobs across made-up hosts, of which one has a bad day. They wait for up to 40 s each."""
+"""Jobs across made-up hosts, of which one has a bad day. They take up to a minute each."""
 
 import json
 import unittest
@@ -64,7 +64,15 @@ class HostsTest(SystemTest):
 
     def test_a_slow_rank_is_waited_for(self):
         self.write("nap", "35")
-        self.assertNotIn("silent", self.with_trouble("true"))
+        said = self.with_trouble("true")
+        self.assertNotIn("silent", said)
+        self.assertNotIn("without it", said)
+
+    def test_work_that_is_stuck_goes_to_another_rank_too(self):
+        self.write("nap", "1000")
+        said = self.with_trouble("true")
+        self.assertRegex(said, r"rank 2 on host3 has had a task for \d+ s, so rank 1 tries it too")
+        self.assertIn("rank 2 on host3 has not finished", said)
 
     def test_the_slurm_templates(self):
         templates = SOURCE / "scripts/slurm"

@@ -86,9 +86,9 @@ class WindowsTest(SystemTest):
 
     def test_it_merges_shards_from_linux(self):
         for number in "12":
-            self.linux("run", self.study(), "--shard", f"{number}/3", "--out", number)
-        self.windows("run", self.study(), "--shard", "3/3", "--out", 3)
-        self.windows("merge", 1, 2, 3, "--out", "merged")
+            self.linux("run", self.study(), "--shard", f"{number}/3", "--out", f"shards/{number}")
+        self.windows("run", self.study(), "--shard", "3/3", "--out", "shards/3")
+        self.windows("merge", "shards/*", "--out", "merged")
         self.linux("run", self.study(), "--out", "whole")
         self.assert_same_but_for_rounding("merged/results.csv", "whole/results.csv")
 

@@ -110,7 +110,12 @@ with_types_of <- function(population, sample) {
 
 errors <- function(results, population = NULL) {
   folder <- file.path(folder_of(results), "script-errors")
-  if (!dir.exists(folder)) return(data.frame())
+  if (!dir.exists(folder)) {
+    shards <- list.dirs(file.path(dirname(folder), "shards"), recursive = FALSE)
+    tables <- Filter(nrow, lapply(shards, errors, population = population))
+    shared <- Reduce(intersect, lapply(tables, names))
+    return(do.call(rbind, c(list(data.frame()), lapply(tables, `[`, shared))))
+  }
   table <- read_table(file.path(folder, "errors.csv"))
   frames <- file.path(folder, sub("[.][a-z]+$", "-frame.rds", table$sample))
   if (any(file.exists(frames))) {

@@ -156,7 +156,9 @@ def errors(results: pd.DataFrame | PathLike, population: Population = None) -> p
     """
     folder = _folder_of(results) / "script-errors"
     if not folder.exists():
-        return pd.DataFrame()
+        tables = [errors(own.parent, population)
+                  for own in sorted(folder.parent.glob("shards/*/script-errors"))]
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
     def read_sample(name: str) -> object:
         if (saved := (folder / name).with_suffix(".pickle")).exists():

@@ -5,6 +5,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
+#include <fcntl.h>
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -14,10 +15,12 @@
 #include <cstdlib>
 #include <fstream>
 #include <stdexcept>
+#include <system_error>
 #include <thread>
 #include <utility>
 
 #include "core/base/system/machine.hpp"
+#include "core/base/system/posix/descriptor.hpp"
 #include "core/base/system/text.hpp"
 
 extern char** environ;
@@ -43,8 +46,13 @@ void find_bundled_encodings() {
   std::error_code absent;
   if (!std::filesystem::exists(folder / "jackpot-bundle", absent)) return;
   const std::optional<std::string> before = variable("GCONV_PATH");
-  ::setenv("GCONV_PATH", folder.c_str(), 1);
+  // A colon would cut the folder's name in two, but not where glibc itself spells out ".".
+  const Descriptor here(::open(".", O_RDONLY | O_CLOEXEC));
+  const bool has_moved = folder.string().find(':') != std::string::npos && here.number() >= 0 &&
+                         ::chdir(folder.c_str()) == 0;
+  ::setenv("GCONV_PATH", has_moved ? "." : folder.c_str(), 1);
   convert_to_utf8("", "WINDOWS-1252");
+  if (has_moved && ::fchdir(here.number()) != 0) throw_system_error();
   before ? ::setenv("GCONV_PATH", before->c_str(), 1) : ::unsetenv("GCONV_PATH");
 }
 
