@@ -70,7 +70,7 @@ class Shape:
             bounds = {"bounds": [0.05, 20]} if name in ("logit", "truncated") else {}
             return {"method": "calibration", "variables": variables, "function": name, **bounds}
         if name in IMPUTATIONS:
-            how = {"classes": "kind"} if name == "hot-deck" else {"variables": ["w"]}
+            how: Study = {"classes": "kind"} if name == "hot-deck" else {"variables": ["w"]}
             return {"method": "imputation", "variable": "y", "model": name, **how}
         if name in ("propensity", "classes"):
             return {"method": "propensity",

@@ -41,8 +41,11 @@ class ArchiveTest(SystemTest):
     def test_it_reads_every_format_and_encoding(self):
         for file in (SOURCE / "tests/fixtures/populations").glob("frame.*"):
             shutil.copy(file, self.folder)
-            self.assertEqual(self.in_empty_root("init", file.name),
-                             run(BUILD / "jackpot", "init", file.name, cwd=self.folder), file)
+            self.in_empty_root("init", file.name, "--out", "bare.json", "--overwrite")
+            run(BUILD / "jackpot", "init", file.name, "--out", "usual.json", "--overwrite",
+                cwd=self.folder)
+            self.assertEqual(*(json.loads((self.folder / name).read_text()) | {"$schema": ""}
+                               for name in ("bare.json", "usual.json")), file)
         for encoding, label in (("utf-16", "é"), ("windows-1250", "Łódź"), ("euc-jp", "山田")):
             (self.folder / "text.csv").write_bytes(f"y,g\n1,{label}\n2,b\n".encode(encoding))
             self.write("study.json", json.dumps({
@@ -98,7 +101,7 @@ class PackagesTest(SystemTest):
         self.assert_runs_in_python()
 
     def test_the_r_package_which_passes_its_check(self):
-        package = packaged("jackpot_*_linux-x86_64.tar.gz")
+        package = packaged("jackpot_*.[0-9].tar.gz")
         self.call("R", "CMD", "INSTALL", f"--library={self.folder}", package)
         self.assert_runs_in_r()
         log = self.call("R", "CMD", "check", "--no-manual", "--no-vignettes", package)
