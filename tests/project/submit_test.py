@@ -86,7 +86,7 @@ class SubmitTest(FolderTest):
         self.assertIn("holds a job with another", session("reseeded", status=1))
         self.assertIn("--replicats", session("mistyped", status=1))
 
-        self.write("study.json", json.dumps(BY_PATH))
+        self.write("study.json", '// "A" comment\n' + json.dumps(BY_PATH))
         self.write("frame.csv", "y\n" + "".join(f"{y}\n" for y in range(1, 21)))
         self.write(f"f.{language}", FAILING[language])
         session("by_path")

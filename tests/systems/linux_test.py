@@ -44,7 +44,7 @@ class ArchiveTest(SystemTest):
             self.in_empty_root("init", file.name, "--out", "bare.json", "--overwrite")
             run(BUILD / "jackpot", "init", file.name, "--out", "usual.json", "--overwrite",
                 cwd=self.folder)
-            self.assertEqual(*(json.loads((self.folder / name).read_text()) | {"$schema": ""}
+            self.assertEqual(*((self.folder / name).read_text()
                                for name in ("bare.json", "usual.json")), file)
         for encoding, label in (("utf-16", "é"), ("windows-1250", "Łódź"), ("euc-jp", "山田")):
             (self.folder / "text.csv").write_bytes(f"y,g\n1,{label}\n2,b\n".encode(encoding))
@@ -105,7 +105,9 @@ class PackagesTest(SystemTest):
         self.call("R", "CMD", "INSTALL", f"--library={self.folder}", package)
         self.assert_runs_in_r()
         log = self.call("R", "CMD", "check", "--no-manual", "--no-vignettes", package)
-        self.assertRegex(log, "Status: (OK|1 NOTE)")
+        # Both notes are of the program that the package holds.
+        self.assertEqual(re.findall(r"checking (.*) \.\.\. (?:NOTE|WARNING)", log),
+                         ["if this is a source package", "installed package size"])
         self.assertIn("SKIP 0", next(self.folder.glob("*.Rcheck/tests/testthat.Rout")).read_text())
 
     def test_from_git_pip_builds_the_program(self):

@@ -2,7 +2,6 @@
 
 import filecmp
 import hashlib
-import json
 import shutil
 import subprocess
 import tempfile
@@ -23,7 +22,7 @@ from jackpot._program import (
     matching_program,
     program_environment,
 )
-from jackpot._study import Population, Study, WrittenStudy, program_flags
+from jackpot._study import Population, Study, WrittenStudy, program_flags, read_study
 
 # `check` judges all other flags.
 _ONLY_FOR_RUN = ("checkpoint_every", "keep_replicates", "max_time", "quiet", "reuse", "threads")
@@ -47,7 +46,7 @@ def _describe(written: WrittenStudy, shards: int, flags: Mapping[str, object]) -
     study = Path(written.words[0])
     files = [Path(word) for word in written.words]
     if study.is_file():
-        files += [study.parent / name for name in _named_files(json.loads(study.read_bytes()))]
+        files += [study.parent / name for name in _named_files(read_study(study))]
     lines = [str(shards), *as_flags({flag: flags[flag] for flag in _DECISIVE if flag in flags})]
     lines += [hashlib.sha256(file.read_bytes()).hexdigest() for file in files
               if file.is_file() and file.parent != written.folder]

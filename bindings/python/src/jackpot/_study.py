@@ -4,6 +4,7 @@ import functools
 import json
 import math
 import os
+import re
 import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -48,12 +49,21 @@ def _take_functions(value: Any, path: list[str], taken: dict[str, Any]) -> Any:
     return value
 
 
+def read_study(file: PathLike) -> Any:
+    """A study file is JSON that may hold comments."""
+    try:
+        data = as_path(file).read_bytes()
+        text = data.decode(json.detect_encoding(data), errors="surrogateescape")
+        return json.loads(re.sub(r'("(?:\\.|[^"\\])*")|//[^\n]*|/\*.*?\*/',
+                                 lambda found: found[1] or "\n" * found[0].count("\n"), text,
+                                 flags=re.DOTALL))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file}: {error}") from error
+
+
 def _settings(study: Study, population: Population) -> dict[str, Any]:
     if not isinstance(study, Mapping):
-        try:
-            study = json.loads(as_path(study).read_bytes())
-        except (OSError, ValueError) as error:
-            raise InputError(f"{study}: {error}") from error
+        study = read_study(study)
     settings: dict[str, Any] = _as_setting(study)
     # What describes the study's own file gives way with it.
     kept = {**settings.get("population", {})} if population is not None else {}
