@@ -40,10 +40,10 @@ struct SampleCells {
     if (are_elements) {
 #pragma omp simd
       for (std::size_t k = 0; k < elements; ++k) visit(k, k);
-    } else {
-#pragma omp simd
-      for (std::size_t k = 0; k < elements; ++k) visit(k, cells[k]);
+      return;
     }
+#pragma omp simd
+    for (std::size_t k = 0; k < elements; ++k) visit(k, cells[k]);
   }
 
   /// For a step that solves equations on these cells: the parts of its Tangent that z decides.
